@@ -1,0 +1,25 @@
+# One shared library a SIMD target, so that no wide instruction can leak into a narrower build.
+option(NEURALDEC_SANITIZE "Build the kernels with AddressSanitizer" OFF)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+
+function(add_kernels name)
+  add_library(${name} MODULE ${sources})
+  set_target_properties(${name} PROPERTIES PREFIX "libneuraldec_" SUFFIX .so
+                        CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden)
+  # GCC 12 reports its own AVX-512 headers as reading uninitialised values.
+  target_compile_options(${name} PRIVATE -Wall -Wextra -Wno-psabi -Wno-maybe-uninitialized -Wno-uninitialized -fno-math-errno
+                         -fno-strict-aliasing ${ARGN})
+  if(NEURALDEC_SANITIZE)
+    target_compile_options(${name} PRIVATE -fsanitize=address -g -O1)
+    target_link_options(${name} PRIVATE -fsanitize=address)
+  endif()
+  install(TARGETS ${name} DESTINATION ${NEURALDEC_PYTHON_DIR}/neuraldec/kernels)
+endfunction()
+
+add_kernels(baseline) # SSE2 on x86, NEON on ARM
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mbmi2 -mpopcnt)
+  add_kernels(avx2 -mavx2 -mfma -mbmi2 -mpopcnt)
+  add_kernels(avx512 ${avx512})
+  add_kernels(avx512bf16 ${avx512} -mavx512bf16)
+endif()

@@ -1,0 +1,122 @@
+// Belief propagation: plain, weighted, and with a hypernetwork at the variable nodes.
+#include "hypernetwork.h"
+#include "message_passing.h"
+#include <optional>
+
+namespace {
+
+constexpr int G_UNITS = 16;
+
+ALWAYS_INLINE Floats tanh_of_half(Floats x) {
+    const Floats e = vexp(x);
+    return (e - 1.f) / (e + 1.f);
+}
+
+ALWAYS_INLINE Floats twice_arctanh(Floats p) {
+    p = clip(p, 0.999999f);
+    return vlog((1.f + p) / (1.f - p));
+}
+
+// The Taylor series of 2 arctanh to order 1005, in a closed form that is within 0.01 of it.
+ALWAYS_INLINE Floats twice_taylor_arctanh(Floats p) {
+    const Floats size = vabs(p), gap = vmax(1.f - size, Floats{});
+    const Floats out = vlog((1.f + size) / (gap + 2.79e-4f * vexp(gap * -1670.f)));
+    return p < 0 ? -out : out;
+}
+
+// Calls emit(j, the product of every factor but j). `before` is scratch.
+template <class Emit>
+ALWAYS_INLINE void products_of_others(const Floats* factors, int count, Floats* before, Emit emit) {
+    Floats product = splat(1);
+    for (int j = 0; j < count; j++) before[j] = product, product *= factors[j];
+    product = splat(1);
+    for (int j = count - 1; j >= 0; j--) emit(j, before[j] * product), product *= factors[j];
+}
+
+// Adds network g's term to each outgoing message of one variable. `weights` is g's first layer,
+// a row for the channel and one for each of the variable's edges, and then its second layer.
+ALWAYS_INLINE void add_g(const Floats* weights, int widest, Floats channel, const int32_t* edges,
+                         int degree, const Floats* to_variable, Floats* outgoing) {
+    const Floats* second = weights + (widest + 1) * G_UNITS;
+    Floats totals[G_UNITS];
+    for (int h = 0; h < G_UNITS; h++) totals[h] = weights[h] * channel;
+    for (int j = 0; j < degree; j++)
+        for (int h = 0; h < G_UNITS; h++)
+            totals[h] += weights[(j + 1) * G_UNITS + h] * to_variable[edges[j]];
+    for (int j = 0; j < degree; j++) {
+        const Floats own = to_variable[edges[j]];
+        Floats sum{};
+#pragma GCC unroll 4
+        for (int h = 0; h < G_UNITS; h++)
+            sum += second[h] * fast_tanh(totals[h] - weights[(j + 1) * G_UNITS + h] * own);
+        outgoing[j] += sum;
+    }
+}
+
+} // namespace
+
+KERNEL nd_belief(const Graph* graph, const Job* job) {
+    return guarded([&] {
+        Schedule<Floats> schedule(*graph, job->layered);
+        Buffer<Floats> factors(graph->widest_check), scratch(graph->widest_check);
+        auto rule = [&](int, int degree, auto read, const Floats* incoming, auto emit) {
+            for (int j = 0; j < degree; j++) factors[j] = tanh_of_half(read(j));
+            products_of_others(factors, degree, scratch,
+                               [&](int j, Floats p) { emit(j, incoming[j], twice_arctanh(p)); });
+        };
+        pass_messages<Floats>(*graph, *job,
+                              [&](int iteration, const Floats* channel, Floats* posterior) {
+                                  schedule.iterate(iteration, channel, posterior, rule);
+                              });
+    });
+}
+
+// Flooding BP with weights (3, rows, edges): on messages into a variable, damping of messages out
+// of it, and on the posterior. With `shape`, network f generates a network g at the variables.
+KERNEL nd_weighted_belief(const Graph* graph_in, const Job* job, const float* weights, int rows,
+                          const HyperShape* shape) {
+    return guarded([&] {
+        const Graph graph = *graph_in;
+        Buffer<Floats> to_check(graph.edges), to_variable(graph.edges),
+            outgoing(graph.widest_variable);
+        Buffer<Floats> factors(graph.widest_check), scratch(graph.widest_check);
+        std::optional<Hypernetwork> f;
+        if (shape) f.emplace(*shape);
+        pass_messages<Floats>(
+            graph, *job, [&](int iteration, const Floats* channel, Floats* posterior) {
+                const Index plane = Index(rows) * graph.edges;
+                const float* inward = weights + Index(std::min(iteration, rows - 1)) * graph.edges;
+                const float *damping = inward + plane, *output = damping + plane;
+                const Floats* g = f && iteration ? f->generate(to_variable) : nullptr;
+                for (int v = 0; v < graph.variables; v++) {
+                    const int32_t* edges = graph.variable_edges + graph.variable_starts[v];
+                    const int degree = graph.variable_starts[v + 1] - graph.variable_starts[v];
+                    Floats total = posterior[v] = channel[v];
+                    if (iteration == 0) {
+                        for (int j = 0; j < degree; j++) to_check[edges[j]] = total;
+                        continue;
+                    }
+                    for (int j = 0; j < degree; j++)
+                        total += outgoing[j] = to_variable[edges[j]] * inward[edges[j]];
+                    for (int j = 0; j < degree; j++) outgoing[j] = total - outgoing[j];
+                    if (g)
+                        add_g(g, graph.widest_variable, channel[v], edges, degree, to_variable,
+                              outgoing);
+                    for (int j = 0; j < degree; j++)
+                        to_check[edges[j]] =
+                            outgoing[j] + (to_check[edges[j]] - outgoing[j]) * damping[edges[j]];
+                }
+                for (int c = 0; c < graph.checks; c++) {
+                    const int start = graph.check_starts[c],
+                              degree = graph.check_starts[c + 1] - start;
+                    for (int j = 0; j < degree; j++) factors[j] = tanh_of_half(to_check[start + j]);
+                    products_of_others(factors, degree, scratch,
+                                       [&](int j, Floats p) { to_variable[start + j] = p; });
+                }
+                for (int e = 0; e < graph.edges; e++)
+                    to_variable[e] = twice_taylor_arctanh(to_variable[e]);
+                for (int e = 0; e < graph.edges; e++)
+                    posterior[graph.edge_variables[e]] += to_variable[e] * output[e];
+            });
+    });
+}

@@ -1,0 +1,36 @@
+// What every exported kernel shares: C linkage, scratch memory, and no exception across the ABI.
+#pragma once
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <new>
+
+#define KERNEL extern "C" __attribute__((visibility("default"))) int
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
+using Index = std::ptrdiff_t;
+
+// Runs a kernel's body. Returns 0, or 1 when memory ran out.
+template <class Body>
+int guarded(Body body) {
+    try {
+        body();
+        return 0;
+    } catch (const std::bad_alloc&) {
+        return 1;
+    }
+}
+
+// Aligned scratch memory, left uninitialised because most of it is written before it is read.
+template <class T>
+class Buffer {
+  public:
+    explicit Buffer(Index size) : size_(size), data_(new T[size]) {}
+    operator T*() const { return data_.get(); }
+    void zero() { std::memset(static_cast<void*>(data_.get()), 0, size_ * sizeof(T)); }
+
+  private:
+    Index size_;
+    std::unique_ptr<T[]> data_;
+};

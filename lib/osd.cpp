@@ -1,0 +1,141 @@
+// Ordered-statistics decoding on the parity-check side, so its cost follows n - k rather than k.
+#include "kernel.h"
+#include <array>
+#include <cmath>
+
+namespace {
+
+template <int Words>
+class OrderedStatistics {
+    using Column = std::array<uint64_t, Words>;
+
+  public:
+    OrderedStatistics(const uint64_t* columns, int rank, int n, int order)
+        : original_(reinterpret_cast<const Column*>(columns)), rank_(rank), n_(n), order_(order),
+          bytes_((rank + 7) / 8), keys_(n), columns_(n + 1), pivots_(rank), free_(n), costs_(n),
+          free_columns_(n), free_costs_(n), byte_costs_(bytes_ * 256) {}
+
+    // Starts from the signs of `ranking`, and finds the codeword nearest to `channel`.
+    void decode(const float* channel, const float* ranking, uint8_t* codeword) {
+        for (int v = 0; v < n_; v++) {
+            codeword[v] = ranking[v] > 0;
+            costs_[v] = codeword[v] ? channel[v] : -channel[v]; // of flipping; it may be negative
+            keys_[v] = uint64_t(__builtin_bit_cast(uint32_t, std::fabs(ranking[v]))) << 32 | v;
+        }
+        std::sort(&keys_[0], keys_ + n_);
+        eliminate(codeword);
+        tabulate();
+        best_cost_ = INFINITY;
+        search(0, 0, columns_[n_], 0);
+        for (int i = 0; i < best_depth_; i++) codeword[variable(free_[best_path_[i]])] ^= 1;
+        for (int r = 0; r < rank_; r++) codeword[pivots_[r]] ^= best_pattern_[r / 64] >> r % 64 & 1;
+    }
+
+  private:
+    int variable(int place) const { return uint32_t(keys_[place]); }
+
+    static Column sum(Column a, const Column& b) {
+        for (int w = 0; w < Words; w++) a[w] ^= b[w];
+        return a;
+    }
+
+    // Makes unit columns of the least reliable independent ones. Column n is the syndrome.
+    void eliminate(const uint8_t* bits) {
+        Column syndrome{}, taken{};
+        for (int i = 0; i < n_; i++) {
+            columns_[i] = original_[variable(i)];
+            if (bits[variable(i)]) syndrome = sum(syndrome, columns_[i]);
+        }
+        columns_[n_] = syndrome;
+        free_count_ = 0;
+        for (int i = 0; i < n_; i++) {
+            Column column = columns_[i];
+            int word = 0;
+            while (word < Words && !(column[word] & ~taken[word])) word++;
+            if (word == Words) {
+                free_[free_count_++] = i;
+                continue;
+            }
+            const int bit = __builtin_ctzll(column[word] & ~taken[word]);
+            taken[word] |= uint64_t(1) << bit;
+            column[word] ^= uint64_t(1) << bit;
+            pivots_[64 * word + bit] = variable(i);
+            Column* columns = columns_;
+            for (int j = i + 1, last = n_; j <= last; j++) {
+                const uint64_t has = -(columns[j][word] >> bit & 1);
+                for (int w = 0; w < Words; w++) columns[j][w] ^= column[w] & has;
+            }
+        }
+        std::sort(&free_[0], free_ + free_count_,
+                  [&](int a, int b) { return costs_[variable(a)] < costs_[variable(b)]; });
+        for (int i = 0; i < free_count_; i++) {
+            free_columns_[i] = columns_[free_[i]];
+            free_costs_[i] = costs_[variable(free_[i])];
+        }
+    }
+
+    // The cost of any pattern of pivot flips, a byte at a time, and the least that any can cost.
+    void tabulate() {
+        least_pivot_cost_ = 0;
+        for (int byte = 0; byte < bytes_; byte++) {
+            float* table = byte_costs_ + 256 * byte;
+            table[0] = 0;
+            for (int bit = 0; bit < 8 && 8 * byte + bit < rank_; bit++) {
+                const float cost = costs_[pivots_[8 * byte + bit]];
+                least_pivot_cost_ += std::min(cost, 0.f);
+                for (int i = 0; i < 1 << bit; i++) table[(1 << bit) + i] = table[i] + cost;
+            }
+        }
+    }
+
+    void search(int depth, int from, Column pattern, float cost) {
+        float total = cost;
+        for (int byte = 0; byte < bytes_; byte++)
+            total += byte_costs_[256 * byte + (pattern[byte / 8] >> byte % 8 * 8 & 255)];
+        if (total < best_cost_)
+            best_cost_ = total, best_pattern_ = pattern, best_path_ = path_, best_depth_ = depth;
+        if (depth == order_) return;
+        for (int i = from; i < free_count_; i++) {
+            // Costs ascend, so nothing later can win once this bound is passed.
+            const float bound = free_costs_[i] * (free_costs_[i] < 0 ? order_ - depth : 1);
+            if (cost + bound + least_pivot_cost_ >= best_cost_) break;
+            path_[depth] = i;
+            search(depth + 1, i + 1, sum(pattern, free_columns_[i]), cost + free_costs_[i]);
+        }
+    }
+
+    const Column* original_;
+    int rank_, n_, order_, bytes_, free_count_ = 0, best_depth_ = 0;
+    Buffer<uint64_t> keys_;
+    Buffer<Column> columns_;
+    Buffer<int> pivots_, free_;
+    Buffer<float> costs_;
+    Buffer<Column> free_columns_;
+    Buffer<float> free_costs_, byte_costs_;
+    float least_pivot_cost_ = 0, best_cost_ = 0;
+    Column best_pattern_{};
+    std::array<int, 4> path_{}, best_path_{};
+};
+
+template <int Words>
+void decode_all(const uint64_t* columns, int rank, int n, int order, const float* channel,
+                const float* ranking, Index frames, uint8_t* codewords) {
+    OrderedStatistics<Words> decoder(columns, rank, n, order);
+    for (Index at = 0; at < frames * n; at += n)
+        decoder.decode(channel + at, ranking + at, codewords + at);
+}
+
+} // namespace
+
+// columns is (n, words) of a full-rank H; words is 1, 2, 4 or 8, and order at most 4.
+// channel and ranking are finite LLRs (frames, n), positive for bit 1.
+KERNEL nd_osd(const uint64_t* columns, int words, int rank, int n, int order, const float* channel,
+              const float* ranking, int frames, uint8_t* codewords) {
+    return guarded([&] {
+        auto decode = words == 1   ? decode_all<1>
+                      : words == 2 ? decode_all<2>
+                      : words == 4 ? decode_all<4>
+                                   : decode_all<8>;
+        decode(columns, rank, n, order, channel, ranking, frames, codewords);
+    });
+}

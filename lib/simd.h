@@ -1,0 +1,149 @@
+// Vector types of the build's width, and the few operations that need an intrinsic.
+#pragma once
+#include "kernel.h"
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#elif defined(__ARM_NEON)
+#include <arm_neon.h>
+#endif
+
+#if defined(__AVX512BW__)
+constexpr int VECTOR_BYTES = 64;
+#define X86(name) _mm512_##name
+using Native = __m512i;
+#elif defined(__AVX2__)
+constexpr int VECTOR_BYTES = 32;
+#define X86(name) _mm256_##name
+using Native = __m256i;
+#elif defined(__SSE2__)
+constexpr int VECTOR_BYTES = 16;
+#define X86(name) _mm_##name
+using Native = __m128i;
+#else
+constexpr int VECTOR_BYTES = 16;
+#endif
+
+constexpr int LANES = VECTOR_BYTES / 4;
+typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
+typedef int32_t Ints __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint32_t Words __attribute__((vector_size(VECTOR_BYTES)));
+typedef int16_t Shorts __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint8_t Bytes __attribute__((vector_size(LANES)));
+
+template <class V>
+constexpr int lanes_of = VECTOR_BYTES / sizeof(V{}[0]);
+
+ALWAYS_INLINE Floats splat(float x) { return x - Floats{}; }
+ALWAYS_INLINE Shorts splat16(int x) { return int16_t(x) - Shorts{}; }
+
+#ifdef X86
+ALWAYS_INLINE Floats vmin(Floats a, Floats b) { return X86(min_ps)(a, b); }
+ALWAYS_INLINE Floats vmax(Floats a, Floats b) { return X86(max_ps)(a, b); }
+#else
+ALWAYS_INLINE Floats vmin(Floats a, Floats b) { return a < b ? a : b; }
+ALWAYS_INLINE Floats vmax(Floats a, Floats b) { return a > b ? a : b; }
+#endif
+ALWAYS_INLINE Shorts vmin(Shorts a, Shorts b) { return a < b ? a : b; }
+ALWAYS_INLINE Shorts vmax(Shorts a, Shorts b) { return a > b ? a : b; }
+ALWAYS_INLINE Floats clip(Floats x, float limit) {
+    return vmin(vmax(x, splat(-limit)), splat(limit));
+}
+
+// add and sub saturate on Shorts, so that one template serves both number types.
+ALWAYS_INLINE Floats add(Floats a, Floats b) { return a + b; }
+ALWAYS_INLINE Floats sub(Floats a, Floats b) { return a - b; }
+#if defined(X86)
+ALWAYS_INLINE Shorts add(Shorts a, Shorts b) {
+    return Shorts(X86(adds_epi16)(Native(a), Native(b)));
+}
+ALWAYS_INLINE Shorts sub(Shorts a, Shorts b) {
+    return Shorts(X86(subs_epi16)(Native(a), Native(b)));
+}
+#elif defined(__ARM_NEON)
+ALWAYS_INLINE Shorts add(Shorts a, Shorts b) {
+    return Shorts(vqaddq_s16(int16x8_t(a), int16x8_t(b)));
+}
+ALWAYS_INLINE Shorts sub(Shorts a, Shorts b) {
+    return Shorts(vqsubq_s16(int16x8_t(a), int16x8_t(b)));
+}
+#else
+ALWAYS_INLINE Shorts add(Shorts a, Shorts b) {
+    for (int i = 0; i < 2 * LANES; i++) a[i] = std::clamp(a[i] + b[i], -32768, 32767);
+    return a;
+}
+ALWAYS_INLINE Shorts sub(Shorts a, Shorts b) {
+    for (int i = 0; i < 2 * LANES; i++) a[i] = std::clamp(a[i] - b[i], -32768, 32767);
+    return a;
+}
+#endif
+
+ALWAYS_INLINE Floats vabs(Floats x) { return Floats(Ints(x) & 0x7fffffff); }
+ALWAYS_INLINE Shorts vabs(Shorts x) { return vmax(x, sub(Shorts{}, x)); }
+
+// Rounded a * b / 32768.
+ALWAYS_INLINE Shorts mul_q15(Shorts a, Shorts b) {
+#if defined(__AVX2__)
+    return Shorts(X86(mulhrs_epi16)(Native(a), Native(b)));
+#elif defined(__ARM_NEON)
+    return Shorts(vqrdmulhq_s16(int16x8_t(a), int16x8_t(b)));
+#else
+    for (int i = 0; i < 2 * LANES; i++) a[i] = (a[i] * b[i] + 16384) >> 15;
+    return a;
+#endif
+}
+
+// a / b to at least 14 bits.
+ALWAYS_INLINE Floats fast_divide(Floats a, Floats b) {
+#if defined(__AVX512BW__)
+    return a * Floats(_mm512_maskz_rcp14_ps(0xffff, b));
+#else
+    return a / b;
+#endif
+}
+
+template <class V>
+ALWAYS_INLINE bool any(V mask) {
+    uint64_t words[VECTOR_BYTES / 8], all = 0;
+    std::memcpy(words, &mask, sizeof words);
+    for (uint64_t word : words) all |= word;
+    return all != 0;
+}
+
+template <class V>
+ALWAYS_INLINE auto lane_sum(V x) {
+    typedef std::decay_t<decltype(x[0])> Quad __attribute__((vector_size(16)));
+    Quad quads[LANES / 4];
+    std::memcpy(quads, &x, sizeof x);
+    for (int i = 1; i < LANES / 4; i++) quads[0] += quads[i];
+    return (quads[0][0] + quads[0][2]) + (quads[0][1] + quads[0][3]);
+}
+
+// The next `left` floats, or a whole vector of them; zeros fill the rest.
+ALWAYS_INLINE Floats load(const float* from, Index left = LANES) {
+    Floats x{};
+    if (left >= LANES) {
+        std::memcpy(&x, from, sizeof x);
+        return x;
+    }
+#if defined(__AVX512BW__)
+    return _mm512_maskz_loadu_ps((1u << left) - 1, from);
+#else
+    std::memcpy(&x, from, left * sizeof(float));
+    return x;
+#endif
+}
+
+template <class T, class V>
+ALWAYS_INLINE void store(T* to, V x, Index left = LANES) {
+    static_assert(sizeof(V) == LANES * sizeof(T));
+    if (left >= LANES) return void(std::memcpy(to, &x, sizeof x));
+#if defined(__AVX512BW__)
+    if constexpr (sizeof(T) == 1)
+        _mm_mask_storeu_epi8(to, (1u << left) - 1, __m128i(x));
+    else
+        _mm512_mask_storeu_epi32(to, (1u << left) - 1, __m512i(x));
+#else
+    std::memcpy(to, &x, left * sizeof(T));
+#endif
+}

@@ -1,0 +1,17 @@
+// One walk through a trellis, and where its bits and symbols lie in a frame.
+#pragma once
+#include "kernel.h"
+
+// A branch is 2 * state + input bit. Every state has two branches into it.
+struct Walk {
+    int states, labels, streams, steps;
+    int margin; // steps at each end that only repeat the other end of a circular frame
+    int starts_at_zero, ends_at_zero;
+    const int32_t* next;     // (branches) the state it leads to
+    const int32_t* label;    // (branches) its row of `symbols`
+    const int32_t* into;     // (states, 2) the branches that lead to it
+    const int32_t* tail;     // (states) the input that moves it towards state 0
+    const float* symbols;    // (labels, streams)
+    const int32_t* bit;      // (steps) the message bit taken, or -1 in a tail
+    const int32_t* position; // (steps, streams) in the frame
+};

@@ -1,0 +1,65 @@
+// The Viterbi algorithm in 16-bit integers, one row a lane.
+#include "lanes.h"
+#include "trellis.h"
+
+// With at most 8 memory bits and 6 streams, path metrics stay within 12000 of each other.
+constexpr float LLR_STEPS = 8, LIMIT = 31 * LLR_STEPS;
+constexpr int IMPOSSIBLE = -16000;
+
+// llrs (rows, steps, streams) to input bits (rows, steps). Only the walk's trellis is used.
+// pinned (rows, 2) says whether each row starts, and ends, in state 0.
+KERNEL nd_viterbi(const Walk* walk, const float* llrs, const uint8_t* pinned, int rows, int steps,
+                  uint8_t* bits) {
+    return guarded([&] {
+        const Walk w = *walk;
+        const Index size = Index(steps) * w.streams, words = (w.states + 15) / 16;
+        const int per_word = std::min(w.states, 16);
+        Buffer<Shorts> z(size), metrics(w.states), updated(w.states), gamma(w.labels),
+            choices(steps * words);
+        Buffer<int32_t> from(2 * w.states), label(2 * w.states);
+        for (int i = 0; i < 2 * w.states; i++)
+            from[i] = w.into[i] / 2, label[i] = w.label[w.into[i]];
+        for (Index first = 0; first < rows; first += 2 * LANES) {
+            const int count = std::min<Index>(2 * LANES, rows - first);
+            gather_lanes<Shorts>(z, count, size, [&](int r, Index i, Index left) {
+                return sanitised(load(llrs + (first + r) * size + i, left) * LLR_STEPS, LIMIT);
+            });
+            Shorts others{};
+            for (int r = 0; r < count; r++) others[r] = pinned[2 * (first + r)] ? IMPOSSIBLE : 0;
+            for (int s = 0; s < w.states; s++) metrics[s] = s ? others : Shorts{};
+            Shorts *now = metrics, *next = updated;
+            for (Index t = 0; t < steps; t++, std::swap(now, next)) {
+                for (int l = 0; l < w.labels; l++) {
+                    Shorts sum = -now[0];
+                    for (int j = 0; j < w.streams; j++)
+                        if (w.symbols[l * w.streams + j] > 0) sum += z[t * w.streams + j];
+                    gamma[l] = sum;
+                }
+                for (int word = 0; word < words; word++) {
+                    Shorts chosen{};
+                    for (int s = 16 * word + per_word - 1; s >= 16 * word; s--) {
+                        const Shorts a = add(now[from[2 * s]], gamma[label[2 * s]]);
+                        const Shorts b = add(now[from[2 * s + 1]], gamma[label[2 * s + 1]]);
+                        next[s] = vmax(a, b);
+                        chosen = chosen + chosen - (b > a);
+                    }
+                    choices[t * words + word] = chosen;
+                }
+            }
+            int state[2 * LANES] = {};
+            for (int r = 0; r < count; r++)
+                for (int s = 1; s < w.states && !pinned[2 * (first + r) + 1]; s++)
+                    if (now[s][r] > now[state[r]][r]) state[r] = s;
+            for (Index t = steps - 1; t >= 0; t--) {
+                const auto* chosen = reinterpret_cast<const uint16_t*>(choices + t * words);
+                for (int r = 0; r < count; r++) {
+                    const unsigned s = state[r];
+                    const int branch =
+                        w.into[2 * s + (chosen[s / 16 * 2 * LANES + r] >> s % 16 & 1)];
+                    bits[(first + r) * steps + t] = branch & 1;
+                    state[r] = branch >> 1;
+                }
+            }
+        }
+    });
+}
