@@ -1,0 +1,6 @@
+"""Channel models for real symbols of unit power."""
+
+from neuraldec.channels.channel import KINDS, Channel
+from neuraldec.channels.stream import ChannelStream
+
+__all__ = ["KINDS", "Channel", "ChannelStream"]

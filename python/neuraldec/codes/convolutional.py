@@ -1,0 +1,64 @@
+"""Convolutional codes, feed-forward or recursive."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from neuraldec.checks import one_of, whole
+from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+
+MOST_BITS = 1 << 20
+TERMINATIONS = ("terminated", "truncated", "tailbiting", "streaming")
+SETTLING_STEPS = 96  # after which a decoder has forgotten its start, even when punctured
+
+
+class ConvolutionalCode:
+    """Each step sends one symbol a polynomial. The terminations are gr-fec's.
+
+    With `feedback` the code is recursive, and a polynomial equal to it is systematic.
+
+    >>> code = ConvolutionalCode([7, 5], k=3, termination="truncated")
+    >>> code.encode(np.array([[1, 0, 0]], np.uint8)).astype(int).tolist()
+    [[1, 1, 1, -1, 1, 1]]
+    """
+
+    def __init__(
+        self,
+        polys: Sequence[int],
+        feedback: int | None = None,
+        k: int = 100,
+        termination: str = "terminated",
+        name: str = "convolutional",
+    ) -> None:
+        self.trellis = Trellis.of_polynomials(polys, feedback)
+        self.polys, self.feedback, self.name = [int(p) for p in polys], feedback, name
+        self.k = whole("k", k, 1, MOST_BITS)
+        self.termination = one_of("termination", termination, TERMINATIONS)
+        if feedback and termination in ("tailbiting", "streaming"):
+            raise ValueError(f"termination={termination!r} needs a code without feedback")
+        tail = self.trellis.memory if termination == "terminated" else 0
+        self.n = (self.k + tail) * self.trellis.streams
+        bit = np.concatenate([np.arange(self.k), np.full(tail, -1)])
+        position = np.arange(self.n).reshape(len(bit), -1)
+        if termination == "tailbiting":
+            walk = Walk.circular(self.trellis, bit, position, SETTLING_STEPS)
+        else:
+            walk = Walk(self.trellis, bit, position, termination != "streaming", tail > 0)
+        self.walks = (walk,)
+
+    def encode(self, bits: np.ndarray, before: np.ndarray | None = None) -> np.ndarray:
+        """A streaming code's frames follow one another, and the bits `before` them."""
+        if self.termination != "streaming":
+            return encode_walks(self.walks, bits, self.n)
+        memory, streams = self.trellis.memory, self.trellis.streams
+        past = np.zeros(memory, np.uint8) if before is None else before[-memory:]
+        stream = np.concatenate([past, bits.ravel()])[None]
+        steps = np.arange(stream.size)
+        walk = Walk(self.trellis, steps, steps[:, None] * streams + np.arange(streams))
+        symbols = encode_walks([walk], stream, stream.size * streams)
+        return symbols[0, memory * streams :].reshape(len(bits), self.n)
+
+    def config(self) -> dict[str, Any]:
+        names = ("name", "polys", "feedback", "k", "termination")
+        return {"kind": "convolutional"} | {name: getattr(self, name) for name in names}

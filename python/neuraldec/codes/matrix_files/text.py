@@ -1,0 +1,82 @@
+"""Turns a text file, however it was saved, into numbered lines of cells."""
+
+import codecs
+import re
+import unicodedata
+from typing import NamedTuple
+
+_COMMENT = re.compile(r"#|%|//")
+_LIFT = re.compile(r"\b(?:z|zc|lift(?:ing)?(?: size)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*[\w.(]*\[")  # H = [ or H = np.array([
+_NUMERIC = re.compile(r"-|[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\d+(\+\d+)+|true|false", re.IGNORECASE)
+_WRAPPING = str.maketrans(dict.fromkeys("[](){}\"'\ufeff\u200b\x1a", " ") | {"\u2212": "-"})
+
+
+class LineError(ValueError):
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+    def integer(self, cell: str) -> int:
+        """A whole number, also as a spreadsheet or numpy.savetxt writes one."""
+        try:
+            value = float({"true": "1", "false": "0"}.get(cell.lower(), cell))
+        except ValueError:
+            value = 0.5
+        if not value.is_integer():
+            raise LineError(self.number, f"{cell[:40]!r} is not a whole number")
+        return int(value)
+
+    def integers(self) -> list[int]:
+        known = {cell: self.integer(cell) for cell in dict.fromkeys(self.cells)}
+        return [known[cell] for cell in self.cells]
+
+
+class Text(NamedTuple):
+    lines: list[Line]
+    lift: int | None  # from a title or comment such as "Z = 24"
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    # Only titles and comments hold letters, so a wrong code page cannot change a number.
+    text = data.decode(encoding, errors="replace")
+    if "\0" in text:
+        raise ValueError("this is a binary file, not alist, text, .npy or .npz")
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
+def _cells(line: str) -> list[str]:
+    line = _ASSIGNMENT.sub("", line).translate(_WRAPPING)
+    if re.search(r"\d,0+(e[-+]\d+)?\s*[;\t]\s*-?\d+,0", line, re.IGNORECASE):
+        line = line.replace(",", ".")  # decimal commas, between semicolons or tabs
+    return re.sub(r"[,;|]", " ", line).split()
+
+
+def read_text(data: bytes) -> Text:
+    """Drops comments, empty lines, and titles above the first line of numbers."""
+    lines: list[Line] = []
+    lift = None
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(data)), start=1):
+        if not lines and (stated := _LIFT.search(line)):
+            lift = int(stated[1])
+        cells = _cells(_COMMENT.split(line, maxsplit=1)[0])
+        numeric = [_NUMERIC.fullmatch(cell) is not None for cell in cells[:64]] if not lines else []
+        # A first row with a slip in it is still data, and must be reported rather than skipped.
+        if cells and (lines or all(numeric) or sum(numeric) >= max(4, 0.75 * len(numeric))):
+            lines.append(Line(number, cells))
+    if not lines:
+        raise ValueError("the file holds no numbers")
+    return Text(lines, lift)

@@ -1,0 +1,57 @@
+"""Parallel concatenated codes of rate 1/3."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from neuraldec.checks import one_of, whole
+from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
+from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+
+
+class TurboCode:
+    """Symbols are (systematic, parity 1, parity 2) for each bit.
+
+    `polys` is [feedback, parity]. When terminated, each encoder's tail follows as (systematic,
+    parity) pairs, the first encoder's first, as in 3GPP TS 36.212.
+    """
+
+    def __init__(
+        self,
+        polys: Sequence[int],
+        k: int = 100,
+        termination: str = "truncated",
+        interleaver: Any = "random",
+        name: str = "turbo",
+        permutation: Sequence[int] | None = None,
+    ) -> None:
+        if np.shape(polys) != (2,):
+            raise ValueError(f"a turbo code's polys are [feedback, parity], not {polys!r}")
+        self.trellis = Trellis.of_polynomials(polys, feedback=polys[0])
+        self.polys, self.name = [int(p) for p in polys], name
+        self.k = k = whole("k", k, 2, MOST_BITS)
+        self.termination = one_of("termination", termination, ("terminated", "truncated"))
+        self.interleaver = interleaver if isinstance(interleaver, str) else "random"
+        self.permutation = make_interleaver(interleaver if permutation is None else permutation, k)
+        tail = self.trellis.memory if termination == "terminated" else 0
+        self.n = 3 * k + 4 * tail
+        self.systematic = 3 * np.arange(k, dtype=np.int32)
+        tails = 3 * k + np.arange(4 * tail).reshape(2, tail, 2)
+        self.walks = self.stage_walks = tuple(
+            Walk(
+                self.trellis,
+                np.concatenate([order, np.full(tail, -1)]),
+                np.vstack([np.stack([3 * order, self.systematic + 1 + i], axis=1), tails[i]]),
+                ends_at_zero=tail > 0,
+            )
+            for i, order in enumerate((np.arange(k), self.permutation))
+        )
+
+    def encode(self, bits: np.ndarray) -> np.ndarray:
+        return encode_walks(self.walks, bits, self.n)
+
+    def config(self) -> dict[str, Any]:
+        names = ("name", "polys", "k", "termination", "interleaver")
+        stored = {"kind": "turbo", "permutation": self.permutation.tolist()}
+        return stored | {name: getattr(self, name) for name in names}

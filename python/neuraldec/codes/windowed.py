@@ -1,0 +1,48 @@
+"""TurboAE's code: each symbol is a table entry, chosen by a circular window of message bits."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec.checks import whole
+from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
+from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+
+# Steps repeated from a circular frame's other end, for the trellis and for the neural stages.
+TRELLIS_MARGIN, STAGE_MARGIN = 24, 12
+
+
+class WindowedCode:
+    """`table` is (2**window, branches). The last branch reads the interleaved bits."""
+
+    systematic = None
+
+    def __init__(self, table: np.ndarray, k: int = 100, interleaver: Any = "random") -> None:
+        self.table = np.ascontiguousarray(table, np.float32)
+        branches = self.table.shape[1]
+        self.name = f"turboae-rate-1/{branches}"
+        self.k = k = whole("k", k, 16, MOST_BITS)
+        self.n = branches * k
+        self.permutation = make_interleaver(interleaver, k)
+        at = np.arange(self.n).reshape(k, branches)
+        orders = np.arange(k), self.permutation
+        trellises = Trellis.of_table(self.table[:, :-1]), Trellis.of_table(self.table[:, -1:])
+        sent = at[:, :-1], at[:, -1:]
+        self.walks = tuple(
+            Walk.circular(*parts, TRELLIS_MARGIN)
+            for parts in zip(trellises, orders, sent, strict=True)
+        )
+        # As in the paper, the second stage of a rate-1/3 decoder also sees the first branch.
+        beside = at[self.permutation, 0] if branches == 3 else at[:, -1]
+        seen = at[:, [0, -2]], np.stack([beside, at[:, -1]], axis=1)
+        self.stage_walks = tuple(
+            Walk.circular(*parts, STAGE_MARGIN)
+            for parts in zip(trellises, orders, seen, strict=True)
+        )
+
+    def encode(self, bits: np.ndarray) -> np.ndarray:
+        return encode_walks(self.walks, bits, self.n)
+
+    def config(self) -> dict[str, Any]:
+        stored = {"kind": "windowed", "k": self.k, "permutation": self.permutation.tolist()}
+        return stored | {"table": self.table.tolist()}
