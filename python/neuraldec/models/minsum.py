@@ -1,0 +1,103 @@
+"""Min-sum with learned scales (NNMS) or offsets (NOMS), its hypernetwork forms, and plain BP."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from neuraldec.codes.tanner import TannerGraph
+from neuraldec.models.hypernetwork import Hypernetwork
+from neuraldec.models.tanner import LLR_LIMIT, TannerDecoder
+
+LARGEST_SCALE = 1.999
+
+
+class _Layer(nn.Module):
+    """Checks that are updated together, padded to the same degree."""
+
+    variables: Tensor
+    edges: Tensor
+
+    def __init__(self, graph: TannerGraph, first: int, end: int) -> None:
+        super().__init__()
+        degrees = graph.check_degrees[first:end, None]
+        slots = np.arange(max(degrees.max(), 2))
+        edges = graph.check_starts[first:end, None] + np.minimum(slots, degrees - 1)
+        # Padding points at an extra variable that is certainly zero.
+        variables = np.where(slots < degrees, graph.edge_variables[edges], graph.variables)
+        self.shape = edges.shape
+        for name, values in (("edges", edges), ("variables", variables)):
+            self.register_buffer(name, torch.tensor(values.ravel(), dtype=torch.long), False)
+
+
+def _least_of_others(incoming: Tensor) -> tuple[Tensor, Tensor]:
+    """For (checks, degree, frames): the other edges' least magnitude, and their sign."""
+    magnitude = incoming.abs()
+    with torch.no_grad():
+        signs = torch.copysign(incoming.new_ones(()), incoming)
+        signs *= signs.prod(1, keepdim=True)
+        # Ties are broken by place, so that exactly one edge of a check is its least.
+        degree = incoming.shape[1]
+        keys = magnitude.view(torch.int32).long() * degree
+        keys += torch.arange(degree, device=keys.device)[:, None]
+        first = keys.amin(1, keepdim=True) % degree
+        second = keys.scatter_(1, first, 1 << 62).amin(1, keepdim=True) % degree
+    least = magnitude.gather(1, first).clamp(max=LLR_LIMIT)
+    runner_up = magnitude.gather(1, second).clamp(max=LLR_LIMIT)
+    return least.expand_as(magnitude).scatter(1, first, runner_up), signs
+
+
+def _belief_rule(incoming: Tensor) -> Tensor:
+    factors = torch.tanh(incoming / 2)
+    ones = torch.ones_like(factors[:, :1])
+    before = torch.cat([ones, factors[:, :-1]], 1).cumprod(1)
+    after = torch.cat([ones, factors.flip(1)[:, :-1]], 1).cumprod(1).flip(1)
+    return 2 * torch.atanh((before * after).clamp(-0.999999, 0.999999))
+
+
+class MinSum(TannerDecoder):
+    """config: rule (scale, offset or belief), schedule, iterations, shared, hyper."""
+
+    def __init__(self, config: dict[str, Any], graph: TannerGraph) -> None:
+        super().__init__(config, graph)
+        self.rule, self.hyper = config["rule"], config.get("hyper")
+        starts = graph.layer_starts if config["schedule"] == "layered" else [0, graph.checks]
+        self.groups = nn.ModuleList(
+            _Layer(graph, *starts[i : i + 2]) for i in range(len(starts) - 1)
+        )
+        shape = (self.rows, 1 if config["shared"] else graph.edges)
+        self.weights = nn.Parameter(torch.full(shape, 0.5 if self.rule == "offset" else 0.75))
+        if self.hyper:
+            outputs = graph.edges * (self.rows if self.hyper == "static" else 1)
+            self.f = Hypernetwork(graph.variables, config["width"], config["depth"], outputs)
+
+    def iterate(self, channel: Tensor, iterations: int) -> list[Tensor]:
+        frames, edges = channel.shape[1], self.graph.edges
+        posterior = torch.cat([channel, channel.new_full((1, frames), 1e9)])
+        messages: list[Any] = [0] * len(self.groups)
+        static = self.f(channel).T.split(edges) if self.hyper == "static" else ()
+        order = torch.cat([group.edges for group in self.groups])
+        sizes = [len(group.edges) for group in self.groups]
+        posteriors = []
+        for iteration in range(iterations):
+            row = min(iteration, self.rows - 1)
+            weights = self.weights[row].expand(edges)[:, None]
+            if self.hyper:
+                weights = weights + (static[row] if static else self.f(posterior[:-1]).T)
+            if self.rule == "scale":
+                weights = weights.clamp(0, LARGEST_SCALE)
+            for i, weight in enumerate(weights.index_select(0, order).split(sizes)):
+                group = self.groups[i]
+                incoming = posterior.index_select(0, group.variables) - messages[i]
+                message = self._check_rule(incoming.view(*group.shape, frames), weight)
+                posterior = posterior.index_add(0, group.variables, message - messages[i])
+                messages[i] = message
+            posteriors.append(posterior[:-1])
+        return posteriors
+
+    def _check_rule(self, incoming: Tensor, weight: Tensor) -> Tensor:
+        if self.rule == "belief":
+            return _belief_rule(incoming).flatten(0, 1)
+        least, signs = (part.flatten(0, 1) for part in _least_of_others(incoming))
+        return signs * (least * weight if self.rule == "scale" else torch.relu(least - weight))

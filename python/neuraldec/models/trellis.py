@@ -1,0 +1,84 @@
+"""Trellis decoders with learned parts: the symbol metric, and TinyTurbo's weights."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from neuraldec.codes import ConvolutionalCode, TurboCode
+from neuraldec.codes.trellis import Walk
+
+IMPOSSIBLE = -1e9
+
+
+def bcjr(walk: Walk, z: Tensor, precision: Tensor, prior: Tensor, exact: bool) -> Tensor:
+    """Posterior LLRs (frames, k) from z = 2y / variance (frames, n) and precision (frames)."""
+
+    def either(metrics: Tensor, axis: int) -> Tensor:
+        return metrics.logsumexp(axis) if exact else metrics.max(axis).values
+
+    def tensor(values: np.ndarray) -> Tensor:
+        return torch.as_tensor(values, device=z.device)
+
+    trellis = walk.trellis
+    symbols, to = tensor(trellis.symbols), tensor(trellis.next).long()
+    into, branches = to.argsort(stable=True), torch.arange(len(to), device=z.device)
+    energy = (symbols.square() - 1).sum(1) * precision[:, None, None]
+    gamma = (z[:, tensor(walk.position)] @ symbols.T - energy) / 2
+    gamma = gamma + nn.functional.pad(prior, (0, 1))[:, tensor(walk.bit), None] * (branches % 2)
+
+    def sweep(at_zero: bool, steps: Any, source: Tensor) -> Tensor:
+        metrics = [z.new_zeros(len(z), trellis.states)]
+        metrics[0][:, 1:] = IMPOSSIBLE if at_zero else 0
+        for step in steps:
+            paths = (metrics[-1].index_select(1, source) + step).view(len(z), -1, 2)
+            best = either(paths, 2)
+            metrics.append(best - best[:, :1].detach())
+        return torch.stack(metrics[:-1], 1)
+
+    alpha = sweep(walk.starts_at_zero, gamma[..., into].unbind(1), into // 2)
+    beta = sweep(walk.ends_at_zero, gamma.unbind(1)[::-1], to).flip(1)
+    paths = alpha[..., branches // 2] + gamma + beta[..., to]
+    llrs = either(paths[..., 1::2], 2) - either(paths[..., ::2], 2)
+    own_steps = np.arange(walk.margin, walk.margin + prior.shape[1])
+    return llrs[:, tensor(own_steps[np.argsort(walk.bit[own_steps])])]
+
+
+def turbo(code: Any, z: Tensor, precision: Tensor, weights: Tensor, exact: bool) -> list[Tensor]:
+    """The posterior after each half-iteration; `weights` has a row of three for each."""
+    prior, posteriors = z.new_zeros(len(z), code.k), []
+    positions = getattr(code, "systematic", None)
+    own = 0 if positions is None else z[:, torch.as_tensor(positions).long()]
+    for half, weight in enumerate(weights):
+        posteriors.append(bcjr(code.walks[half % 2], z, precision, prior, exact))
+        prior = weight[0] * posteriors[-1] - weight[1] * own - weight[2] * prior
+    return posteriors
+
+
+class SymbolMetric(nn.Module):
+    """The LLR of one symbol of unit gain, given the SNR. `offset` lets it learn a DC level."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.first = nn.Linear(3, width)
+        self.second = nn.Linear(width, width)
+        self.last = nn.Linear(width, 1)
+        self.offset = nn.Parameter(torch.zeros(1))
+
+    def forward(self, y: Tensor, snr_db: Tensor) -> Tensor:
+        y, snr_db = torch.broadcast_tensors(y.clamp(-8, 8) + self.offset, snr_db.clamp(-4, 12))
+        x = torch.stack([y.abs() / 2, torch.tanh(y.abs()), snr_db / 8], -1)
+        share = self.last(torch.tanh(self.second(torch.tanh(self.first(x)))))[..., 0]
+        # The network says how much of the Gaussian LLR to believe.
+        return 2 * y * 10 ** (snr_db / 10) * 1.25 * torch.sigmoid(share)
+
+
+class LearnedTrellis(nn.Module):
+    """config: width of the metric, and for a turbo code its iterations."""
+
+    def __init__(self, config: dict[str, Any], code: ConvolutionalCode | TurboCode) -> None:
+        super().__init__()
+        self.metric = SymbolMetric(config["width"])
+        if isinstance(code, TurboCode):
+            self.weights = nn.Parameter(torch.full((2 * config["iterations"], 3), 0.75))

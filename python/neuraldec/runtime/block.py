@@ -1,0 +1,181 @@
+"""Message-passing decoders of block codes."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from neuraldec import kernels
+from neuraldec.checks import one_of, whole
+from neuraldec.codes import BlockCode
+from neuraldec.runtime.finish import OrderedStatistics
+from neuraldec.runtime.levels import Levels, scaled
+from neuraldec.runtime.model import Decoded, Model, Tensors, decide, flat_parameters
+from neuraldec.runtime.model_file import Spec
+from neuraldec.runtime.options import MOST_ITERATIONS, Options
+
+LLR_LIMIT = 30.0
+G_UNITS = 16
+
+_minsum = kernels.function("nd_minsum", "record record record int")
+_hyper_minsum = kernels.function("nd_hyper_minsum", "record record record record int")
+_belief = kernels.function("nd_belief", "record record")
+_weighted_belief = kernels.function("nd_weighted_belief", "record record f32* int record")
+
+
+class BlockModel(Model):
+    CODES = (BlockCode,)
+    OPTIONS: ClassVar[tuple[str, ...]] = ("iterations", "finish")
+    OUTPUTS = ("bits", "llr", "codeword")
+
+    def _set_up(self) -> None:
+        graph = self.code.graph
+        self.rows = whole("the model's iterations", self.config["iterations"], 1, MOST_ITERATIONS)
+        self.iterations = self.options.iterations or self.rows
+        self.layered = self.config.get("schedule") == "layered"
+        self._all_positions = np.arange(graph.variables, dtype=np.int32)
+        self._graph = kernels.record(
+            "int int int int int i32* i32* i32* i32*",
+            *(graph.variables, graph.checks, graph.edges),
+            *(graph.check_degrees.max(), graph.variable_degrees.max(), graph.check_starts),
+            *(graph.edge_variables, graph.variable_starts, graph.variable_edges),
+        )
+        order = self.options.order
+        self._finish = OrderedStatistics(self.code, order) if self.options.finish else None
+
+    def _structure(self) -> Any:
+        return self.code.graph
+
+    def _run_kernel(self, job: kernels.Record) -> None:
+        raise NotImplementedError
+
+    def _hypernetwork(self, tensors: Tensors, inputs: int, outputs: int) -> kernels.Record:
+        width, depth = (whole(name, self.config[name], 1, 4096) for name in ("width", "depth"))
+        layers = [*(f"f.layers.{i}" for i in range(depth)), "f.projection"]
+        names = [f"{layer}.{part}" for layer in layers for part in ("weight", "bias")]
+        size = width * (inputs + 1) + (width + 1) * (width * (depth - 1) + outputs)
+        parameters = flat_parameters(tensors, names, size)
+        return kernels.record("int int int int f32*", inputs, width, depth, outputs, parameters)
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        positions = self._all_positions if output == "codeword" else self.code.message_positions
+        scale = levels.llr_scale
+        result = self._pass_messages(y, scale, positions, output == "llr")
+        if self._finish and len(left := np.flatnonzero(~np.asarray(result.satisfied))):
+            # Repeating the few unresolved frames is cheaper than ranking every frame's bits.
+            y, scale, weights = y[left], scale[left], self._ranking()
+            ranking = self._pass_messages(y, scale, self._all_positions, True, weights).values
+            bits = self._finish(scaled(y, scale, LLR_LIMIT), ranking)[:, positions]
+            soft = (2.0 * bits - 1) * np.maximum(abs(ranking[:, positions]), 1e-3)
+            result.values[left] = soft if output == "llr" else bits
+        return result
+
+    def _ranking(self) -> np.ndarray:
+        """Iterations beyond the trained ones do not count."""
+        weights = np.zeros(self.iterations + 1, np.float32)
+        learned = self.tensors["ranking"][: len(weights)]
+        weights[: len(learned)] = learned / max(1, abs(learned).max())
+        return weights
+
+    def _pass_messages(
+        self,
+        y: np.ndarray,
+        scale: np.ndarray,
+        positions: np.ndarray,
+        soft: bool,
+        ranking: np.ndarray | None = None,
+    ) -> Decoded:
+        if self.options.backend == "torch":
+            llrs, satisfied, used = self._pass_in_torch(scaled(y, scale, LLR_LIMIT), ranking)
+            return Decoded(decide(llrs[:, positions], "llr" if soft else "bits"), satisfied, used)
+        values = np.empty((len(y), len(positions)), np.float32 if soft else np.uint8)
+        satisfied, used = np.empty(len(y), np.uint8), np.empty(len(y), np.int32)
+        job = kernels.record(
+            "int int int int int f32* f32* i32* f32* u8* f32* u8* i32*",
+            *(len(y), self.iterations, self.layered, self.options.early_stop, len(positions)),
+            *(y, scale, positions, ranking),
+            *((None, values) if soft else (values, None)),
+            *(satisfied, used),
+        )
+        self._run_kernel(job)
+        return Decoded(values, satisfied.view(bool), used)
+
+    def _pass_in_torch(self, llrs: np.ndarray, ranking: np.ndarray | None) -> Any:
+        from neuraldec.runtime.torch_backend import run
+
+        network, stop = self._weights, self.options.early_stop
+
+        def decode(channel: Any) -> Any:
+            return network.decode(channel, self.iterations, stop, ranking)
+
+        return run(decode, self.options.device, llrs)
+
+
+class MinSumModel(BlockModel):
+    OPTIONS = (*BlockModel.OPTIONS, "schedule", "scale", "offset")
+
+    def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:
+        if spec.family in ("minsum", "bp"):
+            spec = _untrained(spec.family, options)
+        elif options.scale or options.offset is not None:
+            raise ValueError(f"{name} has learned weights; scale and offset are for minsum")
+        elif options.schedule not in (None, spec.config["schedule"]):
+            raise ValueError(f"{name} was trained for the {spec.config['schedule']} schedule")
+        super().__init__(name, spec, code, options)
+
+    def _set_up(self) -> None:
+        super()._set_up()
+        self.rule = one_of("rule", self.config["rule"], ("scale", "offset", "belief"))
+        self.hyper = self.config.get("hyper")
+        if self.hyper == "static" and self.iterations > self.rows:
+            raise ValueError(
+                f"{self.name} generates weights for {self.rows} iterations only; "
+                "a dynamic hypernetwork runs any number"
+            )
+
+    def _prepare(self, tensors: Tensors) -> Any:
+        edges = self.code.graph.edges
+        columns = 1 if self.config["shared"] and not self.hyper else edges
+        values = flat_parameters(tensors, ["weights"], self.rows * columns)
+        weights = kernels.record(
+            "int int int f32*", self.rule == "offset", self.rows, columns, values
+        )
+        if not self.hyper:
+            return weights, None
+        outputs = edges * (self.rows if self.hyper == "static" else 1)
+        return weights, self._hypernetwork(tensors, self.code.n, outputs)
+
+    def _run_kernel(self, job: kernels.Record) -> None:
+        weights, network = self._weights
+        if self.rule == "belief":
+            _belief(self._graph, job)
+        elif network is None:
+            _minsum(self._graph, job, weights, self.reduced)
+        else:
+            _hyper_minsum(self._graph, job, weights, network, self.hyper != "static")
+
+
+class BeliefModel(BlockModel):
+    def _prepare(self, tensors: Tensors) -> Any:
+        graph = self.code.graph
+        weights = flat_parameters(tensors, ["weights"], 3 * self.rows * graph.edges)
+        if not self.config["hyper"]:
+            return weights, None
+        outputs = (graph.variable_degrees.max() + 2) * G_UNITS
+        return weights, self._hypernetwork(tensors, graph.edges, outputs)
+
+    def _run_kernel(self, job: kernels.Record) -> None:
+        weights, network = self._weights
+        _weighted_belief(self._graph, job, weights, self.rows, network)
+
+
+def _untrained(family: str, options: Options) -> Spec:
+    """A classical decoder, described as a neural one whose weights are all the same."""
+    given = [value for value in (options.scale, options.offset) if value is not None]
+    if len(given) > (family == "minsum"):
+        raise ValueError("minsum takes a scale or an offset, not both; bp takes neither")
+    rule = "belief" if family == "bp" else "scale" if options.offset is None else "offset"
+    rows = options.iterations or 5
+    config = dict(rule=rule, schedule=options.schedule or "flooding", iterations=rows, shared=True)
+    ranking = np.where(np.arange(rows + 1) < 4, 0.25, 0).astype(np.float32)
+    weights = np.full((rows, 1), given[0] if given else 1, np.float32)
+    return Spec(family, {}, config, {"weights": weights, "ranking": ranking})

@@ -1,0 +1,43 @@
+"""The ordered-statistics step for frames that message passing leaves unresolved."""
+
+import math
+
+import numpy as np
+
+from neuraldec import kernels
+from neuraldec.codes import BlockCode
+from neuraldec.codes.systematic import pack_rows, reduce_rows
+
+MOST_LENGTH, MOST_PARITY_BITS, MOST_CANDIDATES = 1024, 512, 2_000_000
+
+_osd = kernels.function("nd_osd", "u64* int int int int f32* f32* int u8*")
+
+
+class OrderedStatistics:
+    """Tries every way to flip up to `order` of the k most reliable bits, which bounds its time."""
+
+    def __init__(self, code: BlockCode, order: int) -> None:
+        self.rank, self.order = code.n - code.k, order
+        if code.n > MOST_LENGTH or self.rank > MOST_PARITY_BITS:
+            raise ValueError(
+                f"the code is too long for finish=True: it has n={code.n} and {self.rank} parity "
+                f"bits, and the limits are {MOST_LENGTH} and {MOST_PARITY_BITS}"
+            )
+        if math.comb(code.k, order) > MOST_CANDIDATES:
+            raise ValueError(
+                f"the finish would try {math.comb(code.k, order)} codewords a frame at order "
+                f"{order} with k={code.k}; the limit is {MOST_CANDIDATES}, so lower the order"
+            )
+        rows = reduce_rows(pack_rows(code.H, -(-code.n // 64)))[0]
+        independent = np.unpackbits(rows.view(np.uint8), axis=1, count=code.n, bitorder="little")
+        self.words = next(words for words in (1, 2, 4, 8) if 64 * words >= self.rank)
+        self.columns = pack_rows(independent.T, self.words)
+
+    def __call__(self, channel: np.ndarray, ranking: np.ndarray) -> np.ndarray:
+        """The candidate nearest to the channel's LLRs, with bits ranked by |ranking|."""
+        frames, n = channel.shape
+        codewords = np.empty((frames, n), np.uint8)
+        _osd(
+            self.columns, self.words, self.rank, n, self.order, channel, ranking, frames, codewords
+        )
+        return codewords
