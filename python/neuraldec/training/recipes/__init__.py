@@ -1,0 +1,1 @@
+"""What each family trains on, and in which phases."""
