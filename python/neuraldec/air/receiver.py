@@ -1,0 +1,94 @@
+"""Turns a stream of matched-filtered samples into frames of soft symbols."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from neuraldec.air.burst import REFERENCE_EVERY, BurstFormat
+from neuraldec.air.detector import Detector
+from neuraldec.air.header import Header
+from neuraldec.air.recovery import MOST_DRIFT, TAPS, Recovery
+from neuraldec.checks import real
+
+DAMAGED_BELOW = 0.6  # of the preamble's strength
+
+
+class Burst(NamedTuple):
+    header: Header
+    frames: np.ndarray  # (header.frames, n) at unit gain
+    damaged: np.ndarray  # for each frame: the reference symbols were lost, as after an overflow
+
+
+class BurstReceiver:
+    """Every sample is searched, also inside a burst, so a burst that was cut hides no other."""
+
+    def __init__(self, burst: BurstFormat, sps: int, rolloff: float, max_offset: float) -> None:
+        self.format, self._sps, self._rolloff = burst, sps, rolloff
+        self._detector = Detector(burst.preamble, sps, real("max_offset", max_offset, 0, 0.03))
+        self._lead = TAPS + 2 * sps
+        self._header_end = int(burst.header_places[-1]) + REFERENCE_EVERY
+        self._chunks = [np.zeros(self._lead, np.complex64)]
+        self._origin, self._end, self._searched = 0, self._lead, 0
+        self._starts: deque[float] = deque()
+        self._open: tuple[Header, Recovery] | None = None  # for the first of _starts
+        self.bad_headers = 0
+
+    @property
+    def inside_burst(self) -> bool:
+        return self._open is not None
+
+    def _needed(self) -> int:
+        """The sample up to which the first candidate needs the stream."""
+        symbols = self.format.length if self._open else self._header_end
+        return int(self._starts[0] + symbols * self._sps * (1 + MOST_DRIFT)) + self._lead
+
+    def push(self, samples: np.ndarray) -> list[Burst]:
+        parts = np.clip(np.ascontiguousarray(samples, np.complex64).view(np.float32), -1e15, 1e15)
+        parts[np.isnan(parts)] = 0
+        self._chunks.append(parts.view(np.complex64))
+        self._end += len(samples)
+        if self._starts and self._end < self._needed():
+            return []
+        held = np.concatenate(self._chunks)
+        searchable = self._end - self._detector.reach - 2 * self._sps
+        if searchable > self._searched:
+            peaks = self._detector.peaks(held[self._searched - self._origin :])
+            self._starts.extend(self._searched + peak for peak in peaks)
+            self._searched = searchable
+        bursts = []
+        while self._starts and self._end >= self._needed():
+            first = max(int(self._starts[0]) - self._lead, 0)
+            window = held[first - self._origin : self._needed() - self._origin]
+            if self._open:
+                bursts.append(self._read_payload(window, *self._open))
+                self._open = None
+            else:
+                self._open = self._read_header(window, self._starts[0] - first)
+            if not self._open:
+                self._starts.popleft()
+        keep = max(int(min([self._searched, *self._starts])) - self._lead, self._origin)
+        self._chunks, self._origin = [held[keep - self._origin :]], keep
+        return bursts
+
+    def _read_header(self, window: np.ndarray, start: float) -> tuple[Header, Recovery] | None:
+        burst, recovery = self.format, Recovery(start, self._sps, self._rolloff)
+        recovery.fit(window, burst.known[: self._header_end])
+        header = burst.header.decode(
+            burst.demodulate(recovery.symbols(window, burst.header_places))
+        )
+        if header is None or not 1 <= header.frames <= burst.frames:
+            self.bad_headers += 1
+            return None
+        return header, recovery
+
+    def _read_payload(self, window: np.ndarray, header: Header, recovery: Recovery) -> Burst:
+        burst = self.format
+        recovery.fit(window, burst.with_header(header))
+        symbols = recovery.symbols(window, burst.payload_places)
+        weak = np.repeat(recovery.strength(burst.payload_places) < DAMAGED_BELOW, burst.reals)
+        frames, damaged = (
+            part[: header.frames * burst.n].reshape(-1, burst.n)
+            for part in (burst.demodulate(symbols, burst.header.symbols), weak)
+        )
+        return Burst(header, frames, damaged.any(axis=1))

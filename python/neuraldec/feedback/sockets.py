@@ -1,0 +1,109 @@
+"""Opens the link's ZeroMQ sockets, and keeps them off other networks unless they have keys."""
+
+import ipaddress
+import os
+import re
+from pathlib import Path
+
+import zmq
+import zmq.auth
+from zmq.auth.thread import ThreadAuthenticator
+
+from neuraldec.feedback.wire import MOST_BYTES
+
+DEFAULT_ENDPOINT = "tcp://127.0.0.1:5557"
+LINGER_MS = 150
+ROLES = ("encoder", "decoder")
+
+
+def make_keys(folder: str | os.PathLike[str]) -> None:
+    """Writes ROLE.key and ROLE.key_secret for both ends."""
+    path = Path(folder).expanduser()
+    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if any(path.glob("*coder.key*")):
+        raise FileExistsError(f"{path} already holds keys")
+    for role in ROLES:
+        (path / f"{role}.key_secret").touch(0o600)
+        zmq.auth.create_certificates(path, role)
+
+
+def _is_local(endpoint: str) -> bool:
+    tcp = re.fullmatch(r"tcp://\[?([^;]+?)\]?:(\d{1,5})", endpoint)
+    if endpoint.startswith("ipc://"):
+        return True
+    if not tcp or not 0 < int(tcp[2]) < 65536:
+        raise ValueError(f"an endpoint is tcp://HOST:PORT or ipc://PATH, not {endpoint!r}")
+    try:
+        return ipaddress.ip_address(tcp[1]).is_loopback
+    except ValueError:
+        return tcp[1] == "localhost"
+
+
+class _OnlyKey:
+    def __init__(self, key: bytes) -> None:
+        self.key = key
+
+    def callback(self, domain: str, key: bytes) -> bool:
+        return key == self.key
+
+
+class Endpoint:
+    """The decoder binds a ROUTER, and the encoder connects a DEALER.
+
+    `keys` is a folder with this end's secret key and the other end's public one.
+    """
+
+    socket: zmq.Socket
+
+    def __init__(self, role: str, address: str, keys: str | os.PathLike[str] | None) -> None:
+        if not _is_local(address) and not keys:
+            raise ValueError(
+                f"{address} reaches beyond this machine, so it needs CURVE keys: run "
+                "`neuraldec keygen FOLDER`, and give keys=FOLDER at both ends"
+            )
+        self.binds, self.is_open = role == "decoder", False
+        self.address = address.replace("//localhost:", "//127.0.0.1:")
+        self._keys = self._load_keys(Path(keys).expanduser(), role) if keys else None
+
+    @staticmethod
+    def _load_keys(folder: Path, role: str) -> tuple[bytes, bytes, bytes]:
+        own, peer = folder / f"{role}.key_secret", folder / f"{ROLES[role == 'encoder']}.key"
+        public, secret = zmq.auth.load_certificate(own)
+        if secret is None:
+            raise ValueError(f"{own} holds no secret key")
+        return public, secret, zmq.auth.load_certificate(peer)[0]
+
+    def open(self) -> None:
+        self._context, self._authenticator = zmq.Context(), None
+        self.socket = socket = self._context.socket(zmq.ROUTER if self.binds else zmq.DEALER)
+        self.is_open = True
+        socket.linger, socket.maxmsgsize, socket.ipv6 = LINGER_MS, MOST_BYTES, "[" in self.address
+        socket.rcvhwm = 256  # with the cap on size, this bounds what a peer can make us hold
+        # A host that vanishes without closing its connection is noticed, and then redialled.
+        socket.heartbeat_ivl, socket.heartbeat_timeout = 1000, 5000
+        try:
+            if self._keys:
+                socket.curve_publickey, socket.curve_secretkey, peer = self._keys
+                if self.binds:
+                    self._authenticator = ThreadAuthenticator(self._context)
+                    self._authenticator.start()
+                    self._authenticator.configure_curve_callback("*", _OnlyKey(peer))
+                    socket.curve_server = True
+                else:
+                    socket.curve_serverkey = peer
+            if self.binds:
+                socket.bind(self.address)
+            else:
+                socket.immediate = True  # nothing stale is queued for a peer that is not there
+                socket.connect(self.address)
+        except zmq.ZMQError as error:
+            self.close()
+            raise OSError(f"cannot open the feedback link at {self.address}: {error}") from None
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open = False
+            self.socket.close()
+            if self._authenticator:
+                self._authenticator.stop()
+            self._context.term()

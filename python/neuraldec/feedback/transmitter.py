@@ -1,0 +1,153 @@
+"""The encoder's end of the link: sends bursts of frames, a round at a time."""
+
+import os
+import secrets
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from neuraldec.checks import real, whole
+from neuraldec.faults import FaultLog
+from neuraldec.feedback.forward_path import MOST_FLUSH, ForwardPath, random_signs
+from neuraldec.feedback.session import HEARTBEAT_SECONDS, LinkFault, Session, Stopping
+from neuraldec.feedback.sockets import Endpoint
+from neuraldec.feedback.wire import MOST_BURST_SYMBOLS, MOST_WINDOW, Kind
+from neuraldec.runtime.deepcode import DeepcodeModel, Transmission
+
+MARKER_SYMBOLS = 128  # close each burst, to show that no sample slipped within it
+GOODBYE_SECONDS = 0.5
+
+
+class Transmitter:
+    """A thread of its own calls `emit(symbols)`, and `mark(first, count)` for spoilt frames."""
+
+    def __init__(
+        self,
+        model: DeepcodeModel,
+        emit: Callable[[np.ndarray], None],
+        mark: Callable[[int, int], None],
+        faults: FaultLog,
+        endpoint: str,
+        window: int = 2048,
+        timeout: float = 2.0,
+        flush: int = 0,
+        keys: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self.model, self._emit, self._mark, self._faults = model, emit, mark, faults
+        self.window = min(whole("window", window, 1, MOST_WINDOW), MOST_BURST_SYMBOLS // model.n)
+        self.timeout = real("timeout", timeout, 3 * HEARTBEAT_SECONDS, 3600)
+        self.flush = whole("flush", flush, 0, MOST_FLUSH)
+        self._endpoint = Endpoint("encoder", endpoint, keys)
+        self._sender = secrets.randbits(64)
+        self._stopping, self._has_work = threading.Event(), threading.Event()
+        self.changed = threading.Event()  # set when there are symbols, or room for a burst
+        self._thread: threading.Thread | None = None
+        self._burst: np.ndarray | None = None
+        self._unreported = self._ending = False
+        self.error: Exception | None = None
+        self.frames_sent = self.symbols_sent = 0
+        self.latency = 0.0  # of the last burst, from its first symbol to its decoded bits
+
+    @property
+    def busy(self) -> bool:
+        """Until the decoder has, or knows it has lost, every frame that was submitted."""
+        return self._burst is not None or self._unreported
+
+    @property
+    def rate(self) -> float:
+        """Message bits for each symbol sent, with sync, flush and marker symbols counted."""
+        return self.frames_sent * self.model.k / max(self.symbols_sent, 1)
+
+    def submit(self, bits: np.ndarray) -> None:
+        """Up to `window` frames, when not busy."""
+        self._burst = bits
+        self._has_work.set()
+
+    def start(self) -> None:
+        self._endpoint.open()
+        self._stopping.clear()
+        self._ending = False
+        self._thread = threading.Thread(target=self._run, name="deepcode-encoder", daemon=True)
+        self._thread.start()
+
+    def stop(self, finished: bool = False) -> None:
+        """`finished` tells the decoder that the stream is over. A burst in flight is kept."""
+        if self._thread:
+            self._ending = finished and not self.busy
+            self._has_work.set()
+            self._thread.join(GOODBYE_SECONDS if self._ending else 0)
+            self._stopping.set()
+            self._thread.join()
+            self._thread = None
+        self._endpoint.close()
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                return self._serve(Session(self._endpoint.socket, self.timeout, self._stopping))
+            except LinkFault as fault:
+                if not self._ending:  # in one flowgraph, the decoder finishes before our goodbye
+                    self._faults.report(
+                        str(fault), f"{fault} at {self._endpoint.address}; trying again"
+                    )
+                self._stopping.wait(HEARTBEAT_SECONDS)
+            except Stopping:
+                return
+            except Exception as error:
+                self.error = error
+                return
+
+    def _count_and_emit(self, symbols: np.ndarray) -> None:
+        self.symbols_sent += len(symbols)
+        self._emit(symbols)
+        self.changed.set()
+
+    def _serve(self, session: Session) -> None:
+        session.open(self.model.digest(), self._sender, self.frames_sent)
+        self._unreported = False
+        path = ForwardPath(session, self._count_and_emit, self.timeout, self.flush)
+        while self._burst is not None or not self._ending:
+            bits = self._burst
+            if bits is None:
+                self._has_work.wait(0.02)
+                self._has_work.clear()
+                session.pump(0)
+                continue
+            if not path.gain:
+                path.align()
+            session.ask(Kind.BEGIN, (self.frames_sent, len(bits), path.gain, path.place))
+            began = time.monotonic()
+            try:
+                self._send_burst(session, path, bits)
+            except LinkFault:
+                self._mark(self.frames_sent, len(bits))
+                self._unreported = True
+                self.frames_sent, self._burst = self.frames_sent + len(bits), None
+                raise
+            self.latency = time.monotonic() - began
+            self.frames_sent, self._burst = self.frames_sent + len(bits), None
+            self.changed.set()
+        session.ask(Kind.END)
+
+    def _send_burst(self, session: Session, path: ForwardPath, bits: np.ndarray) -> None:
+        code = self.model.code
+        session.samples.drop_before(path.place)
+        heard, sent = np.zeros((2, len(bits), code.steps, 3), np.float32)
+        rounds = Transmission(self.model, bits, heard)
+        sent[..., 0] = rounds.uncoded
+        places = [path.send(rounds.uncoded)]
+        heard[..., 0] = path.noise_on(places[0], rounds.uncoded)
+        marker, marker_place = random_signs(MARKER_SYMBOLS), 0
+        for step in range(code.steps + code.lag):
+            if (due := step - code.lag) >= 0:
+                heard[:, due, 1:] = path.noise_on(places[due + 1], sent[:, due, 1:])
+            if step < code.steps:
+                sent[:, step, 1:] = rounds.parities(step)
+                places.append(path.send(sent[:, step, 1:]))
+            if step == code.steps - 1:
+                marker_place = path.send(marker)
+        path.noise_on(marker_place, marker)
+        session.ask(Kind.COMMIT, array=places)
+        path.refine_gain(sent, (sent + heard) * path.gain)
