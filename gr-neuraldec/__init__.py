@@ -1,0 +1,53 @@
+"""Neural channel coding blocks. Each takes a model's name or file first; see docs/blocks.md."""
+
+from neuraldec import __version__, load
+
+from .burst_receiver import burst_receiver
+from .burst_transmitter import burst_transmitter
+from .channel import channel
+from .decoder import (
+    decoder,
+    deepturbo_decoder,
+    hyper_bp_decoder,
+    mind_decoder,
+    nnms_decoder,
+    nrsc_decoder,
+    trellis_decoder,
+    turboae_decoder,
+)
+from .deepcode_decoder import deepcode_decoder
+from .deepcode_encoder import deepcode_encoder
+from .encoder import encoder, turboae_encoder
+from .error_counter import error_counter
+from .pdu import pdu_decoder, pdu_encoder
+from .pilots import pilot_inserter, pilot_recorder, pilot_remover
+from .stream_decoder import stream_decoder
+from .stream_encoder import stream_encoder
+
+__all__ = [
+    "__version__",
+    "burst_receiver",
+    "burst_transmitter",
+    "channel",
+    "decoder",
+    "deepcode_decoder",
+    "deepcode_encoder",
+    "deepturbo_decoder",
+    "encoder",
+    "error_counter",
+    "hyper_bp_decoder",
+    "load",
+    "mind_decoder",
+    "nnms_decoder",
+    "nrsc_decoder",
+    "pdu_decoder",
+    "pdu_encoder",
+    "pilot_inserter",
+    "pilot_recorder",
+    "pilot_remover",
+    "stream_decoder",
+    "stream_encoder",
+    "trellis_decoder",
+    "turboae_decoder",
+    "turboae_encoder",
+]

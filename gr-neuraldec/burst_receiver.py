@@ -1,0 +1,112 @@
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import filter, gr
+
+from neuraldec.air import Burst, BurstReceiver
+from neuraldec.air.header import FRAME_NUMBERS
+
+from .support.base import port
+from .support.hier import Hier
+from .support.pulse import burst_format, pulse
+from .support.queued import QueuedBlock
+from .support.tags import Tag
+
+SAMPLES_A_CALL = 1 << 16
+MOST_FILLED_SYMBOLS = 1 << 22
+
+
+class _burst_finder(QueuedBlock):
+    def __init__(
+        self, k: int, receiver: BurstReceiver, sps: int, vectors: bool, fill: bool, pilot_key: str
+    ) -> None:
+        self.format = burst = receiver.format
+        self._values = burst.n if vectors else 1
+        rate = burst.frames * burst.n // self._values, burst.length * sps
+        batch = max(SAMPLES_A_CALL * rate[0] // rate[1], 1)
+        super().__init__(np.complex64, port(np.float32, self._values), k, burst.n, batch, rate)
+        self._receiver, self._fill, self._pilot_key = receiver, fill, pilot_key
+        self._expected = 0 if fill else None
+        self.frames_received = self.frames_lost = 0
+
+    @property
+    def bad_headers(self) -> int:
+        return self._receiver.bad_headers
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        for burst in self._receiver.push(items):
+            self._account_for_gap(burst.header.first_frame)
+            self._put_out(burst)
+        if not self.frames_received and self.bad_headers >= 20 and not self.faults.counts["format"]:
+            self.faults.report(
+                "format", "no header has decoded yet; do both ends have the same settings?"
+            )
+
+    def _account_for_gap(self, first: int) -> None:
+        missing = 0 if self._expected is None else (first - self._expected) % FRAME_NUMBERS
+        if missing > FRAME_NUMBERS // 2:
+            self.faults.report("restart", f"frame numbers went back to {first}")
+        elif missing:
+            self.frames_lost += missing
+            self.faults.report("lost", f"{missing} frames before frame {first} were not received")
+            if self._fill and missing * self.n <= MOST_FILLED_SYMBOLS:
+                lost = [Tag(i, "lost", pmt.PMT_T) for i in range(missing)]
+                self._emit_frames(first - missing, np.zeros((missing, self.n), np.float32), lost)
+
+    def _put_out(self, burst: Burst) -> None:
+        header = burst.header
+        tags = [
+            Tag(i, self._pilot_key, pmt.from_long(index)) for i, index in header.pilots().items()
+        ]
+        tags += [Tag(int(i), "damaged", pmt.PMT_T) for i in np.flatnonzero(burst.damaged)]
+        if burst.damaged.any():
+            self.faults.report(
+                "damaged", f"the burst from frame {header.first_frame} was cut or faded"
+            )
+        self._emit_frames(header.first_frame, burst.frames, tags)
+        self._expected = header.first_frame + header.frames
+        self.frames_received += header.frames
+
+    def _emit_frames(self, first: int, frames: np.ndarray, tags: list[Tag]) -> None:
+        tags += [
+            Tag(i, "frame_start", pmt.from_long((first + i) % FRAME_NUMBERS))
+            for i in range(len(frames))
+        ]
+        items = self.n // self._values
+        self.emit(frames.reshape(-1, self._values), [tag.at(tag.offset * items) for tag in tags])
+
+    def on_stop(self, finished: bool) -> None:
+        if finished and self._receiver.inside_burst:
+            self.faults.report("partial", "the samples ended inside a burst, which is dropped")
+
+
+class burst_receiver(Hier):
+    """In: complex baseband from a `burst_transmitter`. Out: float x n of unit gain, or scalars.
+
+    Each frame has a frame_start tag with its number, and pilots their pilot tag. A frame whose
+    reference symbols were lost is tagged damaged. Missing frames are logged and counted in
+    `frames_lost`; `fill_gaps` puts erasures tagged lost in their place, counting from frame 0.
+    `max_offset` is the largest carrier offset, as a share of the symbol rate.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        frames_per_burst: int = 16,
+        modulation: str = "qpsk",
+        sps: int = 2,
+        rolloff: float = 0.35,
+        max_offset: float = 0.02,
+        fill_gaps: bool = False,
+        vectors: bool = True,
+        pilot_key: str = "pilot",
+        **options: Any,
+    ) -> None:
+        k, burst = burst_format(type(self).__name__, model, frames_per_burst, modulation, options)
+        matched = filter.fir_filter_ccf(1, pulse(sps, rolloff).tolist())
+        receiver = BurstReceiver(burst, sps, rolloff, max_offset)
+        core = _burst_finder(k, receiver, sps, vectors, fill_gaps, pilot_key)
+        super().__init__(core, gr.sizeof_gr_complex, gr.sizeof_float * (burst.n if vectors else 1))
+        self.connect(self, matched, core, self)

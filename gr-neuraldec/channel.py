@@ -1,0 +1,56 @@
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from neuraldec import Channel, ChannelStream
+from neuraldec.checks import whole
+
+from .support.base import Block, port
+from .support.framed import frames_a_call
+
+
+class channel(Block, gr.sync_block):
+    """In: float x vlen of unit power. Out: the same with noise, and with `fading` its amplitudes.
+
+    `kind` is awgn, t, radar, markov, rayleigh or echo; the settings are `neuraldec.Channel`'s.
+    `set(...)`, or a dict or a (name . value) pair on the `set` port, changes them while running.
+    """
+
+    def __init__(
+        self,
+        kind: str = "awgn",
+        snr_db: float | None = None,
+        vlen: int = 1,
+        seed: int | None = None,
+        fading: bool = False,
+        **settings: Any,
+    ) -> None:
+        vlen = whole("vlen", vlen, 1, 1 << 24)
+        chosen = replace(Channel.parse(kind), **settings)
+        self._stream = ChannelStream(chosen if snr_db is None else chosen.at(snr_db), seed)
+        items = port(np.float32, vlen)
+        super().__init__([items], [items] * (1 + fading), vlen, vlen, frames_a_call(vlen))
+        self.listen("set", self._on_message)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return asdict(self._stream.channel)
+
+    def set(self, **settings: Any) -> None:
+        self._stream.channel = replace(self._stream.channel, **settings)
+
+    def set_snr_db(self, snr_db: float) -> None:
+        self.set(snr_db=snr_db)
+
+    def _on_message(self, message: Any) -> None:
+        given = pmt.to_python(message)
+        self.set(**dict([given] if isinstance(given, tuple) else given))
+
+    def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        outputs[0][:] = self._stream(inputs[0])
+        if len(outputs) > 1:
+            outputs[1][:] = 1 if self._stream.fading is None else self._stream.fading
+        return len(outputs[0])

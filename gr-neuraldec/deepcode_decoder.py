@@ -1,0 +1,98 @@
+from typing import Any
+
+import numpy as np
+import pmt
+
+from neuraldec.checks import one_of
+from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
+from neuraldec.runtime.deepcode import DeepcodeModel
+
+from .support.base import WORK_DONE
+from .support.coding import load_for
+from .support.queued import QueuedBlock
+from .support.tags import Tag
+
+_WAKE = pmt.intern("wake")
+
+
+class deepcode_decoder(QueuedBlock):
+    """In: the floats received from a `deepcode_encoder`. Out: bytes, k a frame, or float LLRs.
+
+    It listens at `endpoint`, and sends back all that it receives, with noise at `feedback_snr_db`
+    and quantised to `feedback_bits` if those are given. Each burst's first frame has a
+    frame_number tag. A frame that the link lost is all zeros, with a feedback_fault tag that holds
+    its number. With `stop_at_end` the block finishes when the encoder's input does.
+    """
+
+    def __init__(
+        self,
+        model: Any = "deepcode-0db",
+        endpoint: str = DEFAULT_ENDPOINT,
+        *,
+        output: str = "bits",
+        feedback_snr_db: float | None = None,
+        feedback_bits: int | None = None,
+        timeout: float = 2.0,
+        keys: str | None = None,
+        stop_at_end: bool = True,
+        **options: Any,
+    ) -> None:
+        self.model = loaded = load_for(type(self).__name__, model, options, ["deepcode"])
+        assert isinstance(loaded, DeepcodeModel)
+        self.output, self.stop_at_end = one_of("output", output, loaded.OUTPUTS), stop_at_end
+        self._out_type = np.float32 if output == "llr" else np.uint8
+        k, n = loaded.k, loaded.n
+        super().__init__(np.float32, self._out_type, k, n, 1 << 15, (k, n))
+        self._drained = True
+        self.listen("wake", lambda _: None)
+        self.link = Receiver(
+            loaded,
+            self._deliver,
+            lambda: self._drained,
+            self.faults,
+            endpoint,
+            timeout,
+            feedback_snr_db,
+            feedback_bits,
+            keys,
+        )
+
+    def _deliver(self, delivery: Delivery) -> None:
+        first, frames, symbols = delivery
+        tags = [Tag(0, "frame_number", pmt.from_uint64(first % 2**64))]
+        if symbols is None:
+            values = np.zeros(frames * self.k, self._out_type)
+            numbers = enumerate(range(first, first + frames))
+            tags += [
+                Tag(i * self.k, "feedback_fault", pmt.from_uint64(f % 2**64)) for i, f in numbers
+            ]
+        else:
+            values = self.model.decode(symbols, output=self.output).ravel()
+        self.emit(values, tags)
+        self._drained = False
+        self.gateway.to_basic_block()._post(
+            _WAKE, pmt.PMT_NIL
+        )  # the scheduler is waiting for input
+
+    def on_start(self, fresh: bool) -> None:
+        super().on_start(fresh)
+        self.link.start()
+
+    def on_stop(self, finished: bool) -> None:
+        self.link.stop()
+
+    def _over(self) -> bool:
+        return self.link.ended and self.stop_at_end
+
+    def unfinished(self) -> bool:
+        return not self._drained or self._over() or self.link.error is not None
+
+    def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if self.link.error:
+            raise self.link.error
+        # Being called with nothing queued shows that the sink has room, and a burst may start.
+        self._drained = not self._queue
+        return WORK_DONE if self._over() and not self._queue else super().process(inputs, outputs)
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        self.link.push(items)

@@ -1,0 +1,75 @@
+from typing import Any
+
+import numpy as np
+import pmt
+
+from neuraldec.faults import FaultLog
+from neuraldec.feedback import DEFAULT_ENDPOINT, Transmitter
+from neuraldec.runtime.deepcode import DeepcodeModel
+from neuraldec.runtime.model import as_bits
+
+from .support.coding import load_for
+from .support.framed import FramedBlock
+from .support.tags import Tag
+
+
+class deepcode_encoder(FramedBlock):
+    """In: bytes, one bit each, k a frame. Out: floats, for a channel and a `deepcode_decoder`.
+
+    It learns the channel's noise from the decoder at `endpoint`. Up to `window` frames are in
+    flight together: more is faster, fewer has less latency. `flush` is the zeros that follow each
+    round at first; more are added if the path holds samples back. When the link fails, the next
+    symbol gets a feedback_fault tag of (first frame . frames). `link.rate` is the real code rate.
+    """
+
+    def __init__(
+        self,
+        model: Any = "deepcode-0db",
+        endpoint: str = DEFAULT_ENDPOINT,
+        *,
+        window: int = 2048,
+        timeout: float = 2.0,
+        flush: int = 0,
+        keys: str | None = None,
+        **options: Any,
+    ) -> None:
+        self.model = loaded = load_for(type(self).__name__, model, options, ["deepcode"])
+        assert isinstance(loaded, DeepcodeModel)
+        k, n, faults = loaded.k, loaded.n, FaultLog(type(self).__name__)
+        self.link = Transmitter(
+            loaded, self._send, self._mark, faults, endpoint, window, timeout, flush, keys
+        )
+        super().__init__(np.uint8, k, False, np.float32, (k, n), max(self.link.window, 32), n)
+        self.faults.counts = faults.counts
+        self._marks: list[Tag] = []
+
+    def _send(self, symbols: np.ndarray) -> None:
+        marks, self._marks = self._marks, []
+        self.emit(symbols, marks)
+
+    def _mark(self, first: int, frames: int) -> None:
+        self._marks.append(Tag(0, "feedback_fault", pmt.to_pmt((first, frames))))
+
+    def on_start(self, fresh: bool) -> None:
+        super().on_start(fresh)
+        self._queue.clear()  # the burst that these symbols belong to will be sent again
+        self.link.start()
+
+    def on_stop(self, finished: bool) -> None:
+        super().on_stop(finished)
+        self.link.stop(finished and not self.error)
+
+    def unfinished(self) -> bool:
+        return self.link.busy or self.link.error is not None
+
+    def room(self) -> int:
+        return 0 if self.unfinished() else self.link.window * self.k
+
+    def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
+        self.link.submit(as_bits(frames.copy(), self.k))
+
+    def idle(self) -> None:
+        if self.link.error:
+            raise self.link.error
+        self.link.changed.wait(0.02)
+        self.link.changed.clear()

@@ -1,0 +1,39 @@
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .support.base import Block, batch_frames, port
+from .support.coding import Encoding, HasModel
+
+
+class encoder(HasModel, Block, gr.sync_block):
+    """In: byte x k, one bit a byte. Out: float x n of unit mean power, positive for bit 1.
+
+    The options are those of `neuraldec.load`, and `invert`.
+    """
+
+    FAMILIES: tuple[str, ...] = ()
+
+    def __init__(self, model: Any, **options: Any) -> None:
+        self.coding = Encoding(type(self).__name__, model, options, self.FAMILIES)
+        k, n = self.model.k, self.model.n
+        super().__init__([port(np.uint8, k)], [port(np.float32, n)], k, n, batch_frames(self.model))
+        self.coding.attach(self)
+
+    def on_start(self, fresh: bool) -> None:
+        if fresh:
+            self.coding.restart()
+
+    def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        outputs[0][:] = self.coding(inputs[0].reshape(-1, self.k)).reshape(outputs[0].shape)
+        return len(outputs[0])
+
+
+class turboae_encoder(encoder):
+    """In: byte x k. Out: float x n, the learned symbols of a TurboAE model."""
+
+    FAMILIES = ("turboae",)
+
+    def __init__(self, model: Any = "turboae-continuous", **options: Any) -> None:
+        super().__init__(model, **options)

@@ -1,0 +1,161 @@
+"""Blocks that put pilot frames into a stream, take them out, and record them."""
+
+import os
+import time
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from neuraldec.checks import one_of, whole
+from neuraldec.pilots import PILOT_PERIOD, pilot_bits
+from neuraldec.recordings import PilotWriter
+
+from .support.base import Block, port
+from .support.coding import load_for
+from .support.framed import FramedBlock, frames_a_call
+from .support.framer import Framer
+from .support.tags import Tag, bits_of_pilot, read_tags
+
+FLUSH_SECONDS = 10
+
+
+class _PilotBlock(FramedBlock):
+    def __init__(
+        self, model: Any, key: str, vectors: bool, dtype: type, options: dict[str, Any]
+    ) -> None:
+        is_length = isinstance(model, int | np.integer)
+        k = (
+            whole("k", model, 1, 1 << 24)
+            if is_length
+            else load_for(type(self).__name__, model, options).k
+        )
+        self.key, self._values = key, k if vectors else 1
+        super().__init__(
+            dtype,
+            k,
+            vectors,
+            port(dtype, self._values),
+            (k, k),
+            frames_a_call(k),
+            k // self._values,
+        )
+
+    def emit_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
+        self.emit(frames.reshape(-1, self._values), [t.at(t.offset // self._values) for t in tags])
+
+
+class pilot_inserter(_PilotBlock):
+    """In: byte x k, or scalars without `vectors`. Out: the same, with tagged pilot frames added.
+
+    One frame in `period` is a pilot, starting with the first. `model` is a model or k. The tag
+    holds the pilot's "index" in the sequence of `seed`, or its "bits".
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        period: int = 20,
+        *,
+        seed: int = 0,
+        key: str = "pilot",
+        value: str = "index",
+        vectors: bool = True,
+        **options: Any,
+    ) -> None:
+        super().__init__(model, key, vectors, np.uint8, options)
+        self.period, self.seed = (
+            whole("period", period, 2, 1 << 30),
+            whole("seed", seed, 0, 1 << 53),
+        )
+        self._by_index, self._passed = one_of("value", value, ("index", "bits")) == "index", 0
+
+    def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
+        k, gap = self.k, self.period - 1
+        before = np.arange(-self._passed % gap, len(frames), gap)
+        indices = ((self._passed + before) // gap % PILOT_PERIOD).tolist()
+        pilots = np.array([pilot_bits(i, k, self.seed) for i in indices], np.uint8).reshape(-1, k)
+        tags = [
+            t.at(t.offset + k * int(np.searchsorted(before, t.offset // k, "right"))) for t in tags
+        ]
+        for i, index in enumerate(indices):
+            value = (
+                pmt.from_long(index) if self._by_index else pmt.init_u8vector(k, pilots[i].tolist())
+            )
+            tags.append(Tag(int(before[i] + i) * k, self.key, value))
+        self._passed += len(frames)
+        self.emit_frames(np.insert(frames, before, pilots, axis=0), tags)
+
+
+class pilot_remover(_PilotBlock):
+    """In: byte x k, or floats with `soft`, or scalars without `vectors`. Out: all but the pilots."""
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        key: str = "pilot",
+        vectors: bool = True,
+        soft: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__(model, key, vectors, np.float32 if soft else np.uint8, options)
+
+    def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
+        k, keep = self.k, np.ones(len(frames), bool)
+        keep[[tag.offset // k for tag in tags if tag.key == self.key]] = False
+        gone = np.cumsum(~keep).tolist()
+        kept = [
+            tag.at(tag.offset - k * gone[tag.offset // k]) for tag in tags if keep[tag.offset // k]
+        ]
+        self.emit_frames(frames[keep], kept)
+
+
+class pilot_recorder(Block, gr.sync_block):
+    """In: float x n, or scalars without `vectors`. Writes the pilot frames to a SigMF recording.
+
+    `neuraldec train MODEL --recording PATH` and `neuraldec federate` read it.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        path: str | os.PathLike[str],
+        *,
+        key: str = "pilot",
+        seed: int = 0,
+        vectors: bool = True,
+        overwrite: bool = False,
+        **options: Any,
+    ) -> None:
+        loaded = load_for(type(self).__name__, model, options)
+        self._writer = PilotWriter(path, loaded.name, overwrite)
+        self.key, self.seed, self._flushed_at = key, seed, time.monotonic()
+        values = loaded.n if vectors else 1
+        super().__init__([port(np.float32, values)], None, loaded.k, loaded.n)
+        self._framer = Framer(
+            self.n, np.float32, self.faults, ["frame_start"], values_an_item=values
+        )
+
+    @property
+    def recorded(self) -> int:
+        return len(self._writer.annotations)
+
+    def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        frames, tags = self._framer.push(inputs[0].ravel(), read_tags(self, len(inputs[0])))
+        for tag in (tag for tag in tags if tag.key == self.key):
+            try:
+                bits = bits_of_pilot(tag.value, self.k, self.seed)
+            except ValueError as error:
+                self.faults.report("bad tag", f"{error}; this one is ignored")
+                continue
+            self._writer.add(frames[tag.offset // self.n], bits)
+        # Rewriting the metadata takes longer as it grows, so it is done ever less often.
+        if time.monotonic() > self._flushed_at + max(FLUSH_SECONDS, self.recorded / 1000):
+            self.on_stop(False)
+        return len(inputs[0])
+
+    def on_stop(self, finished: bool) -> None:
+        self._writer.flush()
+        self._flushed_at = time.monotonic()

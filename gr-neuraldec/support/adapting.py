@@ -1,0 +1,127 @@
+"""Connects a decoder block's pilot tags and message ports to a learner."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+
+from neuraldec import Decoded, Model
+from neuraldec.runtime.adaptive import AdaptiveModel, Update
+from neuraldec.runtime.learner import Learner
+
+from .base import Block
+from .coding import Decoding, HasModel
+from .tags import Tag, bits_of_pilot
+
+_LEARNER_OPTIONS = ("steps", "every", "memory", "synchronous")
+
+
+class AdaptingDecoding(Decoding):
+    """With `adapt`, which MIND models have by default, it learns from frames tagged as pilots."""
+
+    learner: Learner | None = None
+
+    def __init__(
+        self, block: str, source: Any, options: dict[str, Any], families: Any = ()
+    ) -> None:
+        self._learning = {name: options.pop(name) for name in _LEARNER_OPTIONS if name in options}
+        self._key, self._seed = options.pop("pilot_key", "pilot"), options.pop("pilot_seed", 0)
+        self.adapts = options.pop("adapt", None)
+        super().__init__(block, source, options, families)
+        if self.adapts is None:
+            self.adapts = self.model.family.startswith("mind")
+
+    def _check(self, model: Model) -> None:
+        super()._check(model)
+        if self.adapts and not isinstance(model, AdaptiveModel):
+            raise ValueError(f"{model.name} cannot adapt; mind, trellis and tinyturbo models can")
+
+    def attach(self, block: Block) -> None:
+        super().attach(block)
+        self._owner = block
+        block.listen("control", self._on_control)
+        block.announce("report")
+        if self.adapts and isinstance(self.model, AdaptiveModel):
+            self.learner = Learner(self.model, self._report, block.faults, **self._learning)
+
+    def set_model(self, source: Any, **options: Any) -> None:
+        super().set_model(source, **options)
+        if self.learner and isinstance(self.model, AdaptiveModel):
+            self.learner.replace_model(self.model)
+
+    def start(self) -> None:
+        if self.learner:
+            self.learner.start()
+
+    def stop(self) -> None:
+        if self.learner:
+            self.learner.stop()
+
+    def _report(self, update: Update) -> None:
+        self._owner.publish("report", pmt.to_pmt(update._asdict()))
+
+    def _on_control(self, message: Any) -> None:
+        """A symbol, a (command . value) pair, or a dict of them."""
+        given = pmt.to_python(message)
+        commands = (
+            {given: True}
+            if isinstance(given, str)
+            else dict([given] if isinstance(given, tuple) else given)
+        )
+        if not self.learner:
+            raise ValueError("this block does not adapt")
+        for command, value in commands.items():
+            if command == "reset":
+                self.learner.reset()
+            elif command in ("freeze", "unfreeze"):
+                self.learner.frozen = command == "freeze" and value not in (False, 0)
+            elif command == "save" and isinstance(value, str):
+                self.model.save(value)
+            else:
+                raise ValueError(f"{command!r} is not reset, freeze, unfreeze or (save . path)")
+
+    def decode(
+        self,
+        frames: np.ndarray,
+        tags: list[Tag],
+        fading: np.ndarray | None = None,
+        own: slice = slice(None),
+    ) -> Decoded:
+        """Decodes frames[own], the others being a streaming code's context. `tags` count frames.
+
+        A synchronous update applies from the frame after its last pilot.
+        """
+        parts, (done, last, _), context = [], own.indices(len(frames)), self.model.context
+
+        def decode_until(end: int) -> None:
+            nonlocal done
+            if end > done:
+                rows = slice(max(done - context, 0), end + context)
+                part = self(frames[rows], None if fading is None else fading[rows])
+                parts.append(part.rows(slice(done - rows.start, end - rows.start)))
+                done = end
+
+        for tag in tags:
+            if not self.learner or tag.key != self._key:
+                continue
+            try:
+                bits = bits_of_pilot(tag.value, self.model.k, self._seed)
+            except ValueError as error:
+                self._owner.faults.report("bad tag", f"{error}; this one is ignored")
+                continue
+            if self.learner.synchronous and self.learner.due_after == 1:
+                decode_until(tag.offset + 1)
+            known = None if fading is None else fading[tag.offset].copy()
+            self.learner.add(frames[tag.offset], bits, fading=known, **self.how)
+        decode_until(last)
+        return Decoded.joined(parts)
+
+
+class IsDecoder(HasModel):
+    @property
+    def learner(self) -> Learner | None:
+        return self.coding.learner
+
+    def set_snr_db(self, snr_db: float | None) -> None:
+        """None goes back to estimating the gain and noise."""
+        self.coding.set_snr_db(snr_db)

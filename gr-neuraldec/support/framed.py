@@ -1,0 +1,56 @@
+"""A queued block that works on whole frames, whether its items are scalars or frames."""
+
+from typing import Any
+
+import numpy as np
+
+from .base import port
+from .framer import Framer
+from .hier import HoldingBlock
+from .tags import Tag
+
+
+class FramedBlock(HoldingBlock):
+    """Subclasses give `take_frames`, whose tags count values from the first frame's start."""
+
+    def __init__(
+        self,
+        dtype: type,
+        length: int,
+        vectors: bool,
+        out_sig: Any,
+        sizes: tuple[int, int],
+        frames: int,
+        out_items: int,
+        **framing: Any,
+    ) -> None:
+        """`sizes` is (k, n); a call should take `frames` frames, each giving `out_items`."""
+        values = length if vectors else 1
+        self._most_items = frames * length // values
+        rate = out_items, length // values
+        super().__init__(port(dtype, values), out_sig, *sizes, frames * out_items, rate)
+        self.framer = Framer(length, dtype, self.faults, values_an_item=values, **framing)
+
+    def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
+        raise NotImplementedError
+
+    def room(self) -> int:
+        return self._most_items
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        frames, tags = self.framer.push(items.ravel(), tags)
+        if len(frames):
+            self.take_frames(frames, tags)
+
+    def on_start(self, fresh: bool) -> None:
+        super().on_start(fresh)
+        if fresh:
+            self.framer.end()
+
+    def on_stop(self, finished: bool) -> None:
+        if finished:
+            self.framer.end()
+
+
+def frames_a_call(length: int) -> int:
+    return max(1, (1 << 16) // length)

@@ -1,0 +1,74 @@
+"""A block whose output is not in step with its input."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .base import Block
+from .tags import Tag, read_tags, write_tags
+
+
+class QueuedBlock(Block, gr.basic_block):
+    """Takes whatever input there is, and queues its output, so no frame need fit in a buffer.
+
+    Subclasses give `take`, and call `emit`. Input waits until the queue is empty, which bounds it.
+    """
+
+    def __init__(
+        self, in_sig: Any, out_sig: Any, k: int, n: int, batch: int, rate: tuple[int, int]
+    ) -> None:
+        """`rate` is (output items, input items)."""
+        super().__init__([in_sig], [out_sig], k, n, batch)
+        self.set_relative_rate(*rate)
+        self.set_tag_propagation_policy(gr.TPP_DONT)  # the scheduler would round them wrongly
+        self._queue: deque[tuple[np.ndarray, Sequence[Tag]]] = deque()
+
+    def emit(self, items: np.ndarray, tags: Sequence[Tag] = ()) -> None:
+        """Any thread may call this. `items` must not be a view of the input buffer."""
+        if len(items):
+            self._queue.append((items, tags))
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        raise NotImplementedError
+
+    def room(self) -> int:
+        """How many input items `take` will accept now."""
+        return 1 << 30
+
+    def unfinished(self) -> bool:
+        """Whether to be called without input, and so to outlive the end of the input."""
+        return False
+
+    def idle(self) -> None:
+        """Called in the place of `take` when there is nothing to take; it should wait a little."""
+
+    def on_start(self, fresh: bool) -> None:
+        if fresh:
+            self._queue.clear()  # GNU Radio has dropped what lay in its own buffers, too
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        # In this order: another thread queues its output before it stops being unfinished.
+        return [0 if self.unfinished() or self._queue or self.error else 1]
+
+    def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if not self._queue:
+            if count := min(len(inputs[0]), self.room()):
+                self.take(inputs[0][:count], read_tags(self, count))
+                self.consume(0, count)
+            else:
+                self.idle()
+        out, done = outputs[0], 0
+        while self._queue and done < len(out):
+            items, tags = self._queue.popleft()
+            count = min(len(items), len(out) - done)
+            out[done : done + count] = items[:count].reshape(count, *out.shape[1:])
+            if tags:
+                write_tags(self, [tag.at(tag.offset + done) for tag in tags if tag.offset < count])
+            if count < len(items):
+                later = [tag.at(tag.offset - count) for tag in tags if tag.offset >= count]
+                self._queue.appendleft((items[count:], later))
+            done += count
+        return done
