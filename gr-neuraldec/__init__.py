@@ -2,6 +2,7 @@
 
 from neuraldec import __version__, load
 
+from . import grc
 from .burst_receiver import burst_receiver
 from .burst_transmitter import burst_transmitter
 from .channel import channel
@@ -35,6 +36,7 @@ __all__ = [
     "deepturbo_decoder",
     "encoder",
     "error_counter",
+    "grc",
     "hyper_bp_decoder",
     "load",
     "mind_decoder",

@@ -8,7 +8,7 @@ from gnuradio import gr
 from .stream_decoder import QueuedDecoder
 from .support.adapting import AdaptingDecoding, IsDecoder
 from .support.base import Block, batch_frames, port
-from .support.coding import families_of, status_tags
+from .support.coding import status_tags
 from .support.hier import wrapped
 from .support.tags import read_tags, write_tags
 
@@ -22,14 +22,11 @@ class decoder(IsDecoder, Block, gr.sync_block):
     fading: add a second input, with each symbol's known amplitude.
     """
 
-    ALSO_RUNS: tuple[str, ...] = ()
-
     def __new__(
         cls, model: Any, *, status: bool = False, fading: bool = False, **options: Any
     ) -> Any:
         name = cls.__name__
-        families = [*families_of(name), *cls.ALSO_RUNS]
-        coding = AdaptingDecoding(name, model, cls._defaults() | options, families)
+        coding = AdaptingDecoding(name, model, cls._defaults() | options)
         if coding.model.n % coding.values_an_item:
             raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole QPSK items")
         if coding.model.context:  # a frame's bits need the next frame, which a sync block cannot do
@@ -77,19 +74,13 @@ class decoder(IsDecoder, Block, gr.sync_block):
 class nnms_decoder(decoder):
     """In: float x n. Out: byte x k. NNMS, NOMS, their hypernetwork forms, min-sum and BP."""
 
-    ALSO_RUNS = ("nbp",)
-
 
 class hyper_bp_decoder(decoder):
     """In: float x n. Out: byte x k. Hyper-graph-network, weighted and plain BP."""
 
-    ALSO_RUNS = ("bp",)
-
 
 class nrsc_decoder(decoder):
     """In: float x n. Out: byte x k. N-RSC, a bi-GRU decoder of a convolutional code."""
-
-    ALSO_RUNS = ("mind", "bcjr", "viterbi")
 
 
 class trellis_decoder(decoder):
@@ -98,8 +89,6 @@ class trellis_decoder(decoder):
 
 class deepturbo_decoder(decoder):
     """In: float x n. Out: byte x k. DeepTurbo and NeuralBCJR."""
-
-    ALSO_RUNS = ("mind-turbo", "turbo", "maxlog")
 
 
 class turboae_decoder(decoder):
@@ -114,8 +103,6 @@ class mind_decoder(decoder):
     `synchronous`. The `control` port takes reset, freeze, unfreeze and (save . path); `report`
     gives each update's verdict and losses.
     """
-
-    ALSO_RUNS = ("trellis", "tinyturbo")
 
     @classmethod
     def _defaults(cls) -> dict[str, Any]:

@@ -37,7 +37,7 @@ class deepcode_decoder(QueuedBlock):
         stop_at_end: bool = True,
         **options: Any,
     ) -> None:
-        self.model = loaded = load_for(type(self).__name__, model, options, ["deepcode"])
+        self.model = loaded = load_for(type(self).__name__, model, options)
         assert isinstance(loaded, DeepcodeModel)
         self.output, self.stop_at_end = one_of("output", output, loaded.OUTPUTS), stop_at_end
         self._out_type = np.float32 if output == "llr" else np.uint8

@@ -33,7 +33,7 @@ class deepcode_encoder(FramedBlock):
         keys: str | None = None,
         **options: Any,
     ) -> None:
-        self.model = loaded = load_for(type(self).__name__, model, options, ["deepcode"])
+        self.model = loaded = load_for(type(self).__name__, model, options)
         assert isinstance(loaded, DeepcodeModel)
         k, n, faults = loaded.k, loaded.n, FaultLog(type(self).__name__)
         self.link = Transmitter(

@@ -13,10 +13,8 @@ class encoder(HasModel, Block, gr.sync_block):
     The options are those of `neuraldec.load`, and `invert`.
     """
 
-    FAMILIES: tuple[str, ...] = ()
-
     def __init__(self, model: Any, **options: Any) -> None:
-        self.coding = Encoding(type(self).__name__, model, options, self.FAMILIES)
+        self.coding = Encoding(type(self).__name__, model, options)
         k, n = self.model.k, self.model.n
         super().__init__([port(np.uint8, k)], [port(np.float32, n)], k, n, batch_frames(self.model))
         self.coding.attach(self)
@@ -32,8 +30,6 @@ class encoder(HasModel, Block, gr.sync_block):
 
 class turboae_encoder(encoder):
     """In: byte x k. Out: float x n, the learned symbols of a TurboAE model."""
-
-    FAMILIES = ("turboae",)
 
     def __init__(self, model: Any = "turboae-continuous", **options: Any) -> None:
         super().__init__(model, **options)

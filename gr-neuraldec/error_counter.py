@@ -15,26 +15,33 @@ BUFFER_BITS = 1 << 20
 class error_counter(Block, gr.sync_block):
     """In: the bits sent and the bits decoded, byte x k or, without `vectors`, scalars.
 
-    `bits`, `bit_errors`, `frames`, `frame_errors`, `ber` and `fer` hold the totals. After each
-    `report_every` frames the `stats` port gives them, and the `ber` port the pair (ber . value)
-    over the last `window` reports; `history` keeps the last 10000 reports' own BERs.
+    `bits`, `bit_errors`, `frames`, `frame_errors`, `ber` and `fer` hold the totals, which the
+    `stats` port gives after each `report_every` frames. `history` keeps the BER of each of the
+    last 10000 such spans. With `trace`, a float comes out for each item: log10 of the BER over
+    the last `window` spans, or -8 if they had no error.
     """
 
     def __init__(
-        self, k: int = 1, vectors: bool = True, report_every: int = 1000, window: int = 10
+        self,
+        k: int = 1,
+        vectors: bool = True,
+        report_every: int = 1000,
+        window: int = 10,
+        trace: bool = False,
     ) -> None:
         k = whole("k", k, 1, 1 << 24)
         self._values = k if vectors else 1
         self.report_every = whole("report_every", report_every, 1, 1 << 40)
         self._window = whole("window", window, 1, 10_000)
         items = port(np.uint8, self._values)
-        super().__init__([items, items], None, k, k, max(BUFFER_BITS // self._values, 32))
+        super().__init__(
+            [items, items], [np.float32] * trace, k, k, max(BUFFER_BITS // self._values, 32)
+        )
         self._lock = threading.Lock()
         self._partial = np.empty(0, bool)
         self.reset()
         self.listen("reset", lambda _: self.reset())
         self.announce("stats")
-        self.announce("ber")
 
     def reset(self) -> None:
         with self._lock:
@@ -60,19 +67,25 @@ class error_counter(Block, gr.sync_block):
 
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         wrong = np.concatenate([self._partial, (inputs[0] != inputs[1]).ravel()])
-        end = len(wrong) // self.k * self.k
+        end, place = len(wrong) // self.k * self.k, -len(self._partial)
         errors, self._partial = wrong[:end].reshape(-1, self.k).sum(axis=1), wrong[end:]
         with self._lock:
+            self._trace(outputs, 0)
             while len(errors):
-                part, errors = np.split(
-                    errors, [self.report_every - self.frames % self.report_every]
-                )
+                due = self.report_every - self.frames % self.report_every
+                part, errors = errors[:due], errors[due:]
                 self.frames += len(part)
                 self.bit_errors += int(part.sum())
                 self.frame_errors += int(np.count_nonzero(part))
-                if self.frames % self.report_every == 0:
+                place += len(part) * self.k
+                if len(part) == due:
                     self._report()
+                    self._trace(outputs, place // self._values)
         return len(inputs[0])
+
+    def _trace(self, outputs: list[np.ndarray], first: int) -> None:
+        for output in outputs:
+            output[first:] = np.log10(max(self.recent_ber, 1e-8))
 
     def _report(self) -> None:
         self.history.append(
@@ -82,4 +95,3 @@ class error_counter(Block, gr.sync_block):
         self._reported_errors = self.bit_errors
         names = "bits", "bit_errors", "frames", "frame_errors", "ber", "fer"
         self.publish("stats", pmt.to_pmt({name: getattr(self, name) for name in names}))
-        self.publish("ber", pmt.cons(pmt.intern("ber"), pmt.from_double(self.recent_ber)))

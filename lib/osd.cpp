@@ -139,3 +139,25 @@ KERNEL nd_osd(const uint64_t* columns, int words, int rank, int n, int order, co
         decode(columns, rank, n, order, channel, ranking, frames, codewords);
     });
 }
+
+// Whether a nearer codeword may well exist: the LLRs that this one overturns outweigh the `count`
+// weakest that it keeps. y * scales[frame] are LLRs, and count is at most 32.
+KERNEL nd_doubtful(const float* y, const float* scales, const uint8_t* codewords, int frames, int n,
+                   int count, uint8_t* doubtful) {
+    for (Index frame = 0; frame < frames; frame++, y += n, codewords += n) {
+        const float sign = scales[frame] < 0 ? -1 : 1;
+        auto support = [&](int v) { return y[v] * sign * (2 * codewords[v] - 1); };
+        float overturned = 0, weakest[32], kept = 0;
+        for (int v = 0; v < n; v++) overturned += std::max(0.f, -support(v));
+        std::fill_n(weakest, count, overturned);
+        for (int v = 0; v < n && overturned > 0; v++) {
+            float value = support(v);
+            if (value >= 0 && value < weakest[count - 1])
+                for (int i = 0; i < count; i++)
+                    if (value < weakest[i]) std::swap(value, weakest[i]);
+        }
+        for (int i = 0; i < count; i++) kept += weakest[i];
+        doubtful[frame] = overturned > kept;
+    }
+    return 0;
+}

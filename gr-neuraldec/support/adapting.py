@@ -21,13 +21,11 @@ class AdaptingDecoding(Decoding):
 
     learner: Learner | None = None
 
-    def __init__(
-        self, block: str, source: Any, options: dict[str, Any], families: Any = ()
-    ) -> None:
+    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self._learning = {name: options.pop(name) for name in _LEARNER_OPTIONS if name in options}
         self._key, self._seed = options.pop("pilot_key", "pilot"), options.pop("pilot_seed", 0)
         self.adapts = options.pop("adapt", None)
-        super().__init__(block, source, options, families)
+        super().__init__(block, source, options)
         if self.adapts is None:
             self.adapts = self.model.family.startswith("mind")
 

@@ -1,6 +1,5 @@
 """What the frame, stream and PDU forms share: a model that can be swapped, and how it is run."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pmt
 from neuraldec import Decoded, Model, load
 from neuraldec.checks import one_of
 from neuraldec.families import FAMILIES
+from neuraldec.runtime.streams import StreamEncoder
 
 from .base import Block
 from .tags import Tag
@@ -16,33 +16,41 @@ from .tags import Tag
 MODULATIONS = {"real": 1, "bpsk": 1, "qpsk": 2}  # real symbols in an item
 
 
-def load_for(
-    block: str, source: Any, options: dict[str, Any], families: Collection[str] = ()
-) -> Model:
-    if isinstance(source, Model) and options:
-        raise ValueError(
-            f"{', '.join(options)} cannot be applied to a model that is already loaded"
-        )
-    model = source if isinstance(source, Model) else load(source, **options)
-    if model.family == "deepcode" and "deepcode" not in families:
-        raise ValueError(f"{model.name} needs feedback: use deepcode_encoder and deepcode_decoder")
-    if families and model.family not in families:
-        raise ValueError(f"{block} cannot run {model.name}: use {FAMILIES[model.family].block}")
-    return model
+# Beyond the families that name it as their block. Any other block runs all but Deepcode.
+_ALSO_RUNS = {
+    "nnms_decoder": ("nbp",),
+    "hyper_bp_decoder": ("bp",),
+    "nrsc_decoder": ("mind", "bcjr", "viterbi"),
+    "deepturbo_decoder": ("mind-turbo", "turbo", "maxlog"),
+    "mind_decoder": ("trellis", "tinyturbo"),
+    "turboae_encoder": ("turboae",),
+    "deepcode_encoder": ("deepcode",),
+}
 
 
 def families_of(block: str) -> list[str]:
-    return [name for name, family in FAMILIES.items() if family.block == block]
+    own = [name for name, family in FAMILIES.items() if family.block == block]
+    return [*own, *_ALSO_RUNS.get(block, ())] or [name for name in FAMILIES if name != "deepcode"]
+
+
+def load_for(block: str, source: Any, options: dict[str, Any]) -> Model:
+    if isinstance(source, Model) and options:
+        raise ValueError(f"{', '.join(options)} cannot be applied to a model that is loaded")
+    model = source if isinstance(source, Model) else load(source, **options)
+    if model.family not in families_of(block):
+        feedback = "deepcode_encoder and " * (model.family == "deepcode")
+        raise ValueError(
+            f"{block} cannot run {model.name}: use {feedback}{FAMILIES[model.family].block}"
+        )
+    return model
 
 
 class Coding:
     """A block's model, which `set_model` or a name on the `model` port replaces between frames."""
 
-    def __init__(
-        self, block: str, source: Any, options: dict[str, Any], families: Collection[str] = ()
-    ) -> None:
-        self._block, self._options, self._families = block, options, families
-        self.model = load_for(block, source, options, families)
+    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
+        self._block, self._options = block, options
+        self.model = load_for(block, source, options)
 
     def attach(self, block: Block) -> None:
         block.listen("model", self._on_message)
@@ -52,7 +60,7 @@ class Coding:
 
     def set_model(self, source: Any, **options: Any) -> None:
         options = {} if isinstance(source, Model) else self._options | options
-        old, new = self.model, load_for(self._block, source, options, self._families)
+        old, new = self.model, load_for(self._block, source, options)
         if (new.k, new.n, new.context) != (old.k, old.n, old.context):
             raise ValueError(
                 f"{new.name} has k={new.k}, n={new.n}; the block runs k={old.k}, n={old.n}"
@@ -65,34 +73,26 @@ class Coding:
 
 
 class Encoding(Coding):
-    def __init__(
-        self, block: str, source: Any, options: dict[str, Any], families: Collection[str] = ()
-    ) -> None:
+    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self._invert = options.pop("invert", False)
-        super().__init__(block, source, options, families)
+        super().__init__(block, source, options)
         self.restart()
 
     def restart(self) -> None:
-        self._before = np.zeros(16, np.uint8)
+        self._encoder = StreamEncoder(self._invert)
 
     def __call__(self, bits: np.ndarray) -> np.ndarray:
-        if not self.model.context:
-            return self.model.encode(bits, self._invert)
-        symbols = self.model.encode(bits, self._invert, before=self._before)
-        self._before = np.concatenate([self._before, bits.ravel()])[-16:]
-        return symbols
+        return self._encoder(self.model, bits)
 
 
 class Decoding(Coding):
-    def __init__(
-        self, block: str, source: Any, options: dict[str, Any], families: Collection[str] = ()
-    ) -> None:
+    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self.how = {
             name: options.pop(name) for name in ("snr_db", "input", "invert") if name in options
         }
         self.output = options.pop("output", "bits")
         self.modulation = one_of("modulation", options.pop("modulation", "real"), MODULATIONS)
-        super().__init__(block, source, options, families)
+        super().__init__(block, source, options)
         self._check(self.model)
         self.values_an_item = MODULATIONS[self.modulation]
         self.in_type = np.float32 if self.modulation == "real" else np.complex64

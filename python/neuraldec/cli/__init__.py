@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import os
+import re
 import shlex
 import sys
 
@@ -34,6 +35,8 @@ def main(argv: list[str] | None = None) -> int:
         if argv[:1] == [name]:  # only the command in use pays for its imports
             module = importlib.import_module(f"{__name__}.{module_name}")
             module.add_arguments(subparser)
+            # So that -1:2 and -1,0 are values, as -1 is.
+            subparser._negative_number_matcher = re.compile(r"-\.?\d")
             subparser.set_defaults(run=module.run, command=shlex.join(["neuraldec", *argv]))
     arguments = parser.parse_args(argv)
     try:

@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import os
+from pathlib import Path
 from typing import Any
 
 
@@ -33,7 +35,7 @@ _LOAD_OPTIONS: dict[str, dict[str, Any]] = {
     "iterations": dict(type=int),
     "early-stop": dict(action=argparse.BooleanOptionalAction),
     "finish": dict(action="store_const", const=True, help="add the ordered-statistics step"),
-    "order": dict(type=int, help="of the finish (default 2)"),
+    "order": dict(type=int, help="of the finish (default 3, or 2 above k=128)"),
     "schedule": dict(choices=["flooding", "layered"], help="for minsum and bp"),
     "scale": dict(type=float, help="for minsum"),
     "offset": dict(type=float, help="for minsum"),
@@ -54,3 +56,23 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
 def load_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names = (name.replace("-", "_") for name in _LOAD_OPTIONS)
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "neuraldec"
+
+
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--workers", type=int, help="local processes (default: one a core)")
+    parser.add_argument("--scheduler", help="a Dask scheduler's address, to run there instead")
+    parser.add_argument(
+        "--journal", help="keep finished work in this file, and reuse what it holds"
+    )

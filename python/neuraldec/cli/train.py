@@ -13,7 +13,7 @@ _SETTINGS = {
     "iterations": "decoder iterations",
     "schedule": "flooding or layered",
     "channel": "such as awgn, t:nu=3 or radar:p=0.05,sigma2=5",
-    "snr_db": "the training SNR, or its range as --snr-db=LOW,HIGH",
+    "snr_db": "the training SNR, or its range as LOW,HIGH",
     "batch": "frames a step",
     "lift": "the block size of a quasi-cyclic shift table",
     "message": "where a block code's message sits: first, last or gr-fec",

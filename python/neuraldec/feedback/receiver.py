@@ -75,6 +75,10 @@ class Receiver:
         self._endpoint = Endpoint("decoder", endpoint, keys)
         self._endpoint.open()  # a port in use is reported before the flowgraph runs
 
+    @property
+    def inside_burst(self) -> bool:
+        return self._burst is not None
+
     def start(self) -> None:
         if not self._endpoint.is_open:
             self._endpoint.open()

@@ -18,6 +18,7 @@ LONGEST_STEP = 0.3
 LOSS_FLOOR = 1e-3  # a link that is already clean is left alone
 MOST_SYMBOLS_A_STEP = 80_000
 SURE_BY = 1.0  # standard errors by which the held-out pilots must gain
+PLAIN_SHARE, PLAIN_GAIN = 0.25, 0.005  # or by this share of their loss, and this much more
 
 
 def pilot_losses(network: nn.Module, pilots: Pilots) -> Tensor:
@@ -67,6 +68,7 @@ def guarded_steps(
         after = pilot_losses(network, held_out)
     gain = before - after
     doubt = gain.std() / len(gain) ** 0.5 if len(gain) > 1 else 0
-    accepted = bool(gain.mean() > SURE_BY * doubt)
+    # A few pilots give a wide standard error even where the gain is plain.
+    accepted = bool(gain.mean() > min(SURE_BY * doubt, PLAIN_SHARE * before.mean() + PLAIN_GAIN))
     count = training.frames + held_out.frames
     return Update(accepted, count, before.mean().item(), after.mean().item()), tensors_of(network)

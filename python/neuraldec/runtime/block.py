@@ -58,22 +58,31 @@ class BlockModel(Model):
 
     def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
         positions = self._all_positions if output == "codeword" else self.code.message_positions
-        scale = levels.llr_scale
-        result = self._pass_messages(y, scale, positions, output == "llr")
-        if self._finish and len(left := np.flatnonzero(~np.asarray(result.satisfied))):
+        scale, soft = levels.llr_scale, output == "llr"
+        if not self._finish:
+            return self._pass_messages(y, scale, positions, soft)
+        result = self._pass_messages(y, scale, self._all_positions, soft)
+        values, satisfied = result.values, np.asarray(result.satisfied)
+        bits = decide(values, "bits") if soft else values
+        left = np.flatnonzero(~satisfied | self._finish.doubtful(y, scale, bits))
+        if len(left):
             # Repeating the few unresolved frames is cheaper than ranking every frame's bits.
             y, scale, weights = y[left], scale[left], self._ranking()
             ranking = self._pass_messages(y, scale, self._all_positions, True, weights).values
-            bits = self._finish(scaled(y, scale, LLR_LIMIT), ranking)[:, positions]
-            soft = (2.0 * bits - 1) * np.maximum(abs(ranking[:, positions]), 1e-3)
-            result.values[left] = soft if output == "llr" else bits
-        return result
+            channel = scaled(y, scale, LLR_LIMIT)
+            found = self._finish(channel, ranking)
+            worse = satisfied[left] & (
+                ((found.view(np.int8) - bits[left].view(np.int8)) * channel).sum(axis=1) <= 0
+            )
+            fresh = (2.0 * found - 1) * np.maximum(abs(ranking), 1e-3) if soft else found
+            values[left[~worse]] = fresh[~worse]
+        return result._replace(values=values.take(positions, axis=1))
 
     def _ranking(self) -> np.ndarray:
         """Iterations beyond the trained ones do not count."""
         weights = np.zeros(self.iterations + 1, np.float32)
-        learned = self.tensors["ranking"][: len(weights)]
-        weights[: len(learned)] = learned / max(1, abs(learned).max())
+        learned = np.maximum(self.tensors["ranking"][: len(weights)], 0)
+        weights[: len(learned)] = learned / max(1, learned.max())
         return weights
 
     def _pass_messages(

@@ -9,14 +9,19 @@ from neuraldec.codes import BlockCode
 from neuraldec.codes.systematic import pack_rows, reduce_rows
 
 MOST_LENGTH, MOST_PARITY_BITS, MOST_CANDIDATES = 1024, 512, 2_000_000
+THIRD_ORDER_UP_TO = 128  # message bits
+DISTANCE_TRIALS = 64
 
 _osd = kernels.function("nd_osd", "u64* int int int int f32* f32* int u8*")
+_doubtful = kernels.function("nd_doubtful", "f32* f32* u8* int int int u8*")
 
 
 class OrderedStatistics:
     """Tries every way to flip up to `order` of the k most reliable bits, which bounds its time."""
 
-    def __init__(self, code: BlockCode, order: int) -> None:
+    def __init__(self, code: BlockCode, order: int | None) -> None:
+        if order is None:
+            order = 3 if code.k <= THIRD_ORDER_UP_TO else 2
         self.rank, self.order = code.n - code.k, order
         if code.n > MOST_LENGTH or self.rank > MOST_PARITY_BITS:
             raise ValueError(
@@ -32,6 +37,20 @@ class OrderedStatistics:
         independent = np.unpackbits(rows.view(np.uint8), axis=1, count=code.n, bitorder="little")
         self.words = next(words for words in (1, 2, 4, 8) if 64 * words >= self.rank)
         self.columns = pack_rows(independent.T, self.words)
+        self._rival_bits = int(np.clip(self._least_weight(code.n) - 2, 2, 32))
+
+    def _least_weight(self, n: int) -> int:
+        """An estimate of the minimum distance: the lightest word found with one bit forced to 1."""
+        pulls = -1 - 0.01 * np.random.RandomState(0).rand(DISTANCE_TRIALS, n).astype(np.float32)
+        pulls[np.arange(DISTANCE_TRIALS), np.arange(DISTANCE_TRIALS) * n // DISTANCE_TRIALS] = n
+        weights = self(pulls, pulls).sum(axis=1)
+        return int(weights[weights > 0].min(initial=n))
+
+    def doubtful(self, y: np.ndarray, scale: np.ndarray, codewords: np.ndarray) -> np.ndarray:
+        """Message passing can settle on a wrong codeword; these frames may have done so."""
+        flags = np.empty(len(y), np.uint8)
+        _doubtful(y, scale, codewords, *y.shape, self._rival_bits, flags)
+        return flags.view(bool)
 
     def __call__(self, channel: np.ndarray, ranking: np.ndarray) -> np.ndarray:
         """The candidate nearest to the channel's LLRs, with bits ranked by |ranking|."""

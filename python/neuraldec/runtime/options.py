@@ -19,7 +19,7 @@ class Options:
     early_stop: bool = True
     iterations: int | None = None
     finish: bool = False
-    order: int = 2
+    order: int | None = None
     schedule: str | None = None
     scale: float | None = None
     offset: float | None = None
@@ -31,7 +31,8 @@ class Options:
         if self.backend == "native" and str(self.device) != "cpu":
             raise ValueError(f"device={self.device!r} needs backend='torch'")
         object.__setattr__(self, "threads", whole("threads", self.threads, 1, 256))
-        object.__setattr__(self, "order", whole("order", self.order, 0, 4))
+        if self.order is not None:
+            object.__setattr__(self, "order", whole("order", self.order, 0, 4))
         if self.iterations is not None:
             count = whole("iterations", self.iterations, 1, MOST_ITERATIONS)
             object.__setattr__(self, "iterations", count)

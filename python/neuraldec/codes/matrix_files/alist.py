@@ -8,7 +8,7 @@ from neuraldec.codes.sparse import SparseMatrix, check_size
 
 
 def looks_like_alist(lines: list[Line]) -> bool:
-    return len(lines) > 2 and len(lines[0].cells) == 2 and len(lines[2].cells) > 2
+    return len(lines) > 2 and len(lines[0].cells) == len(lines[1].cells) == 2 < len(lines[2].cells)
 
 
 def _lists(
@@ -71,3 +71,16 @@ def parse_alist(lines: list[Line]) -> SparseMatrix:
     for line, _ in islice(entries, 1):
         raise LineError(line, "there are more numbers after the last row")
     return SparseMatrix.from_ones(m, n, [r for r, _ in by_row], [c for _, c in by_row])
+
+
+def format_alist(matrix: SparseMatrix) -> str:
+    """Without padding, which is the form that gr-fec reads."""
+    rows = matrix.checks()
+    columns: list[list[int]] = [[] for _ in range(matrix.n)]
+    for row, check in enumerate(rows):
+        for column in check:
+            columns[column].append(row)
+    degrees = [[len(entries) for entries in lists] for lists in (columns, rows)]
+    lines = [[matrix.n, matrix.m], [max(part) for part in degrees], *degrees]
+    lines += [[entry + 1 for entry in entries] for entries in columns + rows]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)

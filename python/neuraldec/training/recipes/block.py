@@ -51,29 +51,29 @@ class BlockRecipe(Recipe):
             found.append(high)
         return found
 
-    def draw(self, rng: Rng) -> Tensor:
+    def draw(self, rng: Rng, batch: int) -> Tensor:
         """LLRs of the frames of a larger pool that keep min-sum busiest."""
         snr_db = rng.uniform(self.snrs_db[0], self.snrs_db[-1])
         share = (snr_db - self.snrs_db[0]) / max(self.snrs_db[-1] - self.snrs_db[0], 1e-9)
-        y = self._receive(
-            snr_db, round(self.batch * self.settings["pool"] ** (0.3 + 0.7 * share)), rng
-        )
+        y = self._receive(snr_db, round(batch * self.settings["pool"] ** (0.3 + 0.7 * share)), rng)
         used = np.asarray(self.baseline.decode_with_status(y, snr_db).iterations)
-        y = y[(rng.exponential(size=len(y)) / used**2).argsort()[: self.batch]]
+        y = y[(rng.exponential(size=len(y)) / used**2).argsort()[:batch]]
         # Half are scaled as a receiver that estimates its levels would scale them.
         scale = estimate_levels(y, self.code.k / self.code.n).llr_scale
         scale[::2] = 2 * 10 ** (snr_db / 10)
         return self.tensor(y * scale[:, None])
 
-    def loss(self, rng: Rng, progress: float) -> Tensor:
+    def loss(self, rng: Rng, progress: float, batch: int | None = None) -> Tensor:
         """A smooth count of wrong bits, mostly the last iteration's, with some cross-entropy."""
-        posteriors = self.network(self.draw(rng))
+        posteriors = self.network(self.draw(rng, batch or self.batch))
         losses = (torch.sigmoid(posteriors) + 0.15 * functional.softplus(posteriors)).mean((1, 2))
         return 10 * (losses[-1] + 0.15 * losses.mean())
 
     def ranking_loss(self, rng: Rng, progress: float) -> Tensor:
         """Among unresolved frames, the wrong bits should rank as the least reliable."""
-        llrs = self.draw(rng).clamp(-30, 30)
+        # A negative weight would turn a settled frame's large posteriors against it.
+        self.network.ranking.data.clamp_(min=0)
+        llrs = self.draw(rng, self.batch).clamp(-30, 30)
         with torch.no_grad():
             posteriors = self.network(llrs)
             unresolved = ~torch.stack([self.network.satisfied(p) for p in posteriors]).any(0)
@@ -83,5 +83,5 @@ class BlockRecipe(Recipe):
 
     def ranking_phase(self) -> Phase:
         return Phase(
-            "rank bits for the finish", 100, 3e-2, self.ranking_loss, [self.network.ranking]
+            "rank bits for the finish", 100, 2e-2, self.ranking_loss, [self.network.ranking]
         )

@@ -29,11 +29,15 @@ class HyperBPRecipe(BlockRecipe):
             finally:
                 network.hyper = self.hyper
 
+        def with_g(*step: Any) -> Any:
+            # g's 16 units an edge would push a full batch out of the cache.
+            return self.loss(*step, batch=max(self.batch // 2, 1))
+
         weighted = Phase(
             "learn the weights", 1500, settings["rate"], weights_alone, [network.weights]
         )
         if not self.hyper:
             return [weighted, self.ranking_phase()]
         both = [network.weights, *network.f.parameters()]
-        generated = Phase("learn f and g", 1200, settings["hyper_rate"], self.loss, both)
+        generated = Phase("learn f and g", 1200, settings["hyper_rate"], with_g, both)
         return [*([] if self.init else [weighted]), generated, self.ranking_phase()]

@@ -1,0 +1,1 @@
+"""The measurements of `neuraldec bench` and `neuraldec report` that need a flowgraph."""

@@ -1,0 +1,102 @@
+import argparse
+import os
+import platform
+import re
+from contextlib import nullcontext
+from pathlib import Path
+
+from neuraldec import kernels
+from neuraldec.checks import real
+from neuraldec.cli.arguments import add_load_options, load_options
+from neuraldec.evaluation import peers
+from neuraldec.evaluation.comparisons import Comparisons
+from neuraldec.evaluation.output import markdown_table
+from neuraldec.evaluation.timing import Comparison, frames_a_second, one_core, operating_snr
+from neuraldec.files import check_writable, replacing
+from neuraldec.runtime import load, shipped_models
+
+_MODEL_COLUMNS = [
+    "Model",
+    "SNR dB",
+    "Message Mbit/s",
+    "Msymbol/s",
+    "One frame, ms",
+    "In a flowgraph, Msymbol/s",
+]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("models", nargs="*", help="default: every shipped model, and the peers")
+    parser.add_argument("--peers", action="store_true", help="compare with each installed peer")
+    parser.add_argument("--snr-db", type=float, help="default: 3 dB above the rate's Shannon limit")
+    parser.add_argument("--seconds", type=float, default=0.5, help="spent on each figure")
+    parser.add_argument("--sionna-python", help="the Python of a venv that has Sionna")
+    parser.add_argument("-o", "--output", help="also write the tables to this Markdown file")
+    add_load_options(parser)
+
+
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{float(f'{value:.3g}'):g}"
+
+
+def _model_row(source: str, arguments: argparse.Namespace) -> list[str]:
+    options, seconds = load_options(arguments), arguments.seconds
+    model = load(source, **options)
+    snr_db = operating_snr(model) if arguments.snr_db is None else arguments.snr_db
+    with one_core() if model.options.threads == 1 else nullcontext():
+        batch = max(model.BATCH_SYMBOLS // model.n // 32, 1) * 32 * model.options.threads
+        speed, alone = (
+            frames_a_second(model, frames, snr_db, seconds / 2) for frames in (batch, 1)
+        )
+    sustained = peers.in_flowgraph(
+        "sustained", model=source, options=options, snr_db=snr_db, seconds=seconds
+    )
+    figures = (
+        speed * model.k / 1e6,
+        speed * model.n / 1e6,
+        1e3 / alone,
+        sustained and sustained / 1e6,
+    )
+    return [model.name, f"{snr_db:.1f}", *map(_figure, figures)]
+
+
+def _peer_row(row: Comparison) -> list[str]:
+    if row.theirs is None:
+        return [row.work, _figure(row.ours / 1e6), f"{row.peer} (not installed)", "-", "-"]
+    return [
+        row.work,
+        _figure(row.ours / 1e6),
+        row.peer,
+        _figure(row.theirs / 1e6),
+        _figure(row.ours / row.theirs),
+    ]
+
+
+def _machine() -> str:
+    described = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    named = re.search(r"model name\s*: (.*)", described)
+    return f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, {kernels.target()} kernels"
+
+
+def run(arguments: argparse.Namespace) -> None:
+    real("seconds", arguments.seconds, 0.001, 600)
+    if arguments.output:
+        check_writable(arguments.output)
+    parts = [f"# Speed\n\nFrom `neuraldec bench` on {_machine()}.\n"]
+    print(parts[0])
+    if arguments.peers or not arguments.models:
+        rows = [
+            _peer_row(row) for row in Comparisons(arguments.seconds, arguments.sionna_python).all()
+        ]
+        parts.append(
+            "## Beside the peers\n\n"
+            + markdown_table(["Work", "Mbit/s", "Peer", "Its Mbit/s", "Ratio"], rows)
+        )
+        print(parts[-1], flush=True)
+    if arguments.models or not arguments.peers:
+        rows = [_model_row(source, arguments) for source in arguments.models or shipped_models()]
+        parts.append("## Each model\n\n" + markdown_table(_MODEL_COLUMNS, rows))
+        print(parts[-1])
+    if arguments.output:
+        with replacing(arguments.output) as stream:
+            stream.write("\n".join(parts).encode())

@@ -1,0 +1,31 @@
+import argparse
+import sys
+
+import numpy as np
+
+from neuraldec.cli.arguments import load_options
+from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
+from neuraldec.runtime import load
+from neuraldec.runtime.streams import StreamEncoder
+
+add_arguments = add_file_arguments
+
+
+def run(arguments: argparse.Namespace) -> None:
+    model = load(arguments.model, **load_options(arguments))
+    if model.family == "deepcode":
+        raise ValueError(f"{model.name} needs live feedback, so it cannot encode a file")
+    encoder, held = StreamEncoder(arguments.invert), np.empty(0, np.uint8)
+    with open_target(arguments) as target:
+        for data in read_values(arguments.source, np.uint8):
+            if not arguments.packed and data.max() > 1:
+                raise ValueError(f"{arguments.source} has bytes other than 0 and 1: add --packed")
+            bits = np.unpackbits(data) if arguments.packed else data
+            frames, held = whole_frames(np.concatenate([held, bits]), model.k)
+            target.write(encoder(model, frames).tobytes())
+        if len(held):
+            print(
+                f"neuraldec: the last frame is padded with {model.k - len(held)} zeros",
+                file=sys.stderr,
+            )
+            target.write(encoder(model, np.pad(held, (0, model.k - len(held)))).tobytes())

@@ -1,0 +1,62 @@
+import argparse
+from pathlib import Path
+from typing import Any
+
+from neuraldec.cli.arguments import add_load_options, load_options
+from neuraldec.codes import BlockCode, get_code
+from neuraldec.families import FAMILIES
+from neuraldec.runtime import load, shipped_models
+from neuraldec.runtime.loading import BASELINES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="MODEL|MATRIX", help="a model, a code or a matrix file")
+    add_load_options(parser)
+
+
+def _is_model(source: str) -> bool:
+    if Path(source).is_file():
+        with open(source, "rb") as stream:
+            return stream.read(9)[8:] == b"{" or source.endswith((".safetensors", ".pt", ".pth"))
+    return source in (*shipped_models(), *BASELINES) or source.partition("-")[
+        0
+    ] in FAMILIES.keys() - {"turbo"}
+
+
+def _describe_code(code: Any) -> dict[str, Any]:
+    facts = {"code": code.name, "k": code.k, "n": code.n, "rate": round(code.k / code.n, 4)}
+    if not isinstance(code, BlockCode):
+        return facts | {
+            k: v for k, v in code.config().items() if k not in ("permutation", "table", "name")
+        }
+    graph, first = code.graph, code.message_positions
+    in_a_row = (first[1:] == first[:-1] + 1).all()
+    return facts | {
+        "checks": f"{code.matrix.m}, of rank {code.n - code.k}, in {len(graph.layer_starts) - 1} layers",
+        "edges": graph.edges,
+        "check degrees": f"{graph.check_degrees.min()} to {graph.check_degrees.max()}",
+        "bit degrees": f"{graph.variable_degrees.min()} to {graph.variable_degrees.max()}",
+        "message bits": f"{first[0]} to {first[-1]}"
+        if in_a_row
+        else "scattered: see code.message_positions",
+    }
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = load_options(arguments)
+    if not _is_model(arguments.source):
+        facts, runs = _describe_code(get_code(arguments.source, **options)), []
+    else:
+        model = load(arguments.source, **options)
+        family, runs = FAMILIES[model.family], model.spec.training
+        facts = {"model": model.name, "family": family.summary, "block": family.block}
+        facts |= _describe_code(model.code) | {
+            k: v for k, v in model.config.items() if v is not None
+        }
+        facts["weights"] = sum(tensor.size for tensor in model.tensors.values())
+    for name, value in facts.items():
+        print(f"{name:16} {value}")
+    for trained in runs:
+        print(
+            f"{'trained by':16} {trained['command']} (seed {trained['seed']}, {trained['cpu_seconds']:.0f} CPU s)"
+        )

@@ -1,0 +1,60 @@
+"""Reads and writes the headerless files of GNU Radio's File Sink and File Source."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import BinaryIO
+
+import numpy as np
+
+from neuraldec.cli.arguments import add_load_options
+from neuraldec.files import replacing
+
+READ_BYTES = 1 << 22
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model")
+    parser.add_argument("source", metavar="INPUT", help="a file, or - for standard input")
+    parser.add_argument(
+        "target", metavar="OUTPUT", nargs="?", help="a file, or - for standard output"
+    )
+    parser.add_argument("-o", dest="named_target", metavar="OUTPUT")
+    parser.add_argument("--packed", action="store_true", help="eight bits a byte, highest first")
+    parser.add_argument("--invert", action="store_true", help="positive means bit 0")
+    add_load_options(parser)
+
+
+def open_target(arguments: argparse.Namespace) -> AbstractContextManager[BinaryIO]:
+    target = arguments.named_target or arguments.target
+    if not target:
+        raise ValueError("name an output file, or - for standard output")
+    if target == "-":
+        return nullcontext(sys.stdout.buffer)
+    if (
+        os.path.exists(target)
+        and arguments.source != "-"
+        and os.path.samefile(target, arguments.source)
+    ):
+        raise ValueError(f"{target} is also the input")
+    return replacing(target)
+
+
+def read_values(source: str, dtype: type) -> Iterator[np.ndarray]:
+    size = np.dtype(dtype).itemsize
+    with nullcontext(sys.stdin.buffer) if source == "-" else open(source, "rb") as stream:
+        while data := stream.read(READ_BYTES):
+            if len(data) % size:
+                print(
+                    f"neuraldec: {source} ends with {len(data) % size} bytes of an item",
+                    file=sys.stderr,
+                )
+            yield np.frombuffer(data, dtype, len(data) // size)
+
+
+def whole_frames(held: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
+    """The frames, and what is left over."""
+    end = len(held) // length * length
+    return held[:end].reshape(-1, length), held[end:]

@@ -1,0 +1,1 @@
+"""Error rates, speeds, and the tables and plots made from them."""

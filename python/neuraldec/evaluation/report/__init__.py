@@ -1,0 +1,20 @@
+"""The pages of docs/results. Each section is a function that returns one page's Markdown."""
+
+from neuraldec.evaluation.report import air, block, feedback, mind, sequence
+from neuraldec.evaluation.report.context import Report
+
+SECTIONS = {
+    "min-sum": block.min_sum,
+    "hypernetworks": block.hypernetworks,
+    "finish": block.finish,
+    "convolutional": sequence.convolutional,
+    "turbo": sequence.turbo,
+    "turboae": sequence.turboae,
+    "impulses": sequence.impulses,
+    "estimation": sequence.estimation,
+    "feedback": feedback.deepcode,
+    "mind": mind.mind,
+    "air": air.bursts,
+}
+
+__all__ = ["SECTIONS", "Report"]

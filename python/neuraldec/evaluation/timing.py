@@ -1,0 +1,60 @@
+"""How every speed is taken."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from neuraldec.channels import Channel, ChannelStream
+from neuraldec.runtime import Model
+
+OPERATING_MARGIN_DB = 3.0
+
+
+class Comparison(NamedTuple):
+    """Speeds are in bits a second, of the kind that `work` names. A missing peer's is None."""
+
+    work: str
+    ours: float
+    peer: str
+    theirs: float | None
+
+
+def best_time(work: Callable[[], object], seconds: float) -> float:
+    """The least of at least three runs, after one to warm up: a busy machine only adds time."""
+    work()
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < seconds:
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def operating_snr(model: Model) -> float:
+    """An SNR at which the code works: the Shannon limit for its rate, plus a margin."""
+    return float(10 * np.log10(4 ** (model.k / model.n) - 1) + OPERATING_MARGIN_DB)
+
+
+def received(model: Model, frames: int, snr_db: float) -> np.ndarray:
+    bits = np.random.default_rng(0).integers(0, 2, (frames, model.k), np.uint8)
+    return ChannelStream(Channel(snr_db=snr_db), 0)(model.encode(bits))
+
+
+def frames_a_second(model: Model, frames: int, snr_db: float, seconds: float) -> float:
+    """Float symbols in and bits out, with gain and noise estimated."""
+    y = received(model, frames, snr_db)
+    return frames / best_time(lambda: model.decode(y), seconds)
