@@ -22,6 +22,7 @@ from .encoder import encoder, turboae_encoder
 from .error_counter import error_counter
 from .pdu import pdu_decoder, pdu_encoder
 from .pilots import pilot_inserter, pilot_recorder, pilot_remover
+from .running import run_until_done
 from .stream_decoder import stream_decoder
 from .stream_encoder import stream_encoder
 
@@ -47,6 +48,7 @@ __all__ = [
     "pilot_inserter",
     "pilot_recorder",
     "pilot_remover",
+    "run_until_done",
     "stream_decoder",
     "stream_encoder",
     "trellis_decoder",

@@ -1,11 +1,12 @@
 """Arrays into and out of a flowgraph, through files: vector sinks hand back slow Python lists."""
 
 import tempfile
-import time
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
+
+from ..running import run_until_done
 
 
 def source(values: np.ndarray, vlen: int = 1, repeat: bool = False) -> Any:
@@ -14,17 +15,11 @@ def source(values: np.ndarray, vlen: int = 1, repeat: bool = False) -> Any:
         return blocks.file_source(values.itemsize * vlen, stream.name, repeat)
 
 
-def timed_run(*chain: Any) -> float:
-    top = gr.top_block()
-    top.connect(*chain)
-    began = time.perf_counter()
-    top.run()
-    return time.perf_counter() - began
-
-
 def collect(*chain: Any, dtype: type, vlen: int = 1) -> np.ndarray:
     with tempfile.NamedTemporaryFile() as stream:
         sink = blocks.file_sink(np.dtype(dtype).itemsize * vlen, stream.name)
-        timed_run(*chain, sink)
+        top = gr.top_block()
+        top.connect(*chain, sink)
+        run_until_done(top, sink)
         sink.close()
         return np.fromfile(stream.name, dtype)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from neuraldec.air.header import MOST_FRAMES, Header, HeaderCodec
+from neuraldec.air.recovery import MOST_DRIFT
 from neuraldec.checks import one_of, whole
 from neuraldec.pilots import pilot_bits
 
@@ -34,6 +35,7 @@ class BurstFormat:
         places = PREAMBLE + data + data // (REFERENCE_EVERY - 1)
         self.header_places, self.payload_places = np.split(places, [header_symbols])
         self.length = int(places[-1]) + 1 + CLOSING
+        self.guard = GUARD + int(2 * MOST_DRIFT * self.length)
         self.known = _signs(0, self.length).astype(np.complex64)  # zero where data goes
         self.known[places] = 0
         self.preamble = self.known[:PREAMBLE].real.copy()
@@ -42,7 +44,7 @@ class BurstFormat:
     @property
     def overhead(self) -> float:
         """Symbols other than the frames', guard included, for each symbol of the frames."""
-        return (self.length + GUARD) / (self.n * self.frames / self.reals) - 1
+        return (self.length + self.guard) / (self.n * self.frames / self.reals) - 1
 
     def modulate(self, reals: np.ndarray, first: int = 0) -> np.ndarray:
         x = reals * self._scrambler[first : first + len(reals)]
@@ -65,4 +67,4 @@ class BurstFormat:
         payload[: frames.size] = frames.ravel()
         symbols = self.with_header(header)
         symbols[self.payload_places] = self.modulate(payload, self.header.symbols)
-        return np.pad(symbols, (0, GUARD))
+        return np.pad(symbols, (0, self.guard))
