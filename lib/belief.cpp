@@ -5,7 +5,7 @@
 
 namespace {
 
-constexpr int G_UNITS = 16;
+constexpr int G_UNITS = 16, G_TOGETHER = 4; // that many units' weights fit in registers
 
 ALWAYS_INLINE Floats tanh_of_half(Floats x) {
     const Floats e = vexp(x);
@@ -33,23 +33,31 @@ ALWAYS_INLINE void products_of_others(const Floats* factors, int count, Floats* 
     for (int j = count - 1; j >= 0; j--) emit(j, before[j] * product), product *= factors[j];
 }
 
-// Adds network g's term to each outgoing message of one variable. `weights` is g's first layer,
-// a row for the channel and one for each of the variable's edges, and then its second layer.
+// Adds network g's term to each outgoing message of one variable. `weights` has G_UNITS in each
+// row: for the channel, for each slot, for the edge's own last messages in and out, and then g's
+// second layer.
 ALWAYS_INLINE void add_g(const Floats* weights, int widest, Floats channel, const int32_t* edges,
-                         int degree, const Floats* to_variable, Floats* outgoing) {
-    const Floats* second = weights + (widest + 1) * G_UNITS;
-    Floats totals[G_UNITS];
-    for (int h = 0; h < G_UNITS; h++) totals[h] = weights[h] * channel;
-    for (int j = 0; j < degree; j++)
-        for (int h = 0; h < G_UNITS; h++)
-            totals[h] += weights[(j + 1) * G_UNITS + h] * to_variable[edges[j]];
-    for (int j = 0; j < degree; j++) {
-        const Floats own = to_variable[edges[j]];
-        Floats sum{};
-#pragma GCC unroll 4
-        for (int h = 0; h < G_UNITS; h++)
-            sum += second[h] * fast_tanh(totals[h] - weights[(j + 1) * G_UNITS + h] * own);
-        outgoing[j] += sum;
+                         int degree, const Floats* to_variable, const Floats* to_check,
+                         Floats* outgoing) {
+    const Floats *slots = weights + G_UNITS, *own_in = slots + widest * G_UNITS;
+    const Floats *own_out = own_in + G_UNITS, *second = own_out + G_UNITS;
+    for (int first = 0; first < G_UNITS; first += G_TOGETHER) {
+        Floats totals[G_TOGETHER];
+        for (int h = 0; h < G_TOGETHER; h++) totals[h] = weights[first + h] * channel;
+        for (int j = 0; j < degree; j++)
+            for (int h = 0; h < G_TOGETHER; h++)
+                totals[h] += slots[j * G_UNITS + first + h] * to_variable[edges[j]];
+        for (int j = 0; j < degree; j++) {
+            const Floats in = to_variable[edges[j]], out = to_check[edges[j]];
+            Floats sum = outgoing[j];
+            for (int h = 0; h < G_TOGETHER; h++) {
+                const int unit = first + h;
+                const Floats x = totals[h] + (own_in[unit] - slots[j * G_UNITS + unit]) * in +
+                                 own_out[unit] * out;
+                sum += second[unit] * fast_tanh(x);
+            }
+            outgoing[j] = sum;
+        }
     }
 }
 
@@ -101,7 +109,7 @@ KERNEL nd_weighted_belief(const Graph* graph_in, const Job* job, const float* we
                     for (int j = 0; j < degree; j++) outgoing[j] = total - outgoing[j];
                     if (g)
                         add_g(g, graph.widest_variable, channel[v], edges, degree, to_variable,
-                              outgoing);
+                              to_check, outgoing);
                     for (int j = 0; j < degree; j++)
                         to_check[edges[j]] =
                             outgoing[j] + (to_check[edges[j]] - outgoing[j]) * damping[edges[j]];

@@ -76,7 +76,8 @@ def read_pilots(path: str | os.PathLike[str], k: int, n: int) -> tuple[np.ndarra
             packed, start = bytes.fromhex(note[_BITS_KEY]), note["core:sample_start"]
             if note["core:sample_count"] != n or len(packed) != -(-k // 8):
                 raise ValueError(
-                    f"its frames have {note['core:sample_count']} symbols, not this model's {n} for {k} bits"
+                    f"its frames have {note['core:sample_count']} symbols, "
+                    f"not this model's {n} for {k} bits"
                 )
             if not 0 <= start <= len(samples) - n:
                 raise ValueError(f"the data ends before pilot {i + 1} does")

@@ -59,6 +59,4 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Installed {len(entries)} GRC entries in {folder}")
     if sys.prefix != sys.base_prefix:
         companion = shutil.which("gnuradio-companion") or "gnuradio-companion"
-        print(
-            f"Start GRC with this Python, so that it finds the module:\n  {sys.executable} {companion}"
-        )
+        print(f"Start GRC with this Python, which has the module:\n  {sys.executable} {companion}")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from neuraldec import kernels
 from neuraldec.codes.sparse import SparseMatrix
 
 
@@ -43,3 +44,13 @@ class TannerGraph:
         self.variable_degrees = np.bincount(self.edge_variables, minlength=matrix.n)
         self.variable_starts = _starts(self.variable_degrees)
         self.variable_edges = np.argsort(self.edge_variables, kind="stable").astype(np.int32)
+        # Each edge's place among the edges of its variable.
+        self.edge_slots = (
+            np.argsort(self.variable_edges) - self.variable_starts[self.edge_variables]
+        )
+        self.record = kernels.record(
+            "int int int int int i32* i32* i32* i32*",
+            *(self.variables, self.checks, self.edges),
+            *(self.check_degrees.max(), self.variable_degrees.max(), self.check_starts),
+            *(self.edge_variables, self.variable_starts, self.variable_edges),
+        )

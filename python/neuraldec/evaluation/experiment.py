@@ -35,7 +35,7 @@ class Experiment:
 
     source: Any
     options: dict[str, Any] = field(default_factory=dict)
-    channel: Channel = Channel()
+    channel: Channel = field(default_factory=Channel)
     estimate: bool = False
     count: str = "message"
     metric: str = "own"

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -34,15 +33,13 @@ class HyperBP(TannerDecoder):
         self.hyper = config["hyper"]
         start = torch.tensor([1.0, 0.0, 1.0])[:, None, None]
         self.weights = nn.Parameter(start.repeat(1, self.rows, graph.edges))
-        slots = np.empty(graph.edges, np.int64)
-        first_edges = np.repeat(graph.variable_starts[:-1], graph.variable_degrees)
-        slots[graph.variable_edges] = np.arange(graph.edges) - first_edges
-        self.index("edge_slots", slots + 1)
+        self.index("edge_slots", graph.edge_slots + 1)
         if self.hyper:
-            # g's first layer has a row for the channel and for each slot; then comes its second.
-            rows = int(graph.variable_degrees.max()) + 2
+            # g's first layer has a row for the channel, one for each slot, and two for the edge's
+            # own last messages, in and out. Then comes its second layer.
+            rows = int(graph.variable_degrees.max()) + 4
             self.f = Hypernetwork(graph.edges, config["width"], config["depth"], rows * G_UNITS)
-            first_layer = self.f.projection.bias.data.view(rows, G_UNITS)[:-1]
+            first_layer = self.f.projection.bias.data.view(rows, G_UNITS)[:-3]
             first_layer[0], first_layer[1:] = 0.2 * torch.randn(2, G_UNITS)
 
     def iterate(self, channel: Tensor, iterations: int) -> list[Tensor]:
@@ -57,17 +54,19 @@ class HyperBP(TannerDecoder):
                 total = channel.index_add(0, variables, weighted)
                 outgoing = total.index_select(0, variables) - weighted
                 if self.hyper:
-                    outgoing = outgoing + self._g(channel, to_variable)
+                    outgoing = outgoing + self._g(channel, to_variable, to_check)
                 to_check = torch.lerp(outgoing, to_check, damping)
                 to_variable = self._check_nodes(to_check)
             posteriors.append(channel.index_add(0, variables, to_variable * output))
         return posteriors
 
-    def _g(self, channel: Tensor, to_variable: Tensor) -> Tensor:
-        weights = self.f(to_variable).T.reshape(-1, G_UNITS, channel.shape[1])
+    def _g(self, channel: Tensor, to_variable: Tensor, to_check: Tensor) -> Tensor:
+        weights = self.f(to_variable).reshape(-1, G_UNITS, channel.shape[1])
         own = weights.index_select(0, self.edge_slots) * to_variable[:, None]
         totals = (weights[0] * channel[:, None]).index_add(0, self.edge_variables, own)
-        hidden = torch.tanh(totals.index_select(0, self.edge_variables) - own)
+        hidden = totals.index_select(0, self.edge_variables) - own
+        hidden = hidden.addcmul(weights[-3], to_variable[:, None])
+        hidden = torch.tanh(hidden.addcmul(weights[-2], to_check[:, None]))
         return (hidden * weights[-1]).sum(1)
 
     def _check_nodes(self, to_check: Tensor) -> Tensor:

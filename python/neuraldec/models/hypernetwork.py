@@ -16,8 +16,8 @@ class Hypernetwork(nn.Module):
         nn.init.zeros_(self.projection.bias)
 
     def forward(self, llrs: Tensor) -> Tensor:
-        """(inputs, frames) to (frames, outputs)."""
+        """(inputs, frames) to (outputs, frames)."""
         x = torch.tanh(llrs.abs().T / 4) - 0.5
         for layer in self.layers:
             x = torch.tanh(layer(x))
-        return self.projection(x)
+        return torch.addmm(self.projection.bias[:, None], self.projection.weight, x.T)

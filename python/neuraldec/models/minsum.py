@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from neuraldec.codes.tanner import TannerGraph
 from neuraldec.models.hypernetwork import Hypernetwork
+from neuraldec.models.minsum_step import NativeMinSumStep
 from neuraldec.models.tanner import LLR_LIMIT, TannerDecoder
 
 LARGEST_SCALE = 1.999
@@ -62,7 +63,8 @@ class MinSum(TannerDecoder):
     def __init__(self, config: dict[str, Any], graph: TannerGraph) -> None:
         super().__init__(config, graph)
         self.rule, self.hyper = config["rule"], config.get("hyper")
-        starts = graph.layer_starts if config["schedule"] == "layered" else [0, graph.checks]
+        self.layered, self.native = config["schedule"] == "layered", False
+        starts = graph.layer_starts if self.layered else [0, graph.checks]
         self.groups = nn.ModuleList(
             _Layer(graph, *starts[i : i + 2]) for i in range(len(starts) - 1)
         )
@@ -73,28 +75,38 @@ class MinSum(TannerDecoder):
             self.f = Hypernetwork(graph.variables, config["width"], config["depth"], outputs)
 
     def iterate(self, channel: Tensor, iterations: int) -> list[Tensor]:
-        frames, edges = channel.shape[1], self.graph.edges
-        posterior = torch.cat([channel, channel.new_full((1, frames), 1e9)])
-        messages: list[Any] = [0] * len(self.groups)
-        static = self.f(channel).T.split(edges) if self.hyper == "static" else ()
-        order = torch.cat([group.edges for group in self.groups])
-        sizes = [len(group.edges) for group in self.groups]
-        posteriors = []
+        edges, posteriors = self.graph.edges, [channel]
+        on_kernel = self.native and channel.device.type == "cpu" and self.rule != "belief"
+        messages: Any = (
+            channel.new_zeros(edges, channel.shape[1]) if on_kernel else [0] * len(self.groups)
+        )
+        static = self.f(channel).split(edges) if self.hyper == "static" else ()
         for iteration in range(iterations):
             row = min(iteration, self.rows - 1)
             weights = self.weights[row].expand(edges)[:, None]
             if self.hyper:
-                weights = weights + (static[row] if static else self.f(posterior[:-1]).T)
+                weights = weights + (static[row] if static else self.f(posteriors[-1]))
             if self.rule == "scale":
                 weights = weights.clamp(0, LARGEST_SCALE)
-            for i, weight in enumerate(weights.index_select(0, order).split(sizes)):
-                group = self.groups[i]
-                incoming = posterior.index_select(0, group.variables) - messages[i]
-                message = self._check_rule(incoming.view(*group.shape, frames), weight)
-                posterior = posterior.index_add(0, group.variables, message - messages[i])
-                messages[i] = message
-            posteriors.append(posterior[:-1])
-        return posteriors
+            step = self._native_step if on_kernel else self._step
+            posterior, messages = step(posteriors[-1], messages, weights)
+            posteriors.append(posterior)
+        return posteriors[1:]
+
+    def _native_step(self, *state: Any) -> Any:
+        return NativeMinSumStep.apply(
+            self.graph.record, self.layered, self.rule == "offset", *state
+        )
+
+    def _step(self, posterior: Tensor, messages: list[Any], weights: Tensor) -> Any:
+        frames, sent = posterior.shape[1], []
+        posterior = torch.cat([posterior, posterior.new_full((1, frames), 1e9)])
+        for group, before in zip(self.groups, messages, strict=True):
+            incoming = posterior.index_select(0, group.variables) - before
+            weight = weights.index_select(0, group.edges)
+            sent.append(self._check_rule(incoming.view(*group.shape, frames), weight))
+            posterior = posterior.index_add(0, group.variables, sent[-1] - before)
+        return posterior[:-1], sent
 
     def _check_rule(self, incoming: Tensor, weight: Tensor) -> Tensor:
         if self.rule == "belief":

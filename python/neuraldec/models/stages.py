@@ -59,9 +59,3 @@ class CnnStage(nn.Module):
         for convolution in self.convolutions:
             x = nn.functional.elu(convolution(x))
         return self.head(x.transpose(1, 2))
-
-
-def use_native_gru(network: nn.Module) -> None:
-    for module in network.modules():
-        if isinstance(module, GruStage):
-            module.native = True

@@ -5,11 +5,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from neuraldec.models.stages import use_native_gru
 from neuraldec.runtime.adaptive import AdaptiveModel, Update
 from neuraldec.runtime.model import Tensors
 from neuraldec.runtime.pilot_frames import Pilots
-from neuraldec.runtime.torch_backend import tensors_of
+from neuraldec.runtime.torch_backend import tensors_of, train_on_kernels
 
 # By the start of a parameter's name. They apply to the gradient of the loss's logarithm, whose
 # size hardly depends on the SNR.
@@ -60,7 +59,7 @@ def guarded_steps(
     model: AdaptiveModel, training: Pilots, held_out: Pilots, steps: int
 ) -> tuple[Update, Tensors]:
     network = model.network()
-    use_native_gru(network)
+    train_on_kernels(network)
     with torch.no_grad():
         before = pilot_losses(network, held_out)
     take_steps(network, training, steps)

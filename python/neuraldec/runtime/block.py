@@ -33,12 +33,7 @@ class BlockModel(Model):
         self.iterations = self.options.iterations or self.rows
         self.layered = self.config.get("schedule") == "layered"
         self._all_positions = np.arange(graph.variables, dtype=np.int32)
-        self._graph = kernels.record(
-            "int int int int int i32* i32* i32* i32*",
-            *(graph.variables, graph.checks, graph.edges),
-            *(graph.check_degrees.max(), graph.variable_degrees.max(), graph.check_starts),
-            *(graph.edge_variables, graph.variable_starts, graph.variable_edges),
-        )
+        self._graph = graph.record
         order = self.options.order
         self._finish = OrderedStatistics(self.code, order) if self.options.finish else None
 
@@ -169,7 +164,7 @@ class BeliefModel(BlockModel):
         weights = flat_parameters(tensors, ["weights"], 3 * self.rows * graph.edges)
         if not self.config["hyper"]:
             return weights, None
-        outputs = (graph.variable_degrees.max() + 2) * G_UNITS
+        outputs = (graph.variable_degrees.max() + 4) * G_UNITS
         return weights, self._hypernetwork(tensors, graph.edges, outputs)
 
     def _run_kernel(self, job: kernels.Record) -> None:

@@ -40,7 +40,8 @@ def as_frames(values: Any, width: int, what: str) -> np.ndarray:
     array = np.asarray(values)
     if array.dtype.kind not in "biuf" or array.ndim not in (1, 2) or array.shape[-1] != width:
         raise ValueError(
-            f"{what} must be real numbers of shape (frames, {width}), not {array.dtype} {array.shape}"
+            f"{what} must be real numbers of shape (frames, {width}), "
+            f"not {array.dtype} {array.shape}"
         )
     return array.reshape(-1, width)
 

@@ -35,3 +35,10 @@ def run(function: Callable[..., Any], device: str, *arrays: np.ndarray) -> Any:
     if isinstance(result, torch.Tensor):
         return result.cpu().numpy()
     return [part.cpu().numpy() for part in result]
+
+
+def train_on_kernels(network: nn.Module) -> None:
+    """Moves the parts that have native gradients to them, wherever they run on a CPU."""
+    for module in network.modules():
+        if hasattr(module, "native"):
+            setattr(module, "native", True)  # noqa: B010

@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
-from neuraldec.models.stages import use_native_gru
 from neuraldec.runtime import Spec, load
 from neuraldec.runtime.adaptation import descend
 from neuraldec.runtime.adaptive import AdaptiveModel
 from neuraldec.runtime.model import Tensors
-from neuraldec.runtime.torch_backend import tensors_of
+from neuraldec.runtime.torch_backend import tensors_of, train_on_kernels
 from neuraldec.training.recipes.recording import recorded_pilots
 
 BATCH = 32
@@ -38,7 +37,7 @@ def local_update(
     torch.set_num_threads(1)
     began, model = time.thread_time(), load(spec)
     pilots, network = recorded_pilots(model, [recording]), model.network()
-    use_native_gru(network)
+    train_on_kernels(network)
     order = np.random.default_rng(seed).permutation(pilots.frames)
     batches = np.array_split(order, max(1, pilots.frames // BATCH))
     for step in range(steps or min(len(batches), MOST_LOCAL_STEPS)):

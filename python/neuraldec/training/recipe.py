@@ -12,10 +12,9 @@ from neuraldec.channels import Channel
 from neuraldec.checks import real, suggestion, whole
 from neuraldec.codes import code_from_config, get_code
 from neuraldec.families import FAMILIES, resolve
-from neuraldec.models.stages import use_native_gru
 from neuraldec.runtime import Spec
 from neuraldec.runtime.loading import find_spec
-from neuraldec.runtime.torch_backend import checked_device, tensors_of
+from neuraldec.runtime.torch_backend import checked_device, tensors_of, train_on_kernels
 
 Rng = np.random.Generator
 
@@ -44,6 +43,12 @@ class Phase:
     loss: Callable[[Rng, float], Tensor]
     parameters: Iterable[nn.Parameter] | None = None  # None trains them all
     begin: Callable[[], None] | None = None
+
+
+def with_gradient(value: float, parameters: list[Any], gradients: list[Tensor]) -> Tensor:
+    """A loss of this value whose gradients are the given ones."""
+    carrier = torch.stack([(p * g).sum() for p, g in zip(parameters, gradients, strict=True)]).sum()
+    return carrier - carrier.detach() + value
 
 
 class Recipe:
@@ -112,7 +117,7 @@ class Recipe:
         self.config = {name: self.settings[name] for name in names} | config
         make = resolve("models", FAMILIES[self.family].network)
         self.network = make(self.config, structure or self.code).to(self.device)
-        use_native_gru(self.network)
+        train_on_kernels(self.network)
         if self.init:
             self.adopt({name: self.tensor(value) for name, value in self.init.tensors.items()})
 

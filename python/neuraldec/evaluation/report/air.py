@@ -52,11 +52,12 @@ def _row(report: Report, name: str) -> list[str]:
 
 
 def bursts(report: Report) -> str:
-    method = f"""The SNR in dB at a frame error rate of 1e-2, interpolated between runs of {report.scaled(FRAMES)} frames
-        {STEP_DB} dB apart, whose frame errors follow. Bursts of 16 frames in QPSK pass through
-        `channels.channel_model` with a random delay, phase and gain, a carrier offset of 1 % of the symbol rate and
-        a 50 ppm clock error. A missed frame counts as an error. The ideal decoder is told the SNR. The loss leaves
-        out the overhead, which is the airtime that a burst adds."""
+    method = f"""The SNR in dB at a frame error rate of 1e-2, interpolated between runs of
+        {report.scaled(FRAMES)} frames {STEP_DB} dB apart, whose frame errors follow. Bursts of 16
+        frames in QPSK pass through `channels.channel_model` with a random delay, phase and gain, a
+        carrier offset of 1 % of the symbol rate and a 50 ppm clock error. A missed frame counts as
+        an error. The ideal decoder is told the SNR. The loss leaves out the overhead, which is the
+        airtime that a burst adds."""
     header = ["Model", "Ideal", "Through the burst blocks", "Loss, dB", "Frames missed", "Overhead"]
     return page(
         "Over a simulated radio channel",

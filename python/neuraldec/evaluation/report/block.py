@@ -99,7 +99,8 @@ def min_sum(report: Report) -> str:
         "Neural min-sum",
         table(
             "Learned weights beside plain ones",
-            "-ln BER; higher is better. All use 5 layered iterations, and a row's decoders meet the same frames.",
+            """-ln BER; higher is better. All use 5 layered iterations, and a row's decoders meet
+            the same frames.""",
             [
                 "Code",
                 "Eb/N0 dB",
@@ -125,7 +126,8 @@ def min_sum(report: Report) -> str:
         ),
         table(
             "A check of the measurement",
-            "-ln BER of plain BP with 5 flooding iterations at Eb/N0 4 / 5 dB, beside the hyper-BP paper's.",
+            """-ln BER of plain BP with 5 flooding iterations at Eb/N0 4 / 5 dB, beside the hyper-BP
+            paper's.""",
             ["Code", "Published", "Ours"],
             check,
         ),
@@ -187,16 +189,18 @@ def hypernetworks(report: Report) -> str:
         "Hypernetworks",
         table(
             "Hyper-BP",
-            """-ln BER at Eb/N0 4 / 5 / 6 dB, with 5 flooding iterations and no finish. Weighted BP is the same
-            decoder without the networks f and g, so what they add is the gap between those columns.""",
+            """-ln BER at Eb/N0 4 / 5 / 6 dB, with 5 flooding iterations and no finish. Weighted BP
+            is the same decoder without the networks f and g, so what they add is the gap between
+            those columns.""",
             ["Code", "Published", "Hyper-BP", "Weighted BP, 4 / 5 dB"],
             rows,
         ),
         report.plot("bch-63-51", "BCH(63,51), 5 iterations", plotted, True, paper),
         table(
             "Hypernetwork min-sum",
-            """-ln BER on the same frames, with 5 layered iterations. Each was trained on from the model with
-            stored weights, so its gain includes that of the longer training. The paper claims 0.1 to 0.2 dB.""",
+            """-ln BER on the same frames, with 5 layered iterations. Each was trained on from the
+            model with stored weights, so its gain includes that of the longer training. The paper
+            claims 0.1 to 0.2 dB.""",
             [
                 "Model",
                 "Eb/N0 dB",
@@ -248,9 +252,9 @@ def finish(report: Report) -> str:
         "The ordered-statistics finish",
         table(
             "With and without it",
-            """-ln BER at Eb/N0 4 / 5 dB, after 5 layered iterations, at the default order. The finish is a
-            classical step and gives nearly all of the gain; what learning adds is the gap between the last two
-            columns. The untrained min-sum has a scale of 0.75.""",
+            """-ln BER at Eb/N0 4 / 5 dB, after 5 layered iterations, at the default order. The
+            finish is a classical step and gives nearly all of the gain; what learning adds is the
+            gap between the last two columns. The untrained min-sum has a scale of 0.75.""",
             [
                 "Code",
                 "Hyper-BP, published",
@@ -263,8 +267,9 @@ def finish(report: Report) -> str:
         ),
         table(
             "Beside maximum likelihood",
-            """Frame error rates. The last column counts those of our own errors in which the word found is
-            nearer to what was received than the word sent: a maximum-likelihood decoder makes them too.""",
+            """Frame error rates. The last column counts those of our own errors in which the word
+            found is nearer to what was received than the word sent: a maximum-likelihood decoder
+            makes them too.""",
             [
                 "Code",
                 "Eb/N0 dB",

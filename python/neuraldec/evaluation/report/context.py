@@ -87,7 +87,7 @@ def fer(counts: Counts) -> str:
 
 
 def score(counts: Counts) -> str:
-    """-ln BER. With no errors, what three wrong frames with a tenth of their bits wrong would give."""
+    """-ln BER. With no errors, a bound: three frames with a tenth of their bits wrong."""
     if not counts.bit_errors:
         return f"> {math.log(counts.frames / 0.3):.1f} (0)"
     return f"{-math.log(counts.ber):.2f} ({counts.frame_errors})"

@@ -43,9 +43,10 @@ def deepcode(report: Report) -> str:
     parts = [
         table(
             "Offline",
-            """BER at k=50 and n=153. The peak is the largest of 1e5 frames' symbols. Schalkwijk-Kailath sends blocks of
-        10 bits in 30 symbols in float64, with undelayed feedback and no limit on peaks: with noiseless feedback
-        it beats Deepcode, and with any noise it fails. The turbo code has k=50 and no feedback.""",
+            """BER at k=50 and n=153. The peak is the largest of 1e5 frames' symbols.
+            Schalkwijk-Kailath sends blocks of 10 bits in 30 symbols in float64, with undelayed
+            feedback and no limit on peaks: with noiseless feedback it beats Deepcode, and with any
+            noise it fails. The turbo code has k=50 and no feedback.""",
             [
                 "Model",
                 "SNR dB",
@@ -68,8 +69,9 @@ def deepcode(report: Report) -> str:
         parts.append(
             table(
                 "Through the blocks",
-                """deepcode-m1db at -1 dB between two processes, with both directions on loopback TCP and 2048 frames in
-            flight. The rate counts sync, flush and marker symbols; without them it is 0.3268.""",
+                """deepcode-m1db at -1 dB between two processes, with both directions on loopback
+                TCP and 2048 frames in flight. The rate counts sync, flush and marker symbols;
+                without them it is 0.3268.""",
                 ["Frames", "BER", "Rate"],
                 [[str(live["frames"]), measured, f"{live['rate']:.4f}"]],
             )

@@ -98,10 +98,11 @@ def _table(report: Report, name: str) -> str:
         rows[classical.capitalize()] = decoder(classical, channel, code=code)
         rows["BCJR, true density"] = decoder(optimal, channel, code=code, metric="true")
         columns.append([ber(report.at(experiment, snr_db, frames)) for experiment in rows.values()])
-    method = f"""BER at {snr_db:g} dB, on the same frames. MIND-1 takes one step on 100 pilot frames, and MIND-10 ten on
-        1000; a quarter of the pilots is held out, and a step that does not help them is refused. The fully tuned
-        decoder starts from 30 such steps and then trains end to end on fresh frames of that channel. The true
-        density treats the echo (0.3, with a DC offset of 0.5) as noise."""
+    method = f"""BER at {snr_db:g} dB, on the same frames. MIND-1 takes one step on 100 pilot
+        frames, and MIND-10 ten on 1000; a quarter of the pilots is held out, and a step that does
+        not help them is refused. The fully tuned decoder starts from 30 such steps and then trains
+        end to end on fresh frames of that channel. The true density treats the echo (0.3, with a DC
+        offset of 0.5) as noise."""
     return table(name, method, ["Decoder", *CHANNELS], list(zip(rows, *columns, strict=True)))
 
 
@@ -150,8 +151,9 @@ def _federated(report: Report) -> str:
         ]
         for label, source in starts.items()
     ]
-    method = f"""Four receivers with 200 pilots each, on `{"`, `".join(RECEIVERS)}`, federate from N-RSC's AWGN weights.
-        The BER at 3 dB is that of a fifth, on `{NEW_RECEIVER}`, which adapts on 32 pilots of its own."""
+    method = f"""Four receivers with 200 pilots each, on `{"`, `".join(RECEIVERS)}`, federate from
+        N-RSC's AWGN weights. The BER at 3 dB is that of a fifth, on `{NEW_RECEIVER}`, which adapts
+        on 32 pilots of its own."""
     return table("Federated learning", method, ["Start", "No step", "1 step", "10 steps"], rows)
 
 

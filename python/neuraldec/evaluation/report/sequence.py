@@ -1,4 +1,4 @@
-"""Convolutional codes, turbo codes and TurboAE, against SNR. A table's rows meet the same frames."""
+"""Convolutional codes, turbo codes and TurboAE, against SNR. A table's rows share their frames."""
 
 from dataclasses import replace
 from typing import Any
@@ -124,7 +124,7 @@ def turboae(report: Report) -> str:
     paper = {
         "TurboAE-continuous, published": dict(zip(TURBO_SNRS_DB, TURBO[names[0]], strict=True))
     }
-    method = "BER at k=100. A trellis row is the same learned code under exact BCJR stages, with no network."
+    method = "BER at k=100. A trellis row is the same code under exact stages, with no network."
     return page(
         "TurboAE on AWGN",
         table("Rate 1/3", method, _header(curves), _rows(curves) + published),
@@ -166,10 +166,11 @@ def impulses(report: Report) -> str:
                 )
                 counts = [report.at(e, snr_db, 1e6 / e.model.k) for e in every]
                 rows.append([name, kind, f"{snr_db:g}", *map(ber, counts)])
-    method = """BER under radar pulses (p=0.05, deviation 5) and t-noise (3 degrees of freedom), at the SNR where the
-        classical decoder with a Gaussian metric comes nearest to 1e-2 (searched up to 19.5 dB), and under radar also
-        at 2 dB. The classical decoder is BCJR, Viterbi, turbo or max-log, as fits the code, and TurboAE stands beside
-        the 757 turbo code. Clipping is at 1.5 times the symbol amplitude. The last column is not told the SNR."""
+    method = """BER under radar pulses (p=0.05, deviation 5) and t-noise (3 degrees of freedom), at
+        the SNR where the classical decoder with a Gaussian metric comes nearest to 1e-2 (searched
+        up to 19.5 dB), and under radar also at 2 dB. The classical decoder is BCJR, Viterbi, turbo
+        or max-log, as fits the code, and TurboAE stands beside the 757 turbo code. Clipping is at
+        1.5 times the symbol amplitude. The last column is not told the SNR."""
     header = [
         "Model",
         "Noise",

@@ -13,7 +13,7 @@ from neuraldec.runtime import load
 from neuraldec.runtime.levels import estimate_levels
 from neuraldec.training.recipe import Phase, Recipe, Rng
 
-WATERFALL_FERS = (0.3, 0.01)
+WATERFALL_FERS = (0.2, 0.005)
 
 
 class BlockRecipe(Recipe):
@@ -23,6 +23,10 @@ class BlockRecipe(Recipe):
         iterations=5, channel="awgn", snr_db=None, batch=None, pool=12, lift=None, message=None
     )
 
+    SHARPNESS, CROSS_ENTROPY, EARLIER = 1.0, 0.15, 0.15  # of the loss
+    EDGES_A_STEP: ClassVar[int] = 120_000
+    BATCHES: ClassVar[tuple[int, int]] = 2, 192
+
     def set_up_code(self, schedule: str) -> None:
         settings = self.settings
         self.code = self.find_code(BlockCode, lift=settings["lift"], message=settings["message"])
@@ -31,7 +35,9 @@ class BlockRecipe(Recipe):
         chosen = settings["snr_db"]
         self.snrs_db = self._waterfall() if chosen is None else np.atleast_1d(chosen).tolist()
         # Long codes give many bits a frame; this keeps a step's cost about the same.
-        self.batch = int(settings["batch"] or np.clip(120_000 // self.code.graph.edges, 2, 192))
+        self.batch = int(
+            settings["batch"] or np.clip(self.EDGES_A_STEP // self.code.graph.edges, *self.BATCHES)
+        )
 
     def _receive(self, snr_db: float, frames: int, rng: Rng) -> np.ndarray:
         stream = ChannelStream(self.channel.at(snr_db), rng)
@@ -51,29 +57,39 @@ class BlockRecipe(Recipe):
             found.append(high)
         return found
 
-    def draw(self, rng: Rng, batch: int) -> Tensor:
-        """LLRs of the frames of a larger pool that keep min-sum busiest."""
+    def draw(self, rng: Rng, batch: int) -> tuple[Tensor, Tensor]:
+        """LLRs of about `batch` frames of a larger pool, and how many frames each stands for.
+
+        Those that keep min-sum busy are likelier to be drawn. Without the weights, training would
+        learn to differ from that min-sum rather than to beat it.
+        """
         snr_db = rng.uniform(self.snrs_db[0], self.snrs_db[-1])
         share = (snr_db - self.snrs_db[0]) / max(self.snrs_db[-1] - self.snrs_db[0], 1e-9)
         y = self._receive(snr_db, round(batch * self.settings["pool"] ** (0.3 + 0.7 * share)), rng)
-        used = np.asarray(self.baseline.decode_with_status(y, snr_db).iterations)
-        y = y[(rng.exponential(size=len(y)) / used**2).argsort()[:batch]]
+        odds = np.asarray(self.baseline.decode_with_status(y, snr_db).iterations) ** 2.5
+        chance = np.minimum(odds * batch / odds.sum(), 1)
+        chosen = np.diff(np.floor(np.append(0, chance.cumsum()) + rng.random())) > 0
+        y = y[chosen]
         # Half are scaled as a receiver that estimates its levels would scale them.
         scale = estimate_levels(y, self.code.k / self.code.n).llr_scale
         scale[::2] = 2 * 10 ** (snr_db / 10)
-        return self.tensor(y * scale[:, None])
+        return self.tensor(y * scale[:, None]), self.tensor(1 / chance[chosen] / batch)
 
     def loss(self, rng: Rng, progress: float, batch: int | None = None) -> Tensor:
         """A smooth count of wrong bits, mostly the last iteration's, with some cross-entropy."""
-        posteriors = self.network(self.draw(rng, batch or self.batch))
-        losses = (torch.sigmoid(posteriors) + 0.15 * functional.softplus(posteriors)).mean((1, 2))
-        return 10 * (losses[-1] + 0.15 * losses.mean())
+        llrs, weights = self.draw(rng, batch or self.batch)
+        posteriors = self.network(llrs)
+        losses = (
+            torch.sigmoid(self.SHARPNESS * posteriors)
+            + self.CROSS_ENTROPY * functional.softplus(posteriors)
+        ).mean(2) @ weights
+        return 10 * (losses[-1] + self.EARLIER * losses.mean())
 
     def ranking_loss(self, rng: Rng, progress: float) -> Tensor:
         """Among unresolved frames, the wrong bits should rank as the least reliable."""
         # A negative weight would turn a settled frame's large posteriors against it.
         self.network.ranking.data.clamp_(min=0)
-        llrs = self.draw(rng, self.batch).clamp(-30, 30)
+        llrs = self.draw(rng, self.batch)[0].clamp(-30, 30)
         with torch.no_grad():
             posteriors = self.network(llrs)
             unresolved = ~torch.stack([self.network.satisfied(p) for p in posteriors]).any(0)

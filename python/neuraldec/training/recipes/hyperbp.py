@@ -10,7 +10,7 @@ class HyperBPRecipe(BlockRecipe):
     """width=128 is the paper's deeper f."""
 
     DEFAULTS: ClassVar[dict[str, Any]] = BlockRecipe.DEFAULTS | dict(
-        rate=1e-2, width=32, depth=4, hyper_rate=2e-3
+        rate=1e-2, width=32, depth=4, hyper_rate=5e-3
     )
 
     def set_up(self) -> None:
@@ -34,10 +34,10 @@ class HyperBPRecipe(BlockRecipe):
             return self.loss(*step, batch=max(self.batch // 2, 1))
 
         weighted = Phase(
-            "learn the weights", 1500, settings["rate"], weights_alone, [network.weights]
+            "learn the weights", 1000, settings["rate"], weights_alone, [network.weights]
         )
         if not self.hyper:
             return [weighted, self.ranking_phase()]
         both = [network.weights, *network.f.parameters()]
-        generated = Phase("learn f and g", 1200, settings["hyper_rate"], with_g, both)
+        generated = Phase("learn f and g", 2400, settings["hyper_rate"], with_g, both)
         return [*([] if self.init else [weighted]), generated, self.ranking_phase()]

@@ -10,7 +10,7 @@ from neuraldec.channels import Channel
 from neuraldec.runtime.adaptation import descend, pilot_losses
 from neuraldec.runtime.pilot_frames import Pilots
 from neuraldec.training.data import draw_frames
-from neuraldec.training.recipe import Phase, Recipe, Rng
+from neuraldec.training.recipe import Phase, Recipe, Rng, with_gradient
 from neuraldec.training.recipes.nrsc import NrscRecipe
 from neuraldec.training.recipes.turbo import NeuralTurboRecipe
 
@@ -72,10 +72,7 @@ class _MetaLearning(Recipe):
                 ):
                     total += gradient
                     p.copy_(first)
-        carrier = torch.stack(
-            [(p * g).sum() for p, g in zip(parameters, totals, strict=True)]
-        ).sum()
-        return carrier - carrier.detach() + value
+        return with_gradient(value, parameters, totals)
 
     def meta_phase(self) -> Phase:
         name = "meta-train" if self.settings["meta"] else "train end to end"

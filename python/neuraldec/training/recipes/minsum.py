@@ -2,15 +2,23 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
+import torch
+from torch import Tensor
+
 from neuraldec.checks import one_of
-from neuraldec.training.recipe import Phase
+from neuraldec.training.recipe import Phase, Rng, with_gradient
 from neuraldec.training.recipes.block import BlockRecipe
 
 
 class MinSumRecipe(BlockRecipe):
     DEFAULTS: ClassVar[dict[str, Any]] = BlockRecipe.DEFAULTS | dict(
-        schedule="layered", shared=False, rate=2e-2, width=32, depth=4, hyper_rate=1e-3
+        schedule="layered", shared=False, rate=2e-3, width=32, depth=4, hyper_rate=1e-3
     )
+
+    # Min-sum's posteriors are not calibrated, so cross-entropy would only shrink them.
+    SHARPNESS, CROSS_ENTROPY, EARLIER = 2.0, 0.0, 0.0
+    EDGES_A_STEP, BATCHES = 1_000_000, (16, 1500)
 
     def set_up(self) -> None:
         self.set_up_code(one_of("schedule", self.settings["schedule"], ("flooding", "layered")))
@@ -24,14 +32,38 @@ class MinSumRecipe(BlockRecipe):
             )
         names = ["schedule", "iterations", "shared", *(["width", "depth"] if self.hyper else [])]
         self.build(names, self.code.graph, rule=rule, hyper=self.hyper)
+        self.classes = self._edge_classes()
+
+    def _edge_classes(self) -> Tensor:
+        """Edges are alike if they share a layer, and their variables' degrees and layers so far."""
+        graph = self.code.graph
+        layers = np.repeat(
+            np.arange(len(graph.layer_starts) - 1), np.diff(graph.check_starts[graph.layer_starts])
+        )
+        kinds = np.stack([layers, graph.variable_degrees[graph.edge_variables], graph.edge_slots])
+        return self.tensor(np.unique(kinds, axis=1, return_inverse=True)[1].ravel()).long()
+
+    def _tied_loss(self, rng: Rng, progress: float) -> Tensor:
+        """Gives edges that are alike the same gradient, which is far less noisy."""
+        loss, weights = self.loss(rng, progress), self.network.weights
+        if self.settings["shared"]:
+            return loss
+        (gradient,) = torch.autograd.grad(loss, weights)
+        sizes = self.classes.bincount()
+        sums = gradient.new_zeros(len(gradient), len(sizes)).index_add(1, self.classes, gradient)
+        return with_gradient(loss.item(), [weights], [(sums / sizes)[:, self.classes]])
 
     def phases(self) -> list[Phase]:
         network, settings = self.network, self.settings
-        rate = settings["rate"] * (3 if self.config["rule"] == "offset" else 1)
-        stored = Phase("learn the weights", 700, rate, self.loss, [network.weights])
+        unit = 3 if self.config["rule"] == "offset" else 1
+        # Fewer frames a step mean noisier gradients for each edge, and so a lower rate.
+        rate = settings["rate"] * unit * (self.batch / self.BATCHES[1]) ** 0.5
+        stored = [
+            Phase("learn weights by class", 500, 1e-2 * unit, self._tied_loss, [network.weights]),
+            Phase("learn each weight", 400, rate, self.loss, [network.weights]),
+        ]
         if not self.hyper:
-            return [stored, self.ranking_phase()]
+            return [*stored[bool(self.init) :], self.ranking_phase()]
         rate *= settings["hyper_rate"] / settings["rate"]
-        both = [network.weights, *network.f.parameters()]
-        generated = Phase("learn the hypernetwork", 1000, rate, self.loss, both)
-        return [*([] if self.init else [stored]), generated, self.ranking_phase()]
+        generated = Phase("learn the hypernetwork", 1000, rate, self.loss, network.f.parameters())
+        return [*([] if self.init else stored), generated, self.ranking_phase()]

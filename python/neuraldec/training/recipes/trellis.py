@@ -18,7 +18,7 @@ SYMBOLS_A_STEP = 16384
 
 
 class TrellisRecipe(Recipe):
-    """`channel` lists channels joined by +. The first is drawn `usual` times as often as each other.
+    """`channel` lists channels joined by +. The first is drawn `usual` times as often.
 
     A metric that expects more impulses costs more where there are none.
     """
