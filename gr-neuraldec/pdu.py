@@ -11,7 +11,7 @@ from .support.coding import Decoding, Encoding, HasModel
 
 MOST_PDU_ITEMS = 1 << 24
 
-_VECTORS = {
+_VECTORS: dict[Any, Any] = {
     np.uint8: ("u8vector", pmt.is_u8vector, pmt.u8vector_elements, pmt.init_u8vector),
     np.float32: ("f32vector", pmt.is_f32vector, pmt.f32vector_elements, pmt.init_f32vector),
     np.complex64: ("c32vector", pmt.is_c32vector, pmt.c32vector_elements, pmt.init_c32vector),

@@ -89,7 +89,7 @@ class pilot_inserter(_PilotBlock):
 
 
 class pilot_remover(_PilotBlock):
-    """In: byte x k, or floats with `soft`, or scalars without `vectors`. Out: all but the pilots."""
+    """In: byte x k, or floats with `soft`, or scalars without `vectors`. Out: no pilots."""
 
     def __init__(
         self,

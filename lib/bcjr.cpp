@@ -8,7 +8,8 @@ constexpr float IMPOSSIBLE = -1e9f, CHANNEL_LIMIT = 1000, PRIOR_LIMIT = 1000;
 // A longer walk keeps backward metrics for one window at a time, warmed up over WARM_UP steps.
 constexpr Index WINDOW = 1024, WARM_UP = 128;
 
-// States is the count, or 0 for any; a known count keeps the metrics in registers.
+// States is 0 for any trellis. Otherwise it has that many, two streams and four labels, and its
+// loops unroll.
 template <bool Exact, int States>
 class Bcjr {
   public:
@@ -19,9 +20,9 @@ class Bcjr {
 
     // z is 2y / variance, and precision 1 / variance. prior and posterior are by message bit.
     void run(const Floats* z, Floats precision, const Floats* prior, Floats* posterior) {
-        for (int label = 0; label < w_.labels; label++) {
+        for (int label = 0; label < labels(); label++) {
             float energy = 0;
-            for (int j = 0; j < w_.streams; j++) energy += symbol(label, j) * symbol(label, j) - 1;
+            for (int j = 0; j < streams(); j++) energy += symbol(label, j) * symbol(label, j) - 1;
             bias_[label] = precision * (-0.5f * energy);
         }
         start(alpha_, w_.starts_at_zero);
@@ -39,8 +40,10 @@ class Bcjr {
     }
 
   private:
+    int labels() const { return States ? 4 : w_.labels; }
+    int streams() const { return States ? 2 : w_.streams; }
     int states() const { return States ? States : w_.states; }
-    float symbol(int label, int stream) const { return w_.symbols[label * w_.streams + stream]; }
+    float symbol(int label, int stream) const { return w_.symbols[label * streams() + stream]; }
     static ALWAYS_INLINE Floats either(Floats a, Floats b) {
         return Exact ? log_add(a, b) : vmax(a, b);
     }
@@ -52,10 +55,10 @@ class Bcjr {
     // Fills gamma_, and returns what a one adds to it.
     ALWAYS_INLINE Floats weigh(const Floats* z, const Floats* prior, Index t) {
         Floats* gamma = gamma_;
-        for (int j = 0; j < w_.streams; j++) {
-            const Floats half = z[w_.position[t * w_.streams + j]] * 0.5f,
+        for (int j = 0; j < streams(); j++) {
+            const Floats half = z[w_.position[t * streams() + j]] * 0.5f,
                          *so_far = j ? gamma : bias_;
-            for (int label = 0; label < w_.labels; label++)
+            for (int label = 0; label < labels(); label++)
                 gamma[label] = so_far[label] + half * symbol(label, j);
         }
         return w_.bit[t] < 0 ? Floats{} : prior[w_.bit[t]];
@@ -145,7 +148,10 @@ static void turbo(const Walk& first_walk, const Walk& second_walk, const TurboJo
 // With halves = 1 this is one BCJR pass over the first walk.
 KERNEL nd_turbo(const Walk* first, const Walk* second, const TurboJob* job) {
     return guarded([&] {
-        const int states = first->states == second->states ? first->states : 0;
+        auto usual = [&](const Walk* w) {
+            return w->states == first->states && w->labels == 4 && w->streams == 2;
+        };
+        const int states = usual(first) && usual(second) ? first->states : 0;
         auto exact = states == 4 ? turbo<true, 4> : states == 8 ? turbo<true, 8> : turbo<true, 0>;
         auto max_log = states == 8 ? turbo<false, 8> : turbo<false, 0>;
         (job->exact ? exact : max_log)(*first, *second, *job);

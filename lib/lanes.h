@@ -27,9 +27,8 @@ ALWAYS_INLINE void transpose(Ints (&tile)[LANES]) {
 // With Shorts the values are rounded, and two rows share each 32-bit lane of the transposition.
 template <class V, class Read>
 ALWAYS_INLINE void gather_lanes(V* out, Index rows, Index columns, Read read) {
-    for (Index i = 0; i < columns; i += LANES) {
-        const Index left = columns - i;
-        auto row = [&](int r) { return r < rows ? read(r, i, left) : Floats{}; };
+    auto move_tile = [&](Index i, Index left, Index count) __attribute__((always_inline)) {
+        auto row = [&](int r) { return r < count ? read(r, i, left) : Floats{}; };
         Ints tile[LANES];
 #pragma GCC unroll 16
         for (int lane = 0; lane < LANES; lane++) {
@@ -43,7 +42,12 @@ ALWAYS_INLINE void gather_lanes(V* out, Index rows, Index columns, Read read) {
 #pragma GCC unroll 16
         for (int j = 0; j < LANES; j++)
             if (j < left) out[i + j] = V(tile[j]);
-    }
+    };
+    Index i = 0;
+    // Constant sizes take every test out of the whole tiles.
+    for (; rows >= lanes_of<V> && i + LANES <= columns; i += LANES)
+        move_tile(i, LANES, lanes_of<V>);
+    for (; i < columns; i += LANES) move_tile(i, columns - i, rows);
 }
 
 // The inverse: `column(i)` gives a vector of lanes, and write(row, i, left, values) stores them.

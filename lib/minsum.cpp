@@ -15,21 +15,23 @@ namespace {
 // weight(edge) is in the form that `corrected` takes.
 template <class V, bool Offsets, class Weight>
 auto minsum_rule(Weight weight) {
-    return [weight](int start, int degree, auto read, const V* incoming, auto emit) {
+    return [weight](Index start, int degree, auto read, const V* incoming, auto emit) {
         constexpr bool narrow = lanes_of<V> != LANES;
         using Mask = decltype(V{} < 0);
-        V least = V{} + static_cast<std::decay_t<decltype(V{}[0])>>(LLR_LIMIT * LLR_UNIT<V>),
-          second = least;
+        using Size = decltype(vabs(V{}));
+        Size least = Size{} + uint16_t(LLR_LIMIT * LLR_UNIT<V>), second = least;
         Mask signs{};
+#pragma GCC unroll 2
         for (int j = 0; j < degree; j++) {
-            const V in = read(j), magnitude = vabs(in);
+            const V in = read(j);
             signs ^= Mask(in);
-            second = vmin(second, vmax(least, magnitude));
-            least = vmin(least, magnitude);
+            second = vmin(second, vmax(least, vabs(in)));
+            least = vmin(least, vabs(in));
         }
         // Q15 holds half the scale, so the magnitudes are doubled, once a check.
-        const V low = narrow && !Offsets ? least + least : least;
-        const V high = narrow && !Offsets ? second + second : second;
+        const V low = V(narrow && !Offsets ? least + least : least);
+        const V high = V(narrow && !Offsets ? second + second : second);
+#pragma GCC unroll 2
         for (int j = 0; j < degree; j++) {
             const V in = incoming[j];
             V out = vabs(in) == least ? high : low;
@@ -48,20 +50,20 @@ template <class V, bool Offsets>
 void decode_stored(const Graph& graph, const Job& job, const MinSumWeights& weights) {
     // Each weight fills 32 bits in either number type, so that broadcasting it is a plain load.
     const Index count = Index(weights.rows) * weights.columns;
-    Buffer<uint32_t> stored(count);
-    for (Index i = 0; i < count; i++) {
-        const float value =
-            Offsets ? weights.values[i] : std::clamp(weights.values[i], 0.f, LARGEST_SCALE);
-        const int fixed = __builtin_rintf(value * (Offsets ? LLR_UNIT<V> : 16384));
-        stored[i] =
-            lanes_of<V> == LANES ? __builtin_bit_cast(uint32_t, value) : uint16_t(fixed) * 0x10001u;
+    Buffer<uint32_t> stored(count), spread(weights.columns > 1 ? 0 : graph.edges);
+    for (Index i = 0; i < count; i += LANES) {
+        Floats value = load(weights.values + i, count - i);
+        value =
+            Offsets ? clip(value, LLR_LIMIT) : vmin(vmax(value, Floats{}), splat(LARGEST_SCALE));
+        const Words fixed = Words(round_to_ints(value * (Offsets ? LLR_UNIT<V> : 16384))) & 0xffff;
+        store(stored + i, lanes_of<V> == LANES ? Words(value) : fixed | fixed << 16, count - i);
     }
-    const int edge_mask = weights.columns > 1 ? -1 : 0;
     Schedule<V> schedule(graph, job.layered);
     pass_messages<V>(graph, job, [&](int iteration, const V* channel, V* posterior) {
         const uint32_t* row =
             stored + Index(std::min(iteration, weights.rows - 1)) * weights.columns;
-        auto weight = [row, edge_mask](int edge) { return V(row[edge & edge_mask] - Words{}); };
+        if (weights.columns == 1) row = std::fill_n(&spread[0], graph.edges, *row) - graph.edges;
+        auto weight = [row](Index edge) { return V(row[edge] - Words{}); };
         schedule.iterate(iteration, channel, posterior, minsum_rule<V, Offsets>(weight));
     });
 }

@@ -29,6 +29,7 @@ typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
 typedef int32_t Ints __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint32_t Words __attribute__((vector_size(VECTOR_BYTES)));
 typedef int16_t Shorts __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint16_t Halves __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint8_t Bytes __attribute__((vector_size(LANES)));
 
 template <class V>
@@ -44,7 +45,8 @@ ALWAYS_INLINE Floats vmax(Floats a, Floats b) { return X86(max_ps)(a, b); }
 ALWAYS_INLINE Floats vmin(Floats a, Floats b) { return a < b ? a : b; }
 ALWAYS_INLINE Floats vmax(Floats a, Floats b) { return a > b ? a : b; }
 #endif
-ALWAYS_INLINE Shorts vmin(Shorts a, Shorts b) { return a < b ? a : b; }
+ALWAYS_INLINE Halves vmin(Halves a, Halves b) { return a < b ? a : b; }
+ALWAYS_INLINE Halves vmax(Halves a, Halves b) { return a > b ? a : b; }
 ALWAYS_INLINE Shorts vmax(Shorts a, Shorts b) { return a > b ? a : b; }
 ALWAYS_INLINE Floats clip(Floats x, float limit) {
     return vmin(vmax(x, splat(-limit)), splat(limit));
@@ -79,7 +81,14 @@ ALWAYS_INLINE Shorts sub(Shorts a, Shorts b) {
 #endif
 
 ALWAYS_INLINE Floats vabs(Floats x) { return Floats(Ints(x) & 0x7fffffff); }
-ALWAYS_INLINE Shorts vabs(Shorts x) { return vmax(x, sub(Shorts{}, x)); }
+// Unsigned, so that it is one instruction and still right for -32768.
+#if defined(__AVX2__)
+ALWAYS_INLINE Halves vabs(Shorts x) { return Halves(X86(abs_epi16)(Native(x))); }
+#elif defined(__ARM_NEON)
+ALWAYS_INLINE Halves vabs(Shorts x) { return Halves(vabsq_s16(int16x8_t(x))); }
+#else
+ALWAYS_INLINE Halves vabs(Shorts x) { return x < 0 ? -Halves(x) : Halves(x); }
+#endif
 
 // Rounded a * b / 32768.
 ALWAYS_INLINE Shorts mul_q15(Shorts a, Shorts b) {

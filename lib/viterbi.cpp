@@ -16,9 +16,9 @@ KERNEL nd_viterbi(const Walk* walk, const float* llrs, const uint8_t* pinned, in
         const int per_word = std::min(w.states, 16);
         Buffer<Shorts> z(size), metrics(w.states), updated(w.states), gamma(w.labels),
             choices(steps * words);
-        Buffer<int32_t> from(2 * w.states), label(2 * w.states);
-        for (int i = 0; i < 2 * w.states; i++)
-            from[i] = w.into[i] / 2, label[i] = w.label[w.into[i]];
+        Buffer<const Shorts*> branch_weights(2 * w.states);
+        const Shorts** weights = branch_weights;
+        for (int i = 0; i < 2 * w.states; i++) weights[i] = gamma + w.label[w.into[i]];
         for (Index first = 0; first < rows; first += 2 * LANES) {
             const int count = std::min<Index>(2 * LANES, rows - first);
             gather_lanes<Shorts>(z, count, size, [&](int r, Index i, Index left) {
@@ -37,11 +37,16 @@ KERNEL nd_viterbi(const Walk* walk, const float* llrs, const uint8_t* pinned, in
                 }
                 for (int word = 0; word < words; word++) {
                     Shorts chosen{};
-                    for (int s = 16 * word + per_word - 1; s >= 16 * word; s--) {
-                        const Shorts a = add(now[from[2 * s]], gamma[label[2 * s]]);
-                        const Shorts b = add(now[from[2 * s + 1]], gamma[label[2 * s + 1]]);
-                        next[s] = vmax(a, b);
-                        chosen = chosen + chosen - (b > a);
+                    // In a shift register, states 2i and 2i + 1 both follow i and i + states / 2.
+                    for (Index s = 16 * word + per_word - 2; s >= 16 * word; s -= 2) {
+                        const Shorts low = now[s >> 1], high = now[(s + w.states) >> 1];
+                        const Shorts* const* from = weights + 2 * s;
+                        const Shorts a = add(low, *from[0]), b = add(high, *from[1]);
+                        const Shorts c = add(low, *from[2]), d = add(high, *from[3]);
+                        next[s] = vmax(a, b), next[s + 1] = vmax(c, d);
+                        chosen = Shorts(Halves(chosen) << 2);
+                        chosen = d > c ? chosen + 2 : chosen;
+                        chosen = b > a ? chosen + 1 : chosen;
                     }
                     choices[t * words + word] = chosen;
                 }

@@ -81,8 +81,8 @@ def watch_end(hier: Hier) -> None:
 
 
 def wrapped(core: HoldingBlock, name: str) -> Hier:
-    sizes = (next(iter(signature)).itemsize for signature in (core.in_sig(), core.out_sig()))
-    hier = Hier(core, *sizes, name=name)
+    in_size, out_size = (next(iter(ports)).itemsize for ports in (core.in_sig(), core.out_sig()))
+    hier = Hier(core, in_size, out_size, name)
     watch_end(hier)
     hier.connect(core, hier)
     for name in core.INPUT_PORTS:

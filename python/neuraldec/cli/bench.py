@@ -75,7 +75,10 @@ def _peer_row(row: Comparison) -> list[str]:
 def _machine() -> str:
     described = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     named = re.search(r"model name\s*: (.*)", described)
-    return f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, {kernels.target()} kernels"
+    return (
+        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, "
+        f"{kernels.target()} kernels"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

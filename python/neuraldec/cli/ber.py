@@ -95,7 +95,8 @@ def run(arguments: argparse.Namespace) -> None:
     curves: Curves = {name: [] for name in experiments}
     width = max(5, *map(len, experiments))
     print(
-        f"{'model':{width}}  SNR dB  Eb/N0 dB        BER        FER  bit errors  frame errors      frames"
+        f"{'model':{width}}  SNR dB  Eb/N0 dB        BER        FER  bit errors  frame errors   "
+        "   frames"
     )
     try:
         with closing(make_workers(arguments.workers, arguments.scheduler)) as workers:
@@ -106,7 +107,8 @@ def run(arguments: argparse.Namespace) -> None:
                     c = sweep.measure(experiment, snr_db, arguments.errors, arguments.frames)
                     curves[name].append(point := Point(snr_db, snr_db - experiment.snr_of(0), c))
                     print(
-                        f"{name:{width}} {snr_db:7.2f} {point.ebn0_db:9.2f} {c.ber:10.3e} {c.fer:10.3e} "
+                        f"{name:{width}} {snr_db:7.2f} {point.ebn0_db:9.2f} {c.ber:10.3e} "
+                        f"{c.fer:10.3e} "
                         f"{c.bit_errors:11} {c.frame_errors:13} {c.frames:11}",
                         flush=True,
                     )

@@ -42,7 +42,10 @@ def _why_no_gnuradio(cause: str) -> str:
     if "pmt" in cause:
         return "the pmt on PyPI is another package: pip uninstall pmt"
     if ask_python("import gnuradio.gr", SYSTEM_PYTHON)[0]:
-        return f"GNU Radio lives in {SYSTEM_PYTHON}: use `{SYSTEM_PYTHON} -m venv --system-site-packages`"
+        return (
+            f"GNU Radio lives in {SYSTEM_PYTHON}: use `{SYSTEM_PYTHON} -m venv "
+            "--system-site-packages`"
+        )
     return "install it: apt install gnuradio"
 
 

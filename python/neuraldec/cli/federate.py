@@ -16,7 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "recordings",
         nargs="+",
         metavar="RECORDING",
-        help="one SigMF recording a receiver; with --scheduler, WORKER=PATH names the worker that holds it",
+        help="one SigMF recording a receiver; with --scheduler, WORKER=PATH names the worker "
+        "that holds it",
     )
     parser.add_argument("-o", "--output", required=True)
     parser.add_argument("--rounds", type=int, default=20, help="of FedAvg")

@@ -32,7 +32,8 @@ def _describe_code(code: Any) -> dict[str, Any]:
     graph, first = code.graph, code.message_positions
     in_a_row = (first[1:] == first[:-1] + 1).all()
     return facts | {
-        "checks": f"{code.matrix.m}, of rank {code.n - code.k}, in {len(graph.layer_starts) - 1} layers",
+        "checks": f"{code.matrix.m}, of rank {code.n - code.k}, in "
+        "{len(graph.layer_starts) - 1} layers",
         "edges": graph.edges,
         "check degrees": f"{graph.check_degrees.min()} to {graph.check_degrees.max()}",
         "bit degrees": f"{graph.variable_degrees.min()} to {graph.variable_degrees.max()}",
@@ -58,5 +59,6 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{name:16} {value}")
     for trained in runs:
         print(
-            f"{'trained by':16} {trained['command']} (seed {trained['seed']}, {trained['cpu_seconds']:.0f} CPU s)"
+            f"{'trained by':16} {trained['command']} (seed {trained['seed']}, "
+            f"{trained['cpu_seconds']:.0f} CPU s)"
         )

@@ -68,12 +68,12 @@ class LocalProcesses(Workers):
     def submit(self, experiment: Experiment, *chunk: Any) -> Any:
         if experiment.key not in self._fields:
             self._fields = {experiment.key: experiment.portable()}
-        task = _run, experiment.key, self._fields[experiment.key], *chunk
+        task = experiment.key, self._fields[experiment.key], *chunk
         try:
-            return self._pool.submit(*task)
+            return self._pool.submit(_run, *task)
         except BrokenProcessPool:
             self._pool = self._new_pool()
-            return self._pool.submit(*task)
+            return self._pool.submit(_run, *task)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

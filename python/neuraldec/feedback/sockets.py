@@ -3,6 +3,8 @@
 import ipaddress
 import os
 import re
+import weakref
+from contextlib import ExitStack
 from pathlib import Path
 
 import zmq
@@ -61,7 +63,8 @@ class Endpoint:
                 f"{address} reaches beyond this machine, so it needs CURVE keys: run "
                 "`neuraldec keygen FOLDER`, and give keys=FOLDER at both ends"
             )
-        self.binds, self.is_open = role == "decoder", False
+        self.binds = role == "decoder"
+        self._closer: weakref.finalize | None = None
         self.address = address.replace("//localhost:", "//127.0.0.1:")
         self._keys = self._load_keys(Path(keys).expanduser(), role) if keys else None
 
@@ -74,9 +77,12 @@ class Endpoint:
         return public, secret, zmq.auth.load_certificate(peer)[0]
 
     def open(self) -> None:
-        self._context, self._authenticator = zmq.Context(), None
-        self.socket = socket = self._context.socket(zmq.ROUTER if self.binds else zmq.DEALER)
-        self.is_open = True
+        context, resources = zmq.Context(), ExitStack()
+        # Left to the collector, a context may end before its socket, and wait for it for ever.
+        self._closer = weakref.finalize(self, resources.close)
+        resources.callback(context.term)
+        self.socket = socket = context.socket(zmq.ROUTER if self.binds else zmq.DEALER)
+        resources.callback(socket.close)
         socket.linger, socket.maxmsgsize, socket.ipv6 = LINGER_MS, MOST_BYTES, "[" in self.address
         socket.rcvhwm = 256  # with the cap on size, this bounds what a peer can make us hold
         # A host that vanishes without closing its connection is noticed, and then redialled.
@@ -85,9 +91,10 @@ class Endpoint:
             if self._keys:
                 socket.curve_publickey, socket.curve_secretkey, peer = self._keys
                 if self.binds:
-                    self._authenticator = ThreadAuthenticator(self._context)
-                    self._authenticator.start()
-                    self._authenticator.configure_curve_callback("*", _OnlyKey(peer))
+                    authenticator = ThreadAuthenticator(context)
+                    authenticator.start()
+                    resources.callback(authenticator.stop)
+                    authenticator.configure_curve_callback("*", _OnlyKey(peer))
                     socket.curve_server = True
                 else:
                     socket.curve_serverkey = peer
@@ -100,10 +107,10 @@ class Endpoint:
             self.close()
             raise OSError(f"cannot open the feedback link at {self.address}: {error}") from None
 
+    @property
+    def is_open(self) -> bool:
+        return self._closer is not None and self._closer.alive
+
     def close(self) -> None:
-        if self.is_open:
-            self.is_open = False
-            self.socket.close()
-            if self._authenticator:
-                self._authenticator.stop()
-            self._context.term()
+        if self._closer:
+            self._closer()

@@ -57,7 +57,8 @@ class IterativeDecoder(nn.Module):
         self, half: int, observed: Tensor, prior: Tensor, use: int | None = None
     ) -> tuple[Tensor, Tensor]:
         """The next prior, and the posterior LLRs (frames, k). `use` picks another stage."""
-        order, count = self.orders[half % 2], len(self.stages)
+        order: Any = self.orders[half % 2]
+        count = len(self.stages)
         usual = half if half < count else max(count - 2 + half % 2, 0)
         stage = self.stages[usual if use is None else use]
         known = torch.cat([soft_features(prior[..., :1]), prior[..., 1:]], -1)

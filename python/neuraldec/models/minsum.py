@@ -101,7 +101,8 @@ class MinSum(TannerDecoder):
     def _step(self, posterior: Tensor, messages: list[Any], weights: Tensor) -> Any:
         frames, sent = posterior.shape[1], []
         posterior = torch.cat([posterior, posterior.new_full((1, frames), 1e9)])
-        for group, before in zip(self.groups, messages, strict=True):
+        groups: Any = self.groups
+        for group, before in zip(groups, messages, strict=True):
             incoming = posterior.index_select(0, group.variables) - before
             weight = weights.index_select(0, group.edges)
             sent.append(self._check_rule(incoming.view(*group.shape, frames), weight))

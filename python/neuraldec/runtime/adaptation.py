@@ -66,8 +66,10 @@ def guarded_steps(
     with torch.no_grad():
         after = pilot_losses(network, held_out)
     gain = before - after
-    doubt = gain.std() / len(gain) ** 0.5 if len(gain) > 1 else 0
+    doubt = gain.std().item() / len(gain) ** 0.5 if len(gain) > 1 else 0
     # A few pilots give a wide standard error even where the gain is plain.
-    accepted = bool(gain.mean() > min(SURE_BY * doubt, PLAIN_SHARE * before.mean() + PLAIN_GAIN))
+    accepted = bool(
+        gain.mean() > min(SURE_BY * doubt, PLAIN_SHARE * before.mean().item() + PLAIN_GAIN)
+    )
     count = training.frames + held_out.frames
     return Update(accepted, count, before.mean().item(), after.mean().item()), tensors_of(network)

@@ -1,5 +1,6 @@
 """Viterbi and BCJR decoding of convolutional codes, with a Gaussian or a learned metric."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,9 +48,7 @@ class ConvolutionalModel(Model):
             from neuraldec.runtime.torch_backend import run
 
             arrays = llrs, precision, np.zeros((len(y), self.k), np.float32)
-            soft = run(
-                lambda *a: trellis.bcjr(walk, *a, exact=self.exact), self.options.device, *arrays
-            )
+            soft = run(partial(trellis.bcjr, walk, exact=self.exact), self.options.device, *arrays)
             return Decoded(decide(soft, output))
         if self.exact or output == "llr":
             return Decoded(decide(bcjr(walk.record, self.k, llrs, precision, self.exact), output))

@@ -63,6 +63,7 @@ class Model:
     FIXED_BY_TRAINING: ClassVar[tuple[str, ...]] = ()
     BATCH_SYMBOLS = 1 << 18  # keeps a batch's working arrays in cache
 
+    code: Any  # one of CODES
     context = 0  # neighbouring frames that a streaming code's decoder reads on each side
 
     def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:

@@ -1,5 +1,6 @@
 """Turbo decoding on the trellis: exact, max-log, or TinyTurbo."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def decode_turbo(
         from neuraldec.runtime.torch_backend import run
 
         device, arrays = model.options.device, (z, precision, weights)
-        every = np.array(run(lambda *a: trellis.turbo(code, *a, exact=exact), device, *arrays))
+        every = np.array(run(partial(trellis.turbo, code, exact=exact), device, *arrays))
         sure = (every[1:] * np.sign(every[:-1])).min(axis=2) >= stop_above
         sure[-1] = True
         halves = sure.argmax(axis=0).astype(np.int32) + 2

@@ -97,7 +97,8 @@ def decibels_behind(counts: Counts, reference: Counts, better: Counts, step_db: 
     """The SNR that `counts` is worth against `reference`, whose slope `better` gives."""
     if not (counts.ber and better.ber and reference.ber > better.ber):
         return "-"
-    return f"{step_db * math.log(counts.ber / reference.ber) / math.log(reference.ber / better.ber):+.2f}"
+    slope = math.log(reference.ber / better.ber) / step_db
+    return f"{math.log(counts.ber / reference.ber) / slope:+.2f}"
 
 
 def table(heading: str, method: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

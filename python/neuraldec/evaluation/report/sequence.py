@@ -85,7 +85,7 @@ def turbo(report: Report) -> str:
         {"Turbo": decoder("turbo", code="turbo-lte"), "deepturbo-lte": decoder("deepturbo-lte")},
         TURBO_FRAMES | {2: 1e5},
     )
-    three = dict(iterations=3)
+    three: dict[str, Any] = dict(iterations=3)
     tiny = {
         "Turbo": decoder("turbo", code="lte", **three),
         "Max-log": decoder("maxlog", **three),

@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from neuraldec.training.recipe import Phase
+from neuraldec.training.recipe import Phase, Rng
 from neuraldec.training.recipes.block import BlockRecipe
 
 
@@ -29,9 +29,9 @@ class HyperBPRecipe(BlockRecipe):
             finally:
                 network.hyper = self.hyper
 
-        def with_g(*step: Any) -> Any:
+        def with_g(rng: Rng, progress: float) -> Any:
             # g's 16 units an edge would push a full batch out of the cache.
-            return self.loss(*step, batch=max(self.batch // 2, 1))
+            return self.loss(rng, progress, batch=max(self.batch // 2, 1))
 
         weighted = Phase(
             "learn the weights", 1000, settings["rate"], weights_alone, [network.weights]

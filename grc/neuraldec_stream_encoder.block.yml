@@ -1,0 +1,103 @@
+# Written by grc/generate.py.
+id: neuraldec_stream_encoder
+label: Neural Stream Encoder
+category: '[Neural FEC]/Encoders'
+flags: [python]
+templates:
+  imports: from gnuradio import neuraldec
+  make: |-
+    neuraldec.stream_encoder(
+        ${ model_file if str(model) == 'file' else repr(str(model)) },
+        start_tag=${start_tag},
+        length_tag=${length_tag},
+        invert=${invert},
+        ${ 'code=%s or None, ' % code if str(model) in ['minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }**${options})
+  callbacks: ['set_model(${ model_file if str(model) == ''file'' else repr(str(model)) })']
+parameters:
+- id: model
+  label: Model
+  dtype: enum
+  default: nnms-wimax-576-432
+  hide: none
+  options: [deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
+    dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
+    hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
+    nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80,
+    nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51,
+    nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48,
+    nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
+    nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
+    shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
+    turboae-half, minsum, bp, viterbi, bcjr, turbo, maxlog, file]
+  option_labels: [deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
+    dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
+    hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
+    nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80,
+    nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51,
+    nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48,
+    nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
+    nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
+    shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
+    turboae-half, minsum (classical), bp (classical), viterbi (classical), bcjr (classical), turbo (classical),
+    maxlog (classical), From a file]
+  option_attributes:
+    k: [100, 100, 100, 100, 106, 45, 432, 45, 80, 16, 45, 51, 64, 48, 100, 100, 51, 48, 100, 60, 70, 80,
+      24, 106, 16, 36, 45, 51, 64, 64, 86, 96, 32, 48, 288, 432, 45, 64, 48, 100, 100, 100, 106, 45, 432,
+      45, 40, 2048, 100, 100, 100, 100, 0, 0, 0, 0, 0, 0, 0]
+    n: [300, 300, 300, 300, 127, 63, 576, 63, 121, 31, 63, 63, 128, 64, 200, 300, 63, 64, 300, 121, 121,
+      121, 49, 127, 31, 63, 63, 63, 128, 128, 128, 128, 64, 64, 576, 576, 63, 128, 64, 200, 200, 200,
+      127, 63, 576, 63, 132, 4108, 300, 300, 300, 200, 0, 0, 0, 0, 0, 0, 0]
+- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
+    else ''all'' }'}
+- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if model in [''minsum'', ''bp'',
+    ''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else ''all'' }'}
+- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
+- {id: start_tag, label: Start tag, dtype: string, default: frame_start, hide: part}
+- {id: length_tag, label: Length tag, dtype: string, default: packet_len, hide: part}
+- id: invert
+  label: Invert
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: show_ports
+  label: Model port
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Advanced
+inputs:
+- {domain: stream, dtype: byte, vlen: '${ min(1, (int(model.k) if int(model.k) and not options and ''neuraldec''
+    not in globals() else neuraldec.grc.sizes(''stream_encoder'', model_file if model == ''file'' else
+    str(model), **dict(dict(code=code or None) if model in [''minsum'', ''bp'', ''viterbi'', ''bcjr'',
+    ''turbo'', ''maxlog''] else {}, **options)).k)) }'}
+- {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
+outputs:
+- {domain: stream, dtype: float, vlen: '${ 1 }'}
+asserts: ['${ (int(model.k) if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''stream_encoder'',
+    model_file if model == ''file'' else str(model), **dict(dict(code=code or None) if model in [''minsum'',
+    ''bp'', ''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).k) > 0 }']
+documentation: |
+  In: bits, one a byte. Out: n symbols for every k bits. It stands in the place of the FEC
+  Extended Encoder and a BPSK mapper.
+
+  Model: A shipped model, a classical decoder, or a file from `neuraldec train`.
+
+  Model file: A .safetensors model.
+
+  Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
+
+  Model options: Further options of neuraldec.load, such as {'k': 1000} or {'puncture':
+  '110'}. Give the encoder and the decoder the same ones.
+
+  Start tag: A tag that starts a frame.
+
+  Length tag: Starts a frame, and is rescaled.
+
+  Invert: Positive means bit 0.
+
+  Model port: Show the port that takes a new model's name while running.
+file_format: 1
