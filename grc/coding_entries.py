@@ -15,6 +15,7 @@ FINISH = switch(
     "Finish",
     False,
     "Ordered-statistics decoding of unresolved frames, for short block codes.",
+    hide="${ 'none' if finish else 'part' }",
 )
 ORDER = parameter(
     "order",
@@ -68,7 +69,11 @@ ADAPTING = [
     ),
 ]
 ADAPT = switch(
-    "adapt", "Adapt", True, "Without it, the decoder keeps the weights that it starts with."
+    "adapt",
+    "Adapt",
+    True,
+    "Without it, the decoder keeps the weights that it starts with.",
+    hide="none",
 )
 CONTROL_HELP = (
     "The control port takes reset, freeze, unfreeze and (save . path). The report port gives each "

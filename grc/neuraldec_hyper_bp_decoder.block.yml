@@ -46,7 +46,7 @@ parameters:
   label: Finish
   dtype: bool
   default: 'False'
-  hide: part
+  hide: ${ 'none' if finish else 'part' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - {id: order, label: Finish order, dtype: raw, default: None, hide: '${ ''part'' if finish else ''all''

@@ -47,7 +47,7 @@ parameters:
   label: Adapt
   dtype: bool
   default: 'True'
-  hide: part
+  hide: none
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: part}

@@ -1,32 +1,38 @@
-"""The adaptation step, which MIND is meta-trained for, and the guard around it."""
+"""The adaptation step, which MIND is meta-trained for."""
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from neuraldec.runtime.adaptive import AdaptiveModel, Update
-from neuraldec.runtime.model import Tensors
 from neuraldec.runtime.pilot_frames import Pilots
-from neuraldec.runtime.torch_backend import tensors_of, train_on_kernels
 
 # By the start of a parameter's name. They apply to the gradient of the loss's logarithm, whose
 # size hardly depends on the SNR.
-STEP_SIZES = {"equaliser": 0.05, "stage": 0.003, "metric.offset": 0.3, "metric": 0.5}
+STEP_SIZES = {
+    "equaliser": 0.05,
+    "stages": 0.0005,
+    "stage": 0.003,
+    "metric.offset": 0.3,
+    "metric": 0.5,
+}
 LONGEST_STEP = 0.3
 LOSS_FLOOR = 1e-3  # a link that is already clean is left alone
 MOST_SYMBOLS_A_STEP = 80_000
-SURE_BY = 1.0  # standard errors by which the held-out pilots must gain
-PLAIN_SHARE, PLAIN_GAIN = 0.25, 0.005  # or by this share of their loss, and this much more
 
 
-def pilot_losses(network: nn.Module, pilots: Pilots) -> Tensor:
-    """Each frame's cross-entropy: of its bits, or for a symbol metric, of its symbols."""
+def pilot_margins(network: nn.Module, pilots: Pilots) -> Tensor:
+    """LLRs, positive where right: of the bits, or for a symbol metric, of the known symbols."""
     device = next(network.parameters()).device
     y, bits, sent, snr_db = (torch.tensor(a, dtype=torch.float32, device=device) for a in pilots)
     if metric := getattr(network, "metric", None):
-        return (functional.softplus(-sent * metric(y, snr_db[:, None])) * sent.abs()).mean(1)
-    return functional.binary_cross_entropy_with_logits(network(y), bits, reduction="none").mean(1)
+        return torch.where(sent == 0, 30, sent * metric(y, snr_db[:, None]))
+    return network(y) * (2 * bits - 1)
+
+
+def pilot_losses(network: nn.Module, pilots: Pilots) -> Tensor:
+    """Each frame's cross-entropy."""
+    return functional.softplus(-pilot_margins(network, pilots)).mean(1)
 
 
 def _step_size(name: str) -> float:
@@ -53,23 +59,3 @@ def take_steps(network: nn.Module, pilots: Pilots, steps: int) -> None:
     for step in range(steps):
         pace = min(1, 2 * (steps - step) / steps)
         descend(network, pilots.rows(slice(step % batches, None, batches)), pace)
-
-
-def guarded_steps(
-    model: AdaptiveModel, training: Pilots, held_out: Pilots, steps: int
-) -> tuple[Update, Tensors]:
-    network = model.network()
-    train_on_kernels(network)
-    with torch.no_grad():
-        before = pilot_losses(network, held_out)
-    take_steps(network, training, steps)
-    with torch.no_grad():
-        after = pilot_losses(network, held_out)
-    gain = before - after
-    doubt = gain.std().item() / len(gain) ** 0.5 if len(gain) > 1 else 0
-    # A few pilots give a wide standard error even where the gain is plain.
-    accepted = bool(
-        gain.mean() > min(SURE_BY * doubt, PLAIN_SHARE * before.mean().item() + PLAIN_GAIN)
-    )
-    count = training.frames + held_out.frames
-    return Update(accepted, count, before.mean().item(), after.mean().item()), tensors_of(network)

@@ -19,6 +19,7 @@ class Update(NamedTuple):
     pilots: int
     loss_before: float = float("nan")
     loss_after: float = float("nan")
+    reverted: bool = False  # to the weights that were loaded
 
 
 class AdaptiveModel(Model):
@@ -30,7 +31,7 @@ class AdaptiveModel(Model):
         pilots = screen_pilots(self, y, bits, **how)
         held_out = np.arange(pilots.frames) % HOLD_OUT_EVERY == 1
         update, tensors = self.try_update(pilots.rows(~held_out), pilots.rows(held_out), steps)
-        if update.accepted:
+        if update.accepted or update.reverted:
             self.set_tensors(tensors)
         return update
 
@@ -39,7 +40,7 @@ class AdaptiveModel(Model):
         steps = whole("steps", steps, 1, 100_000)
         if not training.frames or not held_out.frames:
             return Update(False, training.frames + held_out.frames), None
-        return resolve("runtime", "adaptation:guarded_steps")(self, training, held_out, steps)
+        return resolve("runtime", "guard:guarded_steps")(self, training, held_out, steps)
 
     def reset(self) -> None:
         """Goes back to the weights that were loaded."""

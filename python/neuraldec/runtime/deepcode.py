@@ -34,6 +34,9 @@ class DeepcodeModel(Model):
             raise ValueError("a feedback code cannot be punctured")
         tensors, groups = self.spec.tensors, self.code.groups
         self.hidden = whole("encoder_hidden", self.config["encoder_hidden"], 1, 4096)
+        for name, width in (("rnn.weight_ih_l0", 4), ("rnn.weight_hh_l0", self.hidden)):
+            if tensors[name].shape != (self.hidden, width):
+                raise ValueError(f"{self.name} is damaged: {name} has the wrong shape")
         cell = {
             "cell": np.hstack([tensors["rnn.weight_ih_l0"], tensors["rnn.weight_hh_l0"]]),
             "bias": tensors["rnn.bias_ih_l0"] + tensors["rnn.bias_hh_l0"],

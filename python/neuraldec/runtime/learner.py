@@ -33,7 +33,7 @@ class Learner:
         memory: int = 96,
         synchronous: bool = False,
     ) -> None:
-        resolve("runtime", "adaptation:descend")  # a missing torch is reported now, not mid-stream
+        resolve("runtime", "guard:guarded_steps")  # a missing torch is reported now, not mid-stream
         self.model, self.synchronous, self.frozen = model, synchronous, False
         self.steps, self.every = whole("steps", steps, 1, 1000), whole("every", every, 2, 4096)
         self.memory = max(whole("memory", memory, 2, 4096), self.every)
@@ -126,8 +126,8 @@ class Learner:
             update, tensors = self.model.try_update(*parts, self.steps)
             with self._swap:
                 if self.frozen or resets != self._resets:
-                    update = update._replace(accepted=False)
-                if update.accepted:
+                    update = update._replace(accepted=False, reverted=False)
+                if update.accepted or update.reverted:
                     self.model.set_tensors(tensors)
         self.accepted += update.accepted
         self.refused += not update.accepted

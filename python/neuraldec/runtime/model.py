@@ -161,7 +161,11 @@ class Model:
     def set_tensors(self, tensors: Tensors) -> None:
         """Takes new weights. A batch that another thread is decoding keeps the old ones."""
         use_torch = self.options.backend == "torch"
-        self._weights = self.network(tensors) if use_torch else self._prepare(tensors)
+        network = self.network(tensors) if use_torch else None
+        try:
+            self._weights = network if use_torch else self._prepare(tensors)
+        except ValueError as error:
+            raise ValueError(f"{self.name} is damaged: {error}") from error
         self.tensors = tensors
 
     def network(self, tensors: Tensors | None = None) -> Any:
@@ -201,5 +205,5 @@ def decide(llrs: np.ndarray, output: str) -> np.ndarray:
 def flat_parameters(tensors: Tensors, names: list[str], size: int) -> np.ndarray:
     flat = np.concatenate([tensors[name].ravel() for name in names])
     if flat.size != size:
-        raise ValueError(f"the model is damaged: {names[0]} does not fit its stated sizes")
+        raise ValueError(f"the weights from {names[0]} on do not fit the model's stated sizes")
     return flat

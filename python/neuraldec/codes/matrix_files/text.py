@@ -5,11 +5,12 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-_COMMENT = re.compile(r"#|%|//")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")  # but not a spreadsheet's #N/A or #REF!
+_EMPTY_CELL = re.compile(r"\d *([,;]) *(\1 *)+-?\d")
 _LIFT = re.compile(r"\b(?:z|zc|lift(?:ing)?(?: size)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*[\w.(]*\[")  # H = [ or H = np.array([
 _NUMERIC = re.compile(r"-|[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\d+(\+\d+)+|true|false", re.IGNORECASE)
-_WRAPPING = str.maketrans(dict.fromkeys("[](){}\"'\ufeff\u200b\x1a", " ") | {"\u2212": "-"})
+_WRAPPING = str.maketrans(dict.fromkeys("[](){}`\"'\ufeff\u200b\x1a", " ") | {"\u2212": "-"})
 
 
 class LineError(ValueError):
@@ -72,10 +73,13 @@ def read_text(data: bytes) -> Text:
     for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(data)), start=1):
         if not lines and (stated := _LIFT.search(line)):
             lift = int(stated[1])
-        cells = _cells(_COMMENT.split(line, maxsplit=1)[0])
+        line = _COMMENT.split(line, maxsplit=1)[0]
+        cells = _cells(line)
         numeric = [_NUMERIC.fullmatch(cell) is not None for cell in cells[:64]] if not lines else []
         # A first row with a slip in it is still data, and must be reported rather than skipped.
         if cells and (lines or all(numeric) or sum(numeric) >= max(4, 0.75 * len(numeric))):
+            if _EMPTY_CELL.search(line):
+                raise LineError(number, "a cell is empty")
             lines.append(Line(number, cells))
     if not lines:
         raise ValueError("the file holds no numbers")

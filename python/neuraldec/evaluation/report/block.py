@@ -198,8 +198,8 @@ def hypernetworks(report: Report) -> str:
         report.plot("bch-63-51", "BCH(63,51), 5 iterations", plotted, True, paper),
         table(
             "Hypernetwork min-sum",
-            """-ln BER on the same frames, with 5 layered iterations. Each was trained on from the
-            model with stored weights, so its gain includes that of the longer training. The paper
+            """-ln BER on the same frames, with 5 layered iterations. Each adds its network to
+            the stored weights of the column before it. The paper
             claims 0.1 to 0.2 dB.""",
             [
                 "Model",

@@ -53,12 +53,10 @@ def _pilots(model: Model, channel: str, snr_db: float, frames: int, seed: int) -
     return ChannelStream(Channel.parse(channel).at(snr_db), rng)(model.encode(bits)), bits
 
 
-def _adapted(
-    source: str, channel: str, snr_db: float, frames: int, steps: int, updates: int = 1
-) -> Spec:
+def _adapted(source: str, channel: str, snr_db: float, frames: int, steps: int) -> Spec:
     model: Any = load(source)
-    for seed in range(updates if steps else 0):
-        model.adapt(*_pilots(model, channel, snr_db, frames, seed), steps=steps, snr_db=snr_db)
+    if steps:
+        model.adapt(*_pilots(model, channel, snr_db, frames, 0), steps=steps, snr_db=snr_db)
     return replace(model.spec, tensors=model.tensors)
 
 
@@ -109,21 +107,21 @@ def _table(report: Report, name: str) -> str:
 def _long_run(report: Report) -> str:
     rows = []
     for name, (*_, snr_db, frames, _) in CODES.items():
-        updates = report.scaled(150)
-        specs = (_adapted(name, "awgn", snr_db, 32, steps, updates) for steps in (0, 2))
-        before, after = (report.at(decoder(spec), snr_db, 2 * frames) for spec in specs)
+        model: Any = load(name)
+        updates, ratios = report.scaled(150), []
+        before = report.at(decoder(name), snr_db, frames)
+        for update in range(1, updates + 1):
+            model.adapt(*_pilots(model, "awgn", snr_db, 32, update), steps=2, snr_db=snr_db)
+            if update % 5 == 0:
+                now = decoder(replace(model.spec, tensors=model.tensors))
+                ratios.append(report.at(now, snr_db, frames).ber / max(before.ber, 1e-12))
         rows.append(
-            [
-                name,
-                str(updates),
-                ber(before),
-                ber(after),
-                f"{after.ber / max(before.ber, 1e-12):.3f}",
-            ]
+            [name, str(updates), ber(before), f"{np.mean(ratios):.3f}", f"{max(ratios):.3f}"]
         )
-    method = "BER on the same frames, before and after many updates of two steps on 32 pilots."
+    method = """Updates of two steps on 32 pilots each. After every fifth, the BER on the same
+        frames is taken as a multiple of that before the first."""
     return table(
-        "A long run on AWGN", method, ["Model", "Updates", "Before", "After", "Ratio"], rows
+        "A long run on AWGN", method, ["Model", "Updates", "BER before", "Mean", "Worst"], rows
     )
 
 

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from neuraldec.checks import one_of
+from neuraldec.runtime import load
 from neuraldec.training.recipe import Phase, Rng, with_gradient
 from neuraldec.training.recipes.block import BlockRecipe
 
@@ -33,6 +34,22 @@ class MinSumRecipe(BlockRecipe):
         names = ["schedule", "iterations", "shared", *(["width", "depth"] if self.hyper else [])]
         self.build(names, self.code.graph, rule=rule, hyper=self.hyper)
         self.classes = self._edge_classes()
+        if not self.init:
+            self.network.weights.data.fill_(self._best_single_weight(rule))
+
+    def _best_single_weight(self, rule: str) -> float:
+        snr_db = self.snrs_db[0]
+        y = self._receive(snr_db, max(2_000_000 // self.code.n, 16), np.random.default_rng(0))
+        how = {name: self.settings[name] for name in ("schedule", "iterations")}
+
+        def errors(weight: float) -> int:
+            plain = load("minsum", code=self.code, **how, **{rule: weight})
+            return np.count_nonzero(plain.decode(y, snr_db, output="codeword"))
+
+        return min(
+            (np.arange(0.3, 1, 0.05) if rule == "scale" else np.arange(0, 3, 0.2)).tolist(),
+            key=errors,
+        )
 
     def _edge_classes(self) -> Tensor:
         """Edges are alike if they share a layer, and their variables' degrees and layers so far."""

@@ -56,7 +56,9 @@ class RecordingRecipe(Recipe):
     def phases(self) -> list[Phase]:
         # The transmitter is not being tuned, so TurboAE's encoder must stay as it is.
         decoder = [p for n, p in self.network.named_parameters() if not n.startswith("encoder.")]
-        rate = self.settings["rate"] * (10 if self.is_block or "metric" in dir(self.network) else 1)
+        rate = self.settings["rate"] * (
+            5 if self.is_block or hasattr(self.network, "metric") else 1
+        )
         return [Phase("tune on the recording", 200, rate, self.loss, decoder)]
 
     def _loss_on(self, pilots: Pilots) -> Tensor:

@@ -1,0 +1,49 @@
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import neuraldec
+from neuraldec.evaluation.experiment import Experiment
+from neuraldec.evaluation.sweep import Sweep
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "neuraldec"]
+
+
+def transmit(model, frames, snr_db, channel="awgn", seed=0):
+    """Random bits, and what is received for them."""
+    rng = np.random.default_rng(seed)
+    bits = rng.integers(0, 2, (frames, model.k), np.uint8)
+    stream = neuraldec.ChannelStream(neuraldec.Channel.parse(channel).at(snr_db), rng)
+    if model.family == "deepcode":
+        noise = stream(np.zeros((frames, model.n)))
+        return bits, model.encode(bits, noise=noise) + noise
+    return bits, stream(model.encode(bits))
+
+
+def measure(source, level, frames, ebn0=False, channel="awgn", how=None, **options):
+    """Decoders of one code meet the same frames."""
+    how = {"count": "codeword"} | (how or {}) if ebn0 else how or {}
+    experiment = Experiment(source, options, neuraldec.Channel.parse(channel), **how)
+    return Sweep().measure(experiment, experiment.snr_of(level) if ebn0 else level, None, frames)
+
+
+def run_python(*arguments, timeout=150, **keywords):
+    command = [sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **keywords)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.005)
+
+
+def resident_mb(field="VmRSS"):
+    return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0]) / 1024

@@ -1,0 +1,242 @@
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+from unittest import mock
+
+import pytest
+import yaml
+from gnuradio import neuraldec, soapy, uhd
+from gnuradio.neuraldec.measurements.feedback import free_endpoint
+
+from helpers import ROOT, run_python
+
+EXAMPLES = ROOT / "examples"
+FLOWGRAPHS = sorted(EXAMPLES.glob("*.grc"))
+ENTRIES = sorted((ROOT / "grc").glob("*.block.yml"))
+
+
+def grcc(folder, *paths, python=sys.executable):
+    env = os.environ | {
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+        "HOME": str(folder.parent),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
+    command = [python, shutil.which("grcc"), "-o", folder, *paths]
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=150)
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compiled")
+    done = grcc(folder, *FLOWGRAPHS)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder
+
+
+RUN_QT = """
+import importlib, sys, time
+from PyQt5 import Qt
+application = Qt.QApplication([])
+top = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
+counters = [block for name, block in vars(top).items() if name.startswith("errors_")]
+top.start()
+top.set_snr_db(top.get_snr_db() + 0.5)
+while min(counter.frames for counter in counters) < 100:
+    application.processEvents()
+    time.sleep(0.01)
+top.stop()
+top.wait()
+print(top.errors_0.ber)
+"""
+
+
+@pytest.mark.parametrize("name", [path.stem for path in FLOWGRAPHS if path.stem.endswith("_qt")])
+def test_each_qt_flowgraph_compiles_and_decodes(name, compiled):
+    env = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(compiled)}
+    assert (
+        float(run_python("-c", RUN_QT, name, cwd=compiled, env=env, timeout=60).split()[-1]) < 0.06
+    )
+
+
+def test_the_headless_flowgraph_runs(compiled):
+    assert "(frames . 5000)" in run_python(compiled / "nnms_headless.py")
+
+
+def test_it_also_compiles_where_grcs_python_lacks_the_module(tmp_path):
+    assert (
+        grcc(tmp_path, EXAMPLES / "nnms_headless.grc", python=sys._base_executable).returncode == 0
+    )
+
+
+def edited(tmp_path, **parameters):
+    flowgraph = yaml.safe_load((EXAMPLES / "nnms_headless.grc").read_text())
+    for block in flowgraph["blocks"]:
+        block["parameters"] |= parameters.get(block["name"], {})
+    (tmp_path / "edited.grc").write_text(yaml.safe_dump(flowgraph))
+    return grcc(tmp_path, tmp_path / "edited.grc")
+
+
+def test_a_model_file_sets_the_lengths_and_its_name_stays_text(tmp_path):
+    path = tmp_path / 'it\'s "a" ${model}.safetensors'
+    neuraldec.load("nnms-wimax-576-432").save(path)
+    assert edited(tmp_path, decoder_0=dict(model="file", model_file=str(path))).returncode == 0
+    assert "(frames . 5000)" in run_python(tmp_path / "nnms_headless.py")
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        (dict(model="nnms-bch-63-51"), "size"),
+        (dict(model="file", model_file="nrsc-757"), "use nrsc_decoder"),
+        (dict(model="file", model_file="missing.safetensors"), "nor a file"),
+        (dict(finish="True", order="4"), "lower the order"),
+    ],
+)
+def test_a_wrong_model_or_length_is_an_error_before_the_run(parameters, cause, tmp_path):
+    done = edited(tmp_path, decoder_0=parameters)
+    assert done.returncode != 0
+    assert cause in done.stdout + done.stderr
+
+
+def test_the_entries_are_up_to_date_and_cover_every_block(tmp_path):
+    run_python(ROOT / "grc" / "generate.py", tmp_path)
+    assert {p.name: p.read_text() for p in tmp_path.glob("*.yml")} == {
+        p.name: p.read_text() for p in ENTRIES
+    }
+    blocks = set(neuraldec.__all__) - {"__version__", "grc", "load", "decoder", "run_until_done"}
+    assert {path.name for path in ENTRIES} == {f"neuraldec_{name}.block.yml" for name in blocks}
+
+
+BUILD_EVERY_ENTRY = """
+import sys
+from gnuradio import gr, neuraldec
+from gnuradio.grc.core.platform import Platform
+platform = Platform(name="", prefs=gr.prefs(), version=gr.version())
+platform.build_library()
+flowgraph = platform.make_flow_graph()
+for key in [key for key in platform.blocks if key.startswith("neuraldec_")]:
+    block = flowgraph.new_block(key)
+    block.params["id"].set_value("block")
+    for name, value in {"path": "recording", "endpoint": sys.argv[1]}.items():
+        if name in block.params:
+            block.params[name].set_value(value)
+    flowgraph.rewrite()
+    made = eval(block.templates.render("make"))
+    for callback in block.get_callbacks():
+        eval(callback.replace("self.block", "made"))
+    signatures = made.input_signature(), made.output_signature()
+    for ports, signature in zip((block.active_sinks, block.active_sources), signatures):
+        for i, port in enumerate(port for port in ports if port.domain == "stream"):
+            assert port.item_size == signature.sizeof_stream_item(i), key
+    flowgraph.remove_element(block)
+    print(key)
+"""
+
+
+def test_every_entry_builds_its_block_with_the_ports_it_shows(tmp_path):
+    env = os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(tmp_path)}
+    built = run_python("-c", BUILD_EVERY_ENTRY, free_endpoint(), env=env, cwd=tmp_path)
+    assert built.count("neuraldec_") == len(ENTRIES)
+
+
+def rates(output):
+    return [float(rate) for rate in re.findall(r"\d\.\d\de[-+]\d\d", output)]
+
+
+def test_demo():
+    output = run_python(EXAMPLES / "demo.py")
+    assert "came back intact" in output
+    assert rates(output)[0] > 1e-3
+
+
+def test_deepcode_with_turbo():
+    inner, outer = rates(
+        run_python(
+            EXAMPLES / "deepcode_with_turbo.py", "--frames", 30, "--feedback", free_endpoint()
+        )
+    )
+    assert outer < inner / 10
+
+
+def test_mind_channel_change(tmp_path):
+    output = run_python(EXAMPLES / "mind_channel_change.py", "--frames", 6000, cwd=tmp_path)
+    viterbi, frozen, adapting = rates(output)[1::2]
+    assert adapting < min(viterbi, frozen) / 2
+    assert (tmp_path / "mind_channel_change.png").exists()
+
+
+@pytest.mark.parametrize("radio", ["sim", "file:iq.bin", "sigmf:iq", "zmq"])
+def test_over_the_air(radio, tmp_path):
+    script = [
+        EXAMPLES / "over_the_air.py",
+        "--frames",
+        "96",
+        "--radio",
+        f"zmq:{free_endpoint()}" if radio == "zmq" else radio,
+    ]
+    if radio == "sim":
+        output = run_python(*script, "--record", "pilots", cwd=tmp_path)
+        assert (tmp_path / "pilots.sigmf-meta").exists()
+    else:
+        with subprocess.Popen(
+            [sys.executable, *script, "transmit", "--simulate"], cwd=tmp_path
+        ) as sender:
+            if radio != "zmq":
+                sender.wait(60)
+            output = run_python(*script, "receive", cwd=tmp_path, timeout=60)
+    assert "Received 96 frames, and missed 0" in output
+    assert "(0 errors)" in output
+
+
+def test_deepcode_over_the_air():
+    output = run_python(
+        EXAMPLES / "deepcode_over_the_air.py", "--frames", 1024, "--feedback", free_endpoint()
+    )
+    assert int(re.search(r"Received 1024 frames with (\d+) bit errors", output)[1]) < 20
+
+
+def accepts(function, arguments):
+    """Whether one of the signatures in a binding's docstring takes these, by count and type."""
+    kinds = {
+        str: ("str",),
+        int: ("int", "float"),
+        float: ("float", "tune_request"),
+        list: ("List", "list", "Sequence"),
+    }
+    for signature in re.findall(r"\(self: [^,]+, (.*)\) ->", function.__doc__):
+        parameters = re.split(r", (?=\w+: )", signature)
+        fits = all(
+            any(
+                kind.lower() in parameter.lower()
+                for kind in kinds.get(type(value), ("stream_args",))
+            )
+            for parameter, value in zip(parameters, arguments, strict=False)
+        )
+        if fits and sum(" = " not in p for p in parameters) <= len(arguments) <= len(parameters):
+            return True
+    return False
+
+
+@pytest.mark.parametrize("role", ["transmit", "receive"])
+@pytest.mark.parametrize("kind", ["soapy", "uhd"])
+def test_device_calls_fit_the_blocks_own_signatures(kind, role, monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    import radios
+
+    parser = argparse.ArgumentParser()
+    radios.add_radio_arguments(parser, 0)
+    radio = radios.Radio(
+        parser.parse_args([role, "--radio", f"{kind}:x", "--frequency", "433.9e6"])
+    )
+    direction = "sink" if role == "transmit" else "source"
+    module, name = (soapy, direction) if kind == "soapy" else (uhd, f"usrp_{direction}")
+    bound = getattr(soapy.soapy_python if kind == "soapy" else uhd.uhd_python, name)
+    with mock.patch.object(module, name) as stand_in:  # no device is looked for
+        device = getattr(radio, direction)()
+    assert accepts(bound.__init__, stand_in.call_args.args)
+    assert len(device.method_calls) == 3
+    for method, arguments, _ in device.method_calls:
+        assert accepts(getattr(bound, method), arguments), method

@@ -1,0 +1,56 @@
+"""Each install route gives working blocks outside the checkout."""
+
+import os
+import subprocess
+import sysconfig
+import zipfile
+
+import pytest
+
+from helpers import ROOT, run_python
+
+pytestmark = pytest.mark.timeout(600)
+
+CHECK = """
+import sys, neuraldec
+from gnuradio import blocks, gr, neuraldec as nd
+m, top, sink = "nnms-bch-63-51", gr.top_block(), blocks.vector_sink_b()
+top.connect(blocks.vector_source_b([1] * 510), nd.stream_encoder(m),
+    nd.channel("awgn", 12, seed=0), nd.stream_decoder(m), sink)
+top.run()
+print(sum(sink.data()), all(module.__file__.startswith(sys.argv[1]) for module in (neuraldec, nd)))
+"""
+
+
+def assert_works(folder):
+    output = run_python(
+        "-c", CHECK, folder, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}
+    )
+    assert output.split() == ["510", "True"]
+
+
+def test_a_wheel_built_from_the_sdist(tmp_path):
+    run_python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT, timeout=500)
+    (wheel,) = tmp_path.glob("*.whl")
+    names = zipfile.ZipFile(wheel).namelist()
+    assert "neuraldec/grc/neuraldec_encoder.block.yml" in names
+    assert "gnuradio/__init__.py" not in names
+    run_python(
+        "-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path / "site", wheel
+    )
+    assert_works(tmp_path / "site")
+
+
+def test_cmake_install(tmp_path):
+    prefix, build = tmp_path / "prefix", tmp_path / "build"
+    for arguments in (
+        ["-S", ROOT, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}"],
+        ["--build", build, "-j2"],
+        ["--install", build],
+    ):
+        subprocess.run(["cmake", *arguments], check=True, capture_output=True)
+    assert_works(prefix / f"lib/python{sysconfig.get_python_version()}/site-packages")
+    assert (prefix / "share/gnuradio/grc/blocks/neuraldec_encoder.block.yml").exists()
+    assert "nnms-bch-63-51" in subprocess.check_output(
+        [prefix / "bin/neuraldec", "list"], text=True
+    )

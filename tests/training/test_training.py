@@ -1,0 +1,179 @@
+import os
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+from helpers import COMMAND, measure, run_python, transmit, wait_until
+from neuraldec import get_code, load
+from neuraldec.cli import main
+from neuraldec.codes.matrix_files.alist import format_alist
+from neuraldec.recordings import PilotWriter, read_pilots
+from neuraldec.training.loop import Run
+from neuraldec.training.recipe import Request
+
+SMALL = "--set hidden=4 --set batch=4 --iterations 1"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(
+            f"{family} --code hamming-15-11"
+            for family in (
+                "noms",
+                "nbp",
+                "hyperbp",
+                "shypernnms",
+                "dhypernnms",
+                "shypernoms",
+                "dhypernoms",
+            )
+        ),
+        "hyperbp --code hamming-7-4 --set width=128",
+        "nnms --code hamming-7-4 --shared --schedule flooding",
+        "nrsc --set polys=13,11 --set feedback=13 --set hidden=4",
+        "trellis",
+        "tinyturbo --iterations 1",
+        f"neuralbcjr {SMALL}",
+        "deepturbo --init neuralbcjr-757 --batch 4",
+        f"turboae {SMALL} --set stage=cnn --set branches=2 --set binary=true",
+        "deepcode --set delay=9 --set peak=2 --set feedback_snr_db=10 --set pool=2",
+        "mind --init nrsc-757 --channel diverse",
+        "mind-turbo --init neuralbcjr-757 --batch 4 --set pilots=4 --channel rayleigh",
+    ],
+)
+def test_every_family_trains_to_a_file_that_both_back_ends_run(command, tmp_path):
+    path = tmp_path / "m.safetensors"
+    assert main(["train", *command.split(), "--effort", "0.001", "-o", str(path)]) == 0
+    native, reference = load(path, precision="float"), load(path, backend="torch")
+    y = transmit(native, 4, 3)[1]
+    assert np.allclose(
+        native.decode(y, output="llr"), reference.decode(y, output="llr"), atol=0.3, rtol=0.1
+    )
+    assert [p.name for p in tmp_path.iterdir()] == [path.name]
+
+
+def test_training_on_a_users_matrix_beats_min_sum(tmp_path):
+    matrix, model = tmp_path / "my.alist", tmp_path / "my.safetensors"
+    matrix.write_text(format_alist(get_code("bch-31-21").matrix))
+    assert main(["train", "nnms", "--code", str(matrix), "--effort", "0.15", "-o", str(model)]) == 0
+    untrained = measure("minsum", 6, 40_000, code=matrix, schedule="layered", scale=0.75)
+    matrix.unlink()
+    assert measure(model, 6, 40_000).ber < 0.9 * untrained.ber
+
+
+def test_a_resumed_run_ends_with_the_same_weights(tmp_path):
+    request = Request("nrsc", effort=0.004, settings=dict(hidden=4, batch=4))
+    Run(request, tmp_path / "whole").train()
+
+    def interrupt(phase, done, steps, loss):
+        if done == 23:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        Run(request, tmp_path / "parts").train(interrupt)
+    with pytest.raises(ValueError, match="made with seed 0"):
+        Run(Request("nrsc", seed=1), tmp_path / "parts").resume()
+    resumed = Run(request, tmp_path / "parts")
+    resumed.resume()
+    resumed.train()
+    whole, parts = (load(tmp_path / name).tensors for name in ("whole", "parts"))
+    assert all(np.array_equal(whole[name], parts[name]) for name in whole)
+
+
+def test_ctrl_c_is_clean_and_the_checkpoint_is_not_overwritten(tmp_path):
+    command = [*COMMAND, "train", "nnms", "--code", "bch-63-51", "-o", str(tmp_path / "m")]
+    with open(tmp_path / "log", "w") as log, subprocess.Popen(command, stderr=log) as process:
+        wait_until(lambda: "step" in (tmp_path / "log").read_text())
+        process.send_signal(signal.SIGINT)
+    assert process.returncode == 130
+    assert "--resume" in (tmp_path / "log").read_text()
+    assert "Traceback" not in (tmp_path / "log").read_text()
+    assert load(tmp_path / "m.checkpoint").n == 63
+    assert main(command[3:]) == 1
+
+
+def test_two_processes_under_torchrun_each_add_their_data(tmp_path):
+    command = ["train", "nnms", "--code", "hamming-15-11", "--effort", "0.05", "-o"]
+    launcher = (
+        "-m torch.distributed.run --nproc-per-node 2 --master-addr 127.0.0.1 --master-port 29617"
+    )
+    run_python(
+        *launcher.split(),
+        "-m",
+        "neuraldec",
+        *command,
+        tmp_path / "two",
+        env=os.environ | {"GLOO_SOCKET_IFNAME": "lo"},
+    )
+    main([*command, str(tmp_path / "one")])
+    one, two = (load(tmp_path / name).tensors["weights"].ravel() for name in ("one", "two"))
+    assert not np.array_equal(one, two)
+    assert np.corrcoef(one, two)[0, 1] > 0.5
+
+
+def record(path, model, frames, snr_db, channel, seed=0):
+    writer = PilotWriter(path, model.name)
+    for bits, y in zip(*transmit(model, frames, snr_db, channel, seed), strict=True):
+        writer.add(y, bits)
+    writer.flush()
+    return str(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "snr_db", "channel", "most"),
+    [("nrsc-757", 4, "awgn:dc=0.5", 0.6), ("nbp-bch-63-51", 8, "radar:p=0.02,sigma2=2", 1.02)],
+)
+def test_tuning_on_a_recording_helps_where_it_can_and_never_hurts(
+    name, snr_db, channel, most, tmp_path
+):
+    path, how = record(tmp_path / "pilots", load(name), 400, snr_db, channel), {"estimate": True}
+    assert (
+        main(["train", name, "--recording", path, "--effort", "0.4", "-o", str(tmp_path / "m")])
+        == 0
+    )
+    tuned, stock = (
+        measure(m, snr_db, 3000, channel=channel, how=how).ber for m in (tmp_path / "m", name)
+    )
+    assert tuned < most * stock
+
+
+def test_bad_recordings_are_explained(tmp_path):
+    path = record(tmp_path / "pilots", load("nrsc-757"), 3, 4, "awgn")
+    with pytest.raises(ValueError, match="200 symbols, not this model's 300"):
+        read_pilots(path, 100, 300)
+    with pytest.raises(FileExistsError):
+        PilotWriter(path, "nrsc-757")
+    os.truncate(f"{path}.sigmf-data", 2000)
+    with pytest.raises(ValueError, match=r"pilots\.sigmf-meta is not a usable"), pytest.warns():
+        read_pilots(path, 100, 200)
+
+
+def test_an_unseen_receiver_adapts_better_from_the_federated_model(tmp_path):
+    model, output = load("mind-757"), tmp_path / "federated"
+    paths = [
+        record(tmp_path / f"r{i}", model, 96, 4, f"echo:echo={0.2 + 0.1 * i},dc={0.6 - 0.1 * i}", i)
+        for i in range(2)
+    ]
+    run_python(
+        "-m",
+        "neuraldec",
+        "federate",
+        "mind-757",
+        *paths,
+        "--rounds",
+        6,
+        "--reptile-rounds",
+        2,
+        "-o",
+        output,
+    )
+    bits, y = transmit(model, 600, 4, "echo:echo=0.35,dc=0.5", seed=9)
+    errors = []
+    assert np.mean(load(output).decode(y) != bits) < np.mean(model.decode(y) != bits) / 2
+    for start in (load(output), model):
+        start.adapt(y[:16], bits[:16])
+        errors.append(np.mean(start.decode(y[16:]) != bits[16:]))
+    assert errors[0] < errors[1]
