@@ -36,7 +36,7 @@ def test_at_0_db_every_frame_arrives_and_little_snr_is_lost(modulation, rng):
     assert y.shape == x.shape
     gain = np.mean(x * y)
     assert gain == pytest.approx(1, abs=0.08)
-    assert 10 * np.log10(np.var(y / gain - x)) < 0.5
+    assert -0.15 < 10 * np.log10(np.var(y / gain - x)) < 0.5
     assert keyed(tags, "frame_start") == {i: i for i in range(203)}
     assert keyed(tags, "pilot") == {5: 65535, 9: 0, 11: 40}
 

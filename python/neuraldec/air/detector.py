@@ -28,7 +28,7 @@ class Detector:
         known = self._preamble, len(self._preamble), self._rotations, len(self._rotations)
         _metric(*parts, len(metric), sps, *known, metric)
         found = []
-        for i in np.flatnonzero(metric[sps:-sps] > THRESHOLD) + sps:
+        for i in (np.flatnonzero(metric[sps:-sps] > THRESHOLD) + sps).tolist():
             if metric[i - sps : i + sps + 1].argmax() == sps:
                 before, at, after = np.sqrt(metric[i - 1 : i + 2])
                 found.append(

@@ -91,4 +91,4 @@ class BurstReceiver:
             part[: header.frames * burst.n].reshape(-1, burst.n)
             for part in (burst.demodulate(symbols, burst.header.symbols), weak)
         )
-        return Burst(header, frames, damaged.any(axis=1))
+        return Burst(header, frames, damaged.max(axis=1))

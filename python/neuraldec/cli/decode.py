@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
         for decoded in _decode(model, arguments):
             values = decoded.values
             frames += len(values)
-            unsatisfied += 0 if decoded.satisfied is None else np.count_nonzero(~decoded.satisfied)
+            unsatisfied += 0 if decoded.satisfied is None else int(np.sum(~decoded.satisfied))
             if arguments.packed:
                 octets, held = whole_frames(np.concatenate([held, values.ravel()]), 8)
                 values = np.packbits(octets)

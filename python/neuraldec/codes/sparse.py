@@ -46,7 +46,7 @@ class SparseMatrix:
         dense = np.asarray(dense)
         if dense.ndim != 2 or dense.dtype.kind not in "biuf":
             raise ValueError(f"H must be a 2-D array of numbers, not {dense.dtype} {dense.shape}")
-        check_size(dense.shape[0], dense.shape[1], np.count_nonzero(dense))
+        check_size(dense.shape[0], dense.shape[1], int(np.count_nonzero(dense)))
         rows, columns = np.nonzero(dense)
         for i in np.flatnonzero(dense[rows, columns] != 1)[:1]:
             where = f"row {rows[i] + 1}, column {columns[i] + 1}"

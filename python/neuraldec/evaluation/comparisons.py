@@ -88,6 +88,12 @@ class Comparisons:
 
     def nrsc(self) -> Iterator[Comparison]:
         yield from self._beside_engines("N-RSC", load("nrsc-757"), PAPER_NRSC)
+        long, batch = (
+            self._speed(load("nrsc-757", k=k), 20_000 // k, 1) * k for k in (10_000, 100)
+        )
+        alone = self._speed(load("nrsc-757", k=200_000), 1, 1) * 200_000
+        for label, speed in (("two frames of k=10000", long), ("one frame of k=200000", alone)):
+            yield Comparison(f"N-RSC, {label}", speed, "itself at k=100", batch)
 
     def neural_turbo(self) -> Iterator[Comparison]:
         yield from self._beside_engines("DeepTurbo", load("deepturbo-757", early_stop=False), None)

@@ -68,7 +68,7 @@ class LocalProcesses(Workers):
     def submit(self, experiment: Experiment, *chunk: Any) -> Any:
         if experiment.key not in self._fields:
             self._fields = {experiment.key: experiment.portable()}
-        task = experiment.key, self._fields[experiment.key], *chunk
+        task: Any = experiment.key, self._fields[experiment.key], *chunk
         try:
             return self._pool.submit(_run, *task)
         except BrokenProcessPool:

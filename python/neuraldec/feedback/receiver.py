@@ -133,7 +133,7 @@ class Receiver:
         try:
             while self._thread is threading.current_thread():
                 with self._lock:
-                    waiting = socket.get(zmq.EVENTS) & zmq.POLLIN  # type: ignore[operator]
+                    waiting = socket.poll(0)
                     if waiting:
                         identity, *parts = socket.recv_multipart()
                         self._take(identity, b"".join(parts))

@@ -64,10 +64,11 @@ class Model:
     BATCH_SYMBOLS = 1 << 18  # keeps a batch's working arrays in cache
 
     code: Any  # one of CODES
+    _weights: Any  # what _prepare made, or a torch module
     context = 0  # neighbouring frames that a streaming code's decoder reads on each side
 
     def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:
-        if not isinstance(code, self.CODES):
+        if not issubclass(type(code), self.CODES):
             raise ValueError(f"{spec.family} cannot decode {code.name}, a {type(code).__name__}")
         for option in ("iterations", "finish", "schedule", "scale", "offset", "decoder"):
             if getattr(options, option) != getattr(Options, option) and option not in self.OPTIONS:

@@ -98,7 +98,7 @@ def decibels_behind(counts: Counts, reference: Counts, better: Counts, step_db: 
     if not (counts.ber and better.ber and reference.ber > better.ber):
         return "-"
     slope = math.log(reference.ber / better.ber) / step_db
-    return f"{math.log(counts.ber / reference.ber) / slope:+.2f}"
+    return f"{math.log(counts.ber / reference.ber) / slope:+z.2f}"
 
 
 def table(heading: str, method: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -44,7 +44,7 @@ class MinSumRecipe(BlockRecipe):
 
         def errors(weight: float) -> int:
             plain = load("minsum", code=self.code, **how, **{rule: weight})
-            return np.count_nonzero(plain.decode(y, snr_db, output="codeword"))
+            return int(plain.decode(y, snr_db, output="codeword").sum())
 
         return min(
             (np.arange(0.3, 1, 0.05) if rule == "scale" else np.arange(0, 3, 0.2)).tolist(),
