@@ -54,7 +54,7 @@ class decoder(IsDecoder, Block, gr.sync_block):
         self.status = status
         coding.attach(self)
 
-    def on_start(self, fresh: bool) -> None:
+    def on_start(self) -> None:
         self.coding.start()
 
     def on_stop(self, finished: bool) -> None:

@@ -74,8 +74,8 @@ class deepcode_decoder(QueuedBlock):
             _WAKE, pmt.PMT_NIL
         )  # the scheduler is waiting for input
 
-    def on_start(self, fresh: bool) -> None:
-        super().on_start(fresh)
+    def on_start(self) -> None:
+        super().on_start()
         self.link.start()
 
     def on_stop(self, finished: bool) -> None:

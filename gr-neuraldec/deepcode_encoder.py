@@ -50,9 +50,9 @@ class deepcode_encoder(FramedBlock):
     def _mark(self, first: int, frames: int) -> None:
         self._marks.append(Tag(0, "feedback_fault", pmt.to_pmt((first, frames))))
 
-    def on_start(self, fresh: bool) -> None:
-        super().on_start(fresh)
-        self._queue.clear()  # the burst that these symbols belong to will be sent again
+    def on_start(self) -> None:
+        self._queue.clear()  # no loss: the burst that these symbols belong to is sent again
+        super().on_start()
         self.link.start()
 
     def on_stop(self, finished: bool) -> None:

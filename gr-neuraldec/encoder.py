@@ -19,9 +19,8 @@ class encoder(HasModel, Block, gr.sync_block):
         super().__init__([port(np.uint8, k)], [port(np.float32, n)], k, n, batch_frames(self.model))
         self.coding.attach(self)
 
-    def on_start(self, fresh: bool) -> None:
-        if fresh:
-            self.coding.restart()
+    def on_start(self) -> None:
+        self.coding.restart()
 
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         outputs[0][:] = self.coding(inputs[0].reshape(-1, self.k)).reshape(outputs[0].shape)

@@ -43,6 +43,9 @@ class error_counter(Block, gr.sync_block):
         self.listen("reset", lambda _: self.reset())
         self.announce("stats")
 
+    def on_start(self) -> None:
+        self._partial = self._partial[:0]
+
     def reset(self) -> None:
         with self._lock:
             self.frames = self.bit_errors = self.frame_errors = self._reported_errors = 0

@@ -156,6 +156,9 @@ class pilot_recorder(Block, gr.sync_block):
             self.on_stop(False)
         return len(inputs[0])
 
+    def on_start(self) -> None:
+        self._framer.end()
+
     def on_stop(self, finished: bool) -> None:
         self._writer.flush()
         self._flushed_at = time.monotonic()

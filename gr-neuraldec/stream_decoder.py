@@ -46,11 +46,12 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         self._held, self._already_out = np.empty((0, self.n), np.float32), 0
         self._held_tags: list[Tag] = []
 
-    def on_start(self, fresh: bool) -> None:
-        super().on_start(fresh)
-        if fresh:
-            self._framer.end()
-            self._forget()
+    def on_start(self) -> None:
+        super().on_start()
+        self._framer.end()
+        if self.unfinished():
+            self.faults.report("restart", "a restart dropped the frames that were held back")
+        self._forget()
         self.coding.start()
 
     def on_stop(self, finished: bool) -> None:

@@ -32,10 +32,9 @@ class stream_encoder(HasModel, FramedBlock):
         )
         self.coding.attach(self)
 
-    def on_start(self, fresh: bool) -> None:
-        super().on_start(fresh)
-        if fresh:
-            self.coding.restart()
+    def on_start(self) -> None:
+        super().on_start()
+        self.coding.restart()
 
     def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
         self.emit(self.coding(frames).ravel(), scaled_tags(tags, self.framer, self.n))

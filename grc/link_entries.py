@@ -1,9 +1,8 @@
-"""GRC entries of the feedback pair, the burst pair, the pilot blocks and the test tools."""
+"""GRC entries of the feedback pair, the burst pair and the pilot blocks."""
 
 from coding_entries import OUT_TYPE, OUTPUTS, PILOT_KEY
-from parts import ModelChoice, Parameter, Yaml, choice, entry, message, parameter, port, switch
+from parts import ModelChoice, Yaml, choice, entry, parameter, port, switch
 
-from neuraldec.channels import KINDS
 from neuraldec.feedback import DEFAULT_ENDPOINT
 
 VECTORS = switch("vectors", "Vectors", True, "One frame an item, rather than a scalar stream.")
@@ -244,109 +243,4 @@ def _pilots() -> list[Yaml]:
     ]
 
 
-def _setter(name: str) -> str:
-    """GRC would rewrite a keyword that shares its name with a variable, so the name is a string."""
-    return f"set(**{{'{name}': ${{{name}}}}})"
-
-
-def _tools() -> list[Yaml]:
-    def only(kind: str, name: str, label: str, default: float, help: str) -> Parameter:
-        return parameter(
-            name, label, "real", default, help, hide=f"${{ 'none' if kind == '{kind}' else 'all' }}"
-        )
-
-    settings = [
-        parameter(
-            "snr_db",
-            "SNR (dB)",
-            "real",
-            3.0,
-            "-10 log10 of the noise variance, for symbols of unit power.",
-            hide="none",
-        ),
-        only("t", "nu", "Degrees of freedom", 3.0, "Of t-noise; above 2."),
-        only("radar", "p", "Pulse probability", 0.05, "Of a radar pulse on each symbol."),
-        only("radar", "sigma2", "Pulse deviation", 5.0, "The standard deviation of a radar pulse."),
-        only(
-            "markov",
-            "swing_db",
-            "Swing (dB)",
-            1.0,
-            "How much better or worse the two Markov states are.",
-        ),
-        only(
-            "markov",
-            "switch",
-            "Switch probability",
-            0.8,
-            "Of changing Markov state at each symbol.",
-        ),
-        parameter(
-            "echo",
-            "Echo",
-            "raw",
-            None,
-            "The gain of a delayed copy; None is 0.4 for the echo kind, and otherwise 0.",
-        ),
-        parameter("delay", "Echo delay", "int", 1, "In symbols."),
-        parameter("dc", "DC offset", "real", 0.0, "Added to every symbol."),
-        parameter("gain", "Gain", "real", 1.0, "Applied last, to signal and noise alike."),
-    ]
-    labels = dict(
-        zip(KINDS, ("AWGN", "t-noise", "Radar", "Markov", "Rayleigh", "Echo"), strict=True)
-    )
-    symbols, bits = port("float", "vlen"), port("byte", "k if vectors else 1")
-    return [
-        entry(
-            "channel",
-            "Noise Channel",
-            "Tools",
-            "In: real symbols of unit power. Out: the same with noise. Every setting can "
-            "change while it runs, also through the set port.",
-            [
-                choice("kind", "Kind", labels, "The kind of noise or fading.", hide="none"),
-                *settings,
-                parameter(
-                    "vlen", "Vector length", "int", 1, "The model's n, or 1 for a scalar stream."
-                ),
-                parameter("seed", "Seed", "raw", None, "None gives fresh noise in every run."),
-                switch(
-                    "fading",
-                    "Fading output",
-                    False,
-                    "A second output, with each symbol's amplitude.",
-                ),
-            ],
-            [symbols, message("set")],
-            [symbols, symbols | {"label": "fading", "hide": "${ not fading }"}],
-            callbacks=[_setter(setting.yaml["id"]) for setting in settings],
-            asserts=["vlen >= 1", "nu > 2", "0 <= p <= 1", "0 <= switch <= 1", "delay >= 1"],
-        ),
-        entry(
-            "error_counter",
-            "Error Counter",
-            "Tools",
-            "In: the bits sent, and the bits decoded. It counts bit and frame errors, and "
-            "gives the totals on the stats port.",
-            [
-                parameter("k", "Bits a frame", "int", 432, "The model's k.", hide="none"),
-                VECTORS,
-                parameter("report_every", "Report every", "int", 1000, "Frames between reports."),
-                parameter(
-                    "window", "Window", "int", 10, "Reports over which the traced BER is taken."
-                ),
-                switch(
-                    "trace",
-                    "Trace output",
-                    False,
-                    "Put out log10 of the recent BER, or -8 for no errors, for a Qt sink.",
-                ),
-            ],
-            [bits | {"label": "sent"}, bits | {"label": "decoded"}, message("reset")],
-            [port("float", label="log BER", hide="${ not trace }"), message("stats")],
-            asserts=["k >= 1", "report_every >= 1", "window >= 1"],
-        ),
-    ]
-
-
-LINK_ENTRIES = [*_feedback(), *_air(), *_pilots(), *_tools()]
+LINK_ENTRIES = [*_feedback(), *_air(), *_pilots()]

@@ -64,7 +64,6 @@ class Block(KeptAlive):
         self.k, self.n, self._batch = k, n, batch
         self.error: Exception | None = None
         self.faults = FaultLog(type(self).__name__)
-        self._detail = None
         self._thread_state: tuple[int, int] | None = None
         # Buffers are sized from the output multiple before start(), which then drops it to one
         # so that a lone frame is never held back.
@@ -79,9 +78,7 @@ class Block(KeptAlive):
         # memory. Holding a reference from start() to stop(), on the block's thread, avoids that.
         self._thread_state = ctypes.pythonapi.PyGILState_Ensure(), threading.get_ident()
         self.set_output_multiple(1)
-        detail = self.detail()
-        fresh, self._detail = detail is not self._detail, detail
-        self.guarded(self.on_start, fresh)
+        self.guarded(self.on_start)
         return True
 
     def stop(self) -> bool:
@@ -95,8 +92,8 @@ class Block(KeptAlive):
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [noutput_items] * ninputs
 
-    def on_start(self, fresh: bool) -> None:
-        """`fresh` is false after an unlock, when the streams go on from where they were."""
+    def on_start(self) -> None:
+        """Every start breaks the streams: GNU Radio empties its buffers even on an unlock."""
 
     def on_stop(self, finished: bool) -> None:
         """`finished` is true when the stream ended by itself."""

@@ -42,10 +42,9 @@ class FramedBlock(HoldingBlock):
         if len(frames):
             self.take_frames(frames, tags)
 
-    def on_start(self, fresh: bool) -> None:
-        super().on_start(fresh)
-        if fresh:
-            self.framer.end()
+    def on_start(self) -> None:
+        super().on_start()
+        self.framer.end()
 
     def on_stop(self, finished: bool) -> None:
         if finished:

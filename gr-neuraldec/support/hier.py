@@ -16,8 +16,9 @@ class Hier(KeptAlive, gr.hier_block2):
 
     def __init__(self, core: Any, in_size: int, out_size: int, name: str | None = None) -> None:
         self.core = core
+        core.faults.source = name = name or type(self).__name__
         signatures = gr.io_signature(1, 1, in_size), gr.io_signature(1, 1, out_size)
-        gr.hier_block2.__init__(self, name or type(self).__name__, *signatures)
+        gr.hier_block2.__init__(self, name, *signatures)
 
     def to_basic_block(self) -> Any:
         self.keep_alive(sys._getframe(1))
@@ -44,8 +45,8 @@ class HoldingBlock(QueuedBlock):
         """Emits whatever is held."""
         raise NotImplementedError
 
-    def on_start(self, fresh: bool) -> None:
-        super().on_start(fresh)
+    def on_start(self) -> None:
+        super().on_start()
         self._seen_end = False
 
     def idle(self) -> None:
@@ -66,7 +67,7 @@ class _EndWatcher(Block, gr.sync_block):
         # Reading on alone would keep an endless source running after the flowgraph has finished.
         return WORK_DONE if self._holder.detail().done() else len(inputs[0])
 
-    def on_start(self, fresh: bool) -> None:
+    def on_start(self) -> None:
         self._ended.clear()
 
     def on_stop(self, finished: bool) -> None:

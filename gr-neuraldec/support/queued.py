@@ -45,9 +45,11 @@ class QueuedBlock(Block, gr.basic_block):
     def idle(self) -> None:
         """Called in the place of `take` when there is nothing to take; it should wait a little."""
 
-    def on_start(self, fresh: bool) -> None:
-        if fresh:
-            self._queue.clear()  # GNU Radio has dropped what lay in its own buffers, too
+    def on_start(self) -> None:
+        # Going on from the middle of a frame would misalign every block after this one.
+        if waiting := sum(len(items) for items, _ in self._queue):
+            self.faults.report("restart", f"a restart dropped {waiting} items that were waiting")
+        self._queue.clear()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # In this order: another thread queues its output before it stops being unfinished.

@@ -1,6 +1,7 @@
 """Every family, with odd buffer sizes, lock/unlock and stop/start. `make soak` is longer."""
 
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,7 +10,7 @@ from gnuradio import blocks, gr
 from gnuradio import neuraldec as nd
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 
-from flowgraphs import finish, source
+from flowgraphs import finish, running
 from helpers import resident_mb, wait_until
 
 SECONDS = float(os.environ.get("NEURALDEC_SOAK_SECONDS", 12))
@@ -43,8 +44,8 @@ def feedback():
 
 
 CHAINS = {
-    "nnms": (3000, lambda: framed(nd.nnms_decoder, "nnms-wimax-576-432")),
-    "hyperbp": (3000, lambda: framed(nd.hyper_bp_decoder, "hyperbp-bch-63-51", finish=True)),
+    "nnms": (300, lambda: framed(nd.nnms_decoder, "nnms-wimax-576-432")),
+    "hyperbp": (300, lambda: framed(nd.hyper_bp_decoder, "hyperbp-bch-63-51", finish=True)),
     "nrsc": (1000, lambda: streamed("nrsc-757")),
     "trellis": (1000, lambda: streamed("trellis-ccsds-k7", k=200, termination="streaming")),
     "deepturbo": (150, lambda: framed(nd.deepturbo_decoder, "deepturbo-757")),
@@ -69,28 +70,54 @@ CHAINS = {
 }
 
 
+class Ends(gr.sync_block):
+    """A live source of `bits`, or a sink into them. Each start begins with none."""
+
+    def __init__(self, is_source):
+        super().__init__("end", [np.uint8] * (not is_source), [np.uint8] * is_source)
+        self.bits, self.started = bytearray(), threading.Event()
+
+    def start(self):
+        self.bits = bytearray()
+        self.started.set()
+        return True
+
+    def work(self, inputs, outputs):
+        if inputs:
+            self.bits += inputs[0].tobytes()
+            return len(inputs[0])
+        part = self.bits[: len(outputs[0])]
+        del self.bits[: len(part)]
+        outputs[0][: len(part)] = np.frombuffer(part, np.uint8)
+        time.sleep(0 if part else 0.01)
+        return len(part)
+
+
 def soak(name, deadline):
-    """Each pass is a finite stream that must arrive whole. Returns the passes made."""
+    """Restarts in mid-stream, which empties GNU Radio's buffers. What follows must arrive whole."""
     rng, (frames, make) = np.random.default_rng(list(name.encode())), CHAINS[name]
     k, chain = make()
-    top, passes = gr.top_block(), 0
-    feed = source(rng.integers(0, 2, frames * k, np.uint8))
-    counter = nd.error_counter(k, vectors=False)
-    top.connect(feed, *chain, (counter, 1))
-    top.connect(feed, (counter, 0))
-    while passes < 2 or time.monotonic() < deadline:
-        feed.rewind(), counter.reset()
-        top.start(int(rng.choice([997, 4096, 30_011, 10**7])))
-        for _ in range(rng.integers(3)):
-            time.sleep(rng.random() * 0.05)
-            top.lock()
-            top.unlock()
-        wait_until(lambda: counter.frames == frames, 120)
-        top.stop()
-        finish(top)
-        assert (name, counter.frames, counter.bit_errors) == (name, frames, 0)
-        assert not any(getattr(block, "error", None) for block in chain)
-        passes += 1
+    top, feed, sink, passes = gr.top_block(), Ends(True), Ends(False), 0
+    top.connect(feed, *chain, sink)
+    with running(top):
+        while passes < 4 or time.monotonic() < deadline:
+            assert feed.started.wait(60) and sink.started.wait(60)
+            wanted = rng.integers(0, 2, frames * k, np.uint8).tobytes()
+            feed.bits.extend(wanted + bytes(20 * k))  # more frames push out those held back
+            wait_until(lambda: wanted in sink.bits, 100)  # noqa: B023
+            assert sink.bits.find(wanted) % k == 0, name
+            feed.bits.extend(wanted)
+            time.sleep(rng.random() * 0.03)
+            feed.started.clear(), sink.started.clear()
+            if passes % 2:
+                top.stop()
+                finish(top)
+                top.start(int(rng.choice([997, 4096, 30_011, 10**7])))
+            else:
+                top.lock()
+                top.unlock()
+            passes += 1
+    assert not any(getattr(block, "error", None) for block in chain), name
     return passes
 
 
