@@ -76,6 +76,15 @@ def test_errors_do_not_depend_on_the_codeword(name, backend, seed):
     )
 
 
+@pytest.mark.parametrize("name", ["nnms-bch-63-51", "hyperbp-bch-63-51", "nnms-wimax-576-432"])
+@pytest.mark.parametrize("snr_db", [None, 30])
+def test_one_weak_wrong_symbol_in_a_clean_frame_is_mended(name, snr_db):
+    model = load(name)
+    bits = transmit(model, model.n, 30)[0]
+    y = model.encode(bits) * np.where(np.eye(model.n), -0.2, 1)
+    assert np.array_equal(model.decode(y, snr_db), bits)
+
+
 def test_threads_complex_input_and_known_fading(rng):
     model = load("nnms-wimax-576-432")
     y = transmit(model, 1000, 4)[1]

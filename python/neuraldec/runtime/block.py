@@ -13,7 +13,7 @@ from neuraldec.runtime.model import Decoded, Model, Tensors, decide, flat_parame
 from neuraldec.runtime.model_file import Spec
 from neuraldec.runtime.options import MOST_ITERATIONS, Options
 
-LLR_LIMIT = 30.0
+LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
 G_UNITS = 16
 
 _minsum = kernels.function("nd_minsum", "record record record int")
@@ -53,6 +53,8 @@ class BlockModel(Model):
 
     def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
         positions = self._all_positions if output == "codeword" else self.code.message_positions
+        # On a clean channel every LLR would be clipped, and weak symbols look as sure as any.
+        levels = levels._replace(precision=np.minimum(levels.precision, USUAL_LLR_AT_MOST / 2))
         scale, soft = levels.llr_scale, output == "llr"
         if not self._finish:
             return self._pass_messages(y, scale, positions, soft)
