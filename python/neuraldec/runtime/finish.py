@@ -37,7 +37,7 @@ class OrderedStatistics:
         independent = np.unpackbits(rows.view(np.uint8), axis=1, count=code.n, bitorder="little")
         self.words = next(words for words in (1, 2, 4, 8) if 64 * words >= self.rank)
         self.columns = pack_rows(independent.T, self.words)
-        self._rival_bits = int(np.clip(self._least_weight(code.n) - 2, 2, 32))
+        self._rival_bits = int(np.clip(self._least_weight(code.n) - 3, 2, 32))
 
     def _least_weight(self, n: int) -> int:
         """An estimate of the minimum distance: the lightest word found with one bit forced to 1."""
