@@ -41,9 +41,11 @@ class Comparisons:
             self.sionna, H=model.code.H.tolist(), iterations=5, batches=[64, 256, 1024]
         )
         theirs = _times(sionna, model.n)
+        # As long as Sionna's runs take, so that both have the same chance of a quiet moment.
+        fastest = frames_a_second(model, 1792, 4.5, 16 * self.seconds)
         yield Comparison(
             "NNMS WiMAX(576,432), coded",
-            self._speed(model, 1792, 4.5) * model.n,
+            fastest * model.n,
             "Sionna min-sum",
             theirs,
         )
