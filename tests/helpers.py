@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 import time
@@ -6,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import neuraldec
+from neuraldec.cli import main
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.evaluation.sweep import Sweep
 
@@ -38,6 +41,16 @@ def run_python(*arguments, timeout=150, **keywords):
     return done.stdout
 
 
+def grcc(folder, *paths, python=sys.executable):
+    env = os.environ | {
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+        "HOME": str(folder.parent),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
+    command = [python, shutil.which("grcc"), "-o", folder, *paths]
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=150)
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -47,3 +60,8 @@ def wait_until(condition, seconds=60):
 
 def resident_mb(field="VmRSS"):
     return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0]) / 1024
+
+
+def command(*arguments):
+    """The exit status of `neuraldec`, run in this process."""
+    return main([str(argument) for argument in arguments])

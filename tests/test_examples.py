@@ -1,7 +1,6 @@
 import argparse
 import os
 import re
-import shutil
 import subprocess
 import sys
 from unittest import mock
@@ -11,21 +10,11 @@ import yaml
 from gnuradio import neuraldec, soapy, uhd
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 
-from helpers import ROOT, run_python
+from helpers import ROOT, grcc, run_python
 
 EXAMPLES = ROOT / "examples"
 FLOWGRAPHS = sorted(EXAMPLES.glob("*.grc"))
 ENTRIES = sorted((ROOT / "grc").glob("*.block.yml"))
-
-
-def grcc(folder, *paths, python=sys.executable):
-    env = os.environ | {
-        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
-        "HOME": str(folder.parent),
-        "QT_QPA_PLATFORM": "offscreen",
-    }
-    command = [python, shutil.which("grcc"), "-o", folder, *paths]
-    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=150)
 
 
 @pytest.fixture(scope="module")
