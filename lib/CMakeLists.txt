@@ -1,9 +1,10 @@
 # One shared library a SIMD target, so that no wide instruction can leak into a narrower build.
 option(NEURALDEC_SANITIZE "Build the kernels with AddressSanitizer" OFF)
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 
 function(add_kernels name)
   add_library(${name} MODULE ${sources})
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   set_target_properties(${name} PROPERTIES PREFIX "libneuraldec_" SUFFIX .so
                         CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden)
   # GCC 12 reports its own AVX-512 headers as reading uninitialised values.

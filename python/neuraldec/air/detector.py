@@ -7,7 +7,7 @@ from neuraldec import kernels
 SEGMENT = 16  # as in the kernel
 THRESHOLD = 17.0  # noise passes it about once in two million samples; the header's check follows
 
-_metric = kernels.function("nd_preamble_metric", "f32* f32* int int f32* int f32* int f32*")
+_metric = kernels.function("nd_preamble_metric")
 
 
 class Detector:

@@ -14,8 +14,8 @@ from neuraldec.codes.sparse import SparseMatrix
 PEEL_ABOVE = 2048  # columns
 MOST_DENSE_WORK = 4e12  # rows * rows * columns; about half a minute
 
-_reduce = kernels.function("nd_gf2_reduce", "u64* int int i32*")
-_encode = kernels.function("nd_block_encode", "record u8* int f32*")
+_reduce = kernels.function("nd_gf2_reduce")
+_encode = kernels.function("nd_block_encode")
 
 
 def pack_rows(bits: np.ndarray, words: int) -> np.ndarray:
@@ -108,12 +108,18 @@ class SystematicEncoder:
             bits = np.unpackbits(row.view(np.uint8), count=len(free), bitorder="little")
             dense[i] = pack_rows(bits[None, in_message], dense.shape[1])
         sources = [[v for v in checks[c] if v != target] for c, target in solved]
-        self._record = kernels.record(
-            "int int int int i32* i32* u64* i32* i32* i32*",
-            *(len(self.message), self.n, len(dense), len(solved), self.message),
-            *(np.array(free, np.int32)[pivots], dense, np.array(targets, np.int32)),
-            np.cumsum([0, *map(len, sources)], dtype=np.int32),
-            np.array([v for source in sources for v in source], np.int32),
+        self._record = kernels.struct(
+            "BlockEncoder",
+            k=len(self.message),
+            n=self.n,
+            dense_count=len(dense),
+            sparse_count=len(solved),
+            message=self.message,
+            dense_targets=np.array(free, np.int32)[pivots],
+            dense_rows=dense,
+            sparse_targets=np.array(targets, np.int32),
+            sparse_starts=np.cumsum([0, *map(len, sources)], dtype=np.int32),
+            sparse_sources=np.array([v for source in sources for v in source], np.int32),
         )
 
     def encode(self, bits: np.ndarray) -> np.ndarray:

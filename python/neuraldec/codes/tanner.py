@@ -48,9 +48,15 @@ class TannerGraph:
         self.edge_slots = (
             np.argsort(self.variable_edges) - self.variable_starts[self.edge_variables]
         )
-        self.record = kernels.record(
-            "int int int int int i32* i32* i32* i32*",
-            *(self.variables, self.checks, self.edges),
-            *(self.check_degrees.max(), self.variable_degrees.max(), self.check_starts),
-            *(self.edge_variables, self.variable_starts, self.variable_edges),
+        self.record = kernels.struct(
+            "Graph",
+            variables=self.variables,
+            checks=self.checks,
+            edges=self.edges,
+            widest_check=self.check_degrees.max(),
+            widest_variable=self.variable_degrees.max(),
+            check_starts=self.check_starts,
+            edge_variables=self.edge_variables,
+            variable_starts=self.variable_starts,
+            variable_edges=self.variable_edges,
         )

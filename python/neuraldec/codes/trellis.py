@@ -11,7 +11,7 @@ from neuraldec.checks import whole
 
 MOST_MEMORY, MOST_STREAMS = 8, 6
 
-_encode = kernels.function("nd_trellis_encode", "record u8* int int int f32*")
+_encode = kernels.function("nd_trellis_encode")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +82,19 @@ class Walk:
         trellis = self.trellis
         symbols, label = np.unique(trellis.symbols, axis=0, return_inverse=True)
         into, tail = np.argsort(trellis.next, kind="stable"), trellis.next[::2] & 1
-        return kernels.record(
-            "int " * 7 + "i32* i32* i32* i32* f32* i32* i32*",
-            *(trellis.states, len(symbols), trellis.streams, len(self.bit), self.margin),
-            *(self.starts_at_zero, self.ends_at_zero),
-            *(np.ascontiguousarray(a, np.int32) for a in (trellis.next, label, into, tail)),
-            np.ascontiguousarray(symbols, np.float32),
-            *(np.ascontiguousarray(a, np.int32) for a in (self.bit, self.position)),
+        indices = dict(next=trellis.next, label=label, into=into, tail=tail)
+        indices |= dict(bit=self.bit, position=self.position)
+        return kernels.struct(
+            "Walk",
+            states=trellis.states,
+            labels=len(symbols),
+            streams=trellis.streams,
+            steps=len(self.bit),
+            margin=self.margin,
+            starts_at_zero=self.starts_at_zero,
+            ends_at_zero=self.ends_at_zero,
+            symbols=np.ascontiguousarray(symbols, np.float32),
+            **{name: np.ascontiguousarray(array, np.int32) for name, array in indices.items()},
         )
 
 

@@ -5,55 +5,68 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numpy as np
-
+from neuraldec.kernels.declarations import Declared, fields_of, parameters_of, size_of
 from neuraldec.kernels.library import library
 
 Record = ctypes.Structure
 
-_SCALARS: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float}
-_ARRAYS: dict[str, Any] = {"f32*": np.float32, "i32*": np.int32, "u8*": np.uint8, "u64*": np.uint64}
+_SHORT_TYPES = {"f32*": "float", "i32*": "int32_t", "u8*": "uint8_t", "u64*": "uint64_t"}
 
 
-def _argument(kind: str, value: Any) -> Any:
-    if kind == "int":
-        return int(value)
-    if kind == "float" or value is None:
-        return value
-    if kind == "record":
-        return ctypes.addressof(value)
-    if value.dtype != _ARRAYS[kind] or not value.flags.c_contiguous:
-        raise TypeError(f"a kernel wants a contiguous {kind} array, not this {value.dtype} one")
-    return value.ctypes.data
+def _struct_type(name: str, fields: list[Declared]) -> type[Record]:
+    return type(name, (Record,), {"_fields_": [(field.name, field.c_type) for field in fields]})
 
 
-@cache
-def _record_type(signature: str) -> type[Record]:
-    kinds = signature.split()
-    fields = [(f"f{i}", _SCALARS.get(kind, ctypes.c_void_p)) for i, kind in enumerate(kinds)]
-    return type("Record", (Record,), {"_fields_": fields})
-
-
-def record(signature: str, *values: Any) -> Record:
-    """A C struct of these values, which keeps its arrays alive."""
-    pairs = zip(signature.split(), values, strict=True)
-    made = _record_type(signature)(*(_argument(*pair) for pair in pairs))
-    made.arrays = values
+def _filled(struct_type: type[Record], fields: list[Declared], values: list[Any]) -> Record:
+    made = struct_type(*(f.converted(value) for f, value in zip(fields, values, strict=True)))
+    made.arrays = values  # keeps them alive
     return made
 
 
-def function(name: str, signature: str) -> Callable[..., None]:
-    """The kernel of this name. The library is not loaded until it is called."""
-    kinds = signature.split()
+@cache
+def _layout(name: str) -> tuple[type[Record], list[Declared], set[str]]:
+    fields = fields_of(name)
+    struct_type = _struct_type(name, fields)
+    if ctypes.sizeof(struct_type) != size_of(name):
+        raise TypeError(f"ctypes and the compiler lay {name} out differently")
+    return struct_type, fields, {field.name for field in fields}
+
+
+def struct(name: str, /, **values: Any) -> Record:
+    """The C struct of this name, with a value for each of its fields."""
+    struct_type, fields, names = _layout(name)
+    if values.keys() != names:
+        missing, unknown = sorted(names - values.keys()), sorted(values.keys() - names)
+        raise TypeError(f"{name} lacks a value for {missing}, and has no field {unknown}")
+    return _filled(struct_type, fields, [values[field.name] for field in fields])
+
+
+def record(signature: str, *values: Any) -> Record:
+    """A struct from types such as "int f32*". `struct` is checked more closely."""
+    fields = [
+        Declared(f"f{i}", _SHORT_TYPES.get(kind, kind), kind in _SHORT_TYPES, True)
+        for i, kind in enumerate(signature.split())
+    ]
+    return _filled(_struct_type("Record", fields), fields, list(values))
+
+
+def function(name: str, signature: str | None = None) -> Callable[..., None]:
+    """The kernel of this name. The library is not loaded until it is called.
+
+    Its types come from the library, so a `signature` is not needed, and not read.
+    """
 
     @cache
-    def resolve() -> Any:
-        kernel = library()[name]
-        kernel.argtypes = [_SCALARS.get(kind, ctypes.c_void_p) for kind in kinds]
-        return kernel
+    def resolve() -> tuple[Any, list[Declared]]:
+        kernel, parameters = library()[name], parameters_of(name)
+        kernel.argtypes = [parameter.c_type for parameter in parameters]
+        return kernel, parameters
 
     def call(*values: Any) -> None:
-        if resolve()(*(_argument(*pair) for pair in zip(kinds, values, strict=True))):
+        kernel, parameters = resolve()
+        if len(values) != len(parameters):
+            raise TypeError(f"{name} takes {', '.join(p.name for p in parameters)}")
+        if kernel(*(p.converted(value) for p, value in zip(parameters, values, strict=True))):
             raise MemoryError(f"{name} ran out of memory")
 
     return call

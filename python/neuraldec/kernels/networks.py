@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.kernels.binding import function, record
+from neuraldec.kernels.binding import function, struct
 
-_gru = function("nd_gru", "record f32* int f32* int int f32*")
-_gru_backward = function("nd_gru_backward", "record f32* int f32* f32* int int f32* f32*")
-_cnn = function("nd_cnn", "record f32* int f32* int int f32*")
+_gru = function("nd_gru")
+_gru_backward = function("nd_gru_backward")
+_cnn = function("nd_cnn")
 
 
 def _check(inputs: int, size: int, parameters: np.ndarray, x: np.ndarray) -> None:
@@ -33,7 +33,7 @@ class Gru(NamedTuple):
     def forward(self, parameters: np.ndarray, x: np.ndarray, reduced: bool) -> np.ndarray:
         _check(self.inputs, self.size, parameters, x)
         y = np.empty((*x.shape[:2], self.outputs), np.float32)
-        _gru(record("int " * 4, *self), parameters, reduced, x, *x.shape[:2], y)
+        _gru(struct("GruShape", **self._asdict()), parameters, reduced, x, *x.shape[:2], y)
         return y
 
     def backward(
@@ -42,7 +42,7 @@ class Gru(NamedTuple):
         """The gradients of the parameters and of x."""
         _check(self.inputs, self.size, parameters, x)
         d_parameters, d_x = np.zeros_like(parameters), np.empty_like(x)
-        shape = record("int " * 4, *self)
+        shape = struct("GruShape", **self._asdict())
         _gru_backward(shape, parameters, reduced, x, d_y, *x.shape[:2], d_x, d_parameters)
         return d_parameters, d_x
 
@@ -65,5 +65,5 @@ class Cnn(NamedTuple):
     def forward(self, parameters: np.ndarray, x: np.ndarray, reduced: bool) -> np.ndarray:
         _check(self.inputs, self.size, parameters, x)
         y = np.empty((*x.shape[:2], self.outputs), np.float32)
-        _cnn(record("int " * 5, *self), parameters, reduced, x, *x.shape[:2], y)
+        _cnn(struct("CnnShape", **self._asdict()), parameters, reduced, x, *x.shape[:2], y)
         return y

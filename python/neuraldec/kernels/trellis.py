@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from neuraldec.kernels.binding import Record, function, record
+from neuraldec.kernels.binding import Record, function, struct
 
-_turbo = function("nd_turbo", "record record record")
-_viterbi = function("nd_viterbi", "record f32* u8* int int u8*")
+_turbo = function("nd_turbo")
+_viterbi = function("nd_viterbi")
 
 
 def turbo(
@@ -21,10 +21,21 @@ def turbo(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Posterior LLRs (frames, k), and the half-iterations used, from z = 2y / variance."""
     posterior, used = np.empty((len(z), k), np.float32), np.empty(len(z), np.int32)
-    job = record(
-        "int int int int int float f32* f32* f32* i32* f32* f32* i32*",
-        *(len(z), k, z.shape[1], len(weights), exact, stop_above),
-        *(z, precision, prior, systematic, weights, posterior, used),
+    job = struct(
+        "TurboJob",
+        frames=len(z),
+        k=k,
+        n=z.shape[1],
+        halves=len(weights),
+        exact=exact,
+        stop_above=stop_above,
+        z=z,
+        precision=precision,
+        prior=prior,
+        systematic=systematic,
+        weights=weights,
+        posterior=posterior,
+        used=used,
     )
     _turbo(*walks, job)
     return posterior, used

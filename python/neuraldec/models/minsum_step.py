@@ -7,13 +7,22 @@ from torch import Tensor
 
 from neuraldec import kernels
 
-_forward = kernels.function("nd_minsum_step", "record record f32* f32*")
-_backward = kernels.function("nd_minsum_step_backward", "record record f32* f32* f32* f32* f32*")
+_forward = kernels.function("nd_minsum_step")
+_backward = kernels.function("nd_minsum_step_backward")
 
 
 def _step(layered: bool, offsets: bool, inputs: list[Tensor]) -> kernels.Record:
-    sizes = inputs[0].shape[1], layered, offsets, inputs[2].shape[1]
-    return kernels.record("int int int int f32* f32* f32*", *sizes, *(x.numpy() for x in inputs))
+    posterior, messages, weights = (x.numpy() for x in inputs)
+    return kernels.struct(
+        "MinSumStep",
+        frames=posterior.shape[1],
+        layered=layered,
+        offsets=offsets,
+        weight_columns=weights.shape[1],
+        posterior=posterior,
+        messages=messages,
+        weights=weights,
+    )
 
 
 class NativeMinSumStep(torch.autograd.Function):

@@ -16,10 +16,10 @@ from neuraldec.runtime.options import MOST_ITERATIONS, Options
 LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
 G_UNITS = 16
 
-_minsum = kernels.function("nd_minsum", "record record record int")
-_hyper_minsum = kernels.function("nd_hyper_minsum", "record record record record int")
-_belief = kernels.function("nd_belief", "record record")
-_weighted_belief = kernels.function("nd_weighted_belief", "record record f32* int record")
+_minsum = kernels.function("nd_minsum")
+_hyper_minsum = kernels.function("nd_hyper_minsum")
+_belief = kernels.function("nd_belief")
+_weighted_belief = kernels.function("nd_weighted_belief")
 
 
 class BlockModel(Model):
@@ -49,7 +49,14 @@ class BlockModel(Model):
         names = [f"{layer}.{part}" for layer in layers for part in ("weight", "bias")]
         size = width * (inputs + 1) + (width + 1) * (width * (depth - 1) + outputs)
         parameters = flat_parameters(tensors, names, size)
-        return kernels.record("int int int int f32*", inputs, width, depth, outputs, parameters)
+        return kernels.struct(
+            "HyperShape",
+            inputs=inputs,
+            width=width,
+            depth=depth,
+            outputs=outputs,
+            parameters=parameters,
+        )
 
     def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
         positions = self._all_positions if output == "codeword" else self.code.message_positions
@@ -95,12 +102,21 @@ class BlockModel(Model):
             return Decoded(decide(llrs[:, positions], "llr" if soft else "bits"), satisfied, used)
         values = np.empty((len(y), len(positions)), np.float32 if soft else np.uint8)
         satisfied, used = np.empty(len(y), np.uint8), np.empty(len(y), np.int32)
-        job = kernels.record(
-            "int int int int int f32* f32* i32* f32* u8* f32* u8* i32*",
-            *(len(y), self.iterations, self.layered, self.options.early_stop, len(positions)),
-            *(y, scale, positions, ranking),
-            *((None, values) if soft else (values, None)),
-            *(satisfied, used),
+        job = kernels.struct(
+            "Job",
+            frames=len(y),
+            iterations=self.iterations,
+            layered=self.layered,
+            early_stop=self.options.early_stop,
+            outputs=len(positions),
+            y=y,
+            scales=scale,
+            positions=positions,
+            ranking=ranking,
+            bits=None if soft else values,
+            llrs=values if soft else None,
+            satisfied=satisfied,
+            used=used,
         )
         self._run_kernel(job)
         return Decoded(values, satisfied.view(bool), used)
@@ -142,8 +158,12 @@ class MinSumModel(BlockModel):
         edges = self.code.graph.edges
         columns = 1 if self.config["shared"] and not self.hyper else edges
         values = flat_parameters(tensors, ["weights"], self.rows * columns)
-        weights = kernels.record(
-            "int int int f32*", self.rule == "offset", self.rows, columns, values
+        weights = kernels.struct(
+            "MinSumWeights",
+            offsets=self.rule == "offset",
+            rows=self.rows,
+            columns=columns,
+            values=values,
         )
         if not self.hyper:
             return weights, None

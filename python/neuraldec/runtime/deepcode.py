@@ -21,7 +21,7 @@ from neuraldec.runtime.model import (
 )
 from neuraldec.runtime.stages import SYMBOL_LIMIT, NativeStage
 
-_step = kernels.function("nd_feedback_step", "f32* int f32* int f32* f32*")
+_step = kernels.function("nd_feedback_step")
 
 
 class DeepcodeModel(Model):

@@ -12,8 +12,8 @@ MOST_LENGTH, MOST_PARITY_BITS, MOST_CANDIDATES = 1024, 512, 2_000_000
 THIRD_ORDER_UP_TO = 128  # message bits
 DISTANCE_TRIALS = 64
 
-_osd = kernels.function("nd_osd", "u64* int int int int f32* f32* int u8*")
-_doubtful = kernels.function("nd_doubtful", "f32* f32* u8* int int int u8*")
+_osd = kernels.function("nd_osd")
+_doubtful = kernels.function("nd_doubtful")
 
 
 class OrderedStatistics:

@@ -7,7 +7,7 @@ import numpy as np
 
 from neuraldec import kernels
 
-_moments = kernels.function("nd_moments", "f32* int int f32* f32*")
+_moments = kernels.function("nd_moments")
 
 
 def _flatness(snr_db: float) -> float:

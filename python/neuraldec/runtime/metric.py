@@ -12,7 +12,7 @@ from neuraldec.runtime.model import Tensors
 REACH, ENTRIES_A_UNIT = 8, 64
 SNRS_DB = np.arange(-4, 12.1, 0.5, dtype=np.float32)
 
-_look_up = kernels.function("nd_symbol_metric", "f32* f32* i32* int int f32* int f32*")
+_look_up = kernels.function("nd_symbol_metric")
 
 
 def tabulate(tensors: Tensors) -> np.ndarray:

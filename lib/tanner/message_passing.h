@@ -1,19 +1,19 @@
 // The iteration loop that every Tanner-graph decoder shares. Inside it, positive means bit 0.
 #pragma once
-#include "lanes.h"
+#include "core/lanes.h"
 
 constexpr float LLR_LIMIT = 30;
 
 // Edges are listed check by check, in the order of the layered schedule.
-struct Graph {
+SHARED_STRUCT(Graph,
     int variables, checks, edges, widest_check, widest_variable;
     const int32_t* check_starts;    // (checks + 1)
     const int32_t* edge_variables;  // (edges)
     const int32_t* variable_starts; // (variables + 1) into variable_edges
     const int32_t* variable_edges;  // (edges)
-};
+);
 
-struct Job {
+SHARED_STRUCT(Job,
     int frames, iterations, layered, early_stop, outputs;
     const float* y;           // (frames, variables)
     const float* scales;      // (frames): y * scale is an LLR, positive for bit 1
@@ -23,7 +23,7 @@ struct Job {
     float* llrs;              // (frames, outputs) or null
     uint8_t* satisfied;       // (frames)
     int32_t* used;            // (frames) iterations
-};
+);
 
 // Steps of an LLR in each number type. Shorts reach +-1024, far above any message.
 template <class V>

@@ -1,9 +1,9 @@
 // Linear algebra over GF(2) on rows of packed bits, and the block encoder built on it.
-#include "kernel.h"
+#include "core/kernel.h"
 
 // Reduces the matrix in place, taking pivots from the highest column down.
 // pivots[r] is row r's column, or -1 for the zero rows left at the end.
-KERNEL nd_gf2_reduce(uint64_t* matrix, int rows, int words, int32_t* pivots) {
+KERNEL(nd_gf2_reduce, uint64_t* matrix, int rows, int words, int32_t* pivots) {
     std::fill_n(pivots, rows, -1);
     auto row = [&](Index r) { return matrix + r * words; };
     int rank = 0;
@@ -26,7 +26,7 @@ KERNEL nd_gf2_reduce(uint64_t* matrix, int rows, int words, int32_t* pivots) {
 }
 
 // Dense parity bits come from the message; each sparse one from bits that are already set.
-struct BlockEncoder {
+SHARED_STRUCT(BlockEncoder,
     int k, n, dense_count, sparse_count;
     const int32_t* message;        // (k) positions in the codeword
     const int32_t* dense_targets;  // (dense_count)
@@ -34,11 +34,11 @@ struct BlockEncoder {
     const int32_t* sparse_targets; // (sparse_count)
     const int32_t* sparse_starts;  // (sparse_count + 1) into sparse_sources
     const int32_t* sparse_sources;
-};
+);
 
 // bits (frames, k) of 0 and 1 to symbols (frames, n) of -1 and +1.
-KERNEL nd_block_encode(const BlockEncoder* encoder, const uint8_t* bits, int frames,
-                       float* symbols) {
+KERNEL(nd_block_encode, const BlockEncoder* encoder, const uint8_t* bits, int frames,
+       float* symbols) {
     return guarded([&] {
         const BlockEncoder e = *encoder;
         const int words = (e.k + 63) / 64;

@@ -1,7 +1,7 @@
-#include "kernel.h"
+#include "core/kernel.h"
 
 // How many of avx2, avx512 and avx512bf16, in that order, this processor and its system support.
-KERNEL nd_cpu_level() {
+EXPORTED int nd_cpu_level() {
 #if defined(__x86_64__)
 #define HAS __builtin_cpu_supports
     if (!(HAS("avx2") && HAS("fma") && HAS("bmi2"))) return 0;

@@ -1,5 +1,5 @@
 // The moments from which a frame's gain and noise are estimated.
-#include "lanes.h"
+#include "core/lanes.h"
 #include <cfloat>
 
 namespace {
@@ -43,7 +43,7 @@ float median_magnitude(const float* y, Index n) {
 
 // For each frame: the root mean square, and the mean magnitude's square over the mean square.
 // Values above five times the median magnitude are impulses and are left out.
-KERNEL nd_moments(const float* y, int frames, int n, float* rms, float* flatness) {
+KERNEL(nd_moments, const float* y, int frames, int n, float* rms, float* flatness) {
     for (Index frame = 0; frame < frames; frame++, y += n) {
         // Most frames have no impulse, which a look at the peak shows without finding the median.
         Floats peak{}, first{}, second{};

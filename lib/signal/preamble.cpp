@@ -1,5 +1,5 @@
 // Searches matched-filtered samples for a known preamble at an unknown carrier offset.
-#include "simd.h"
+#include "core/simd.h"
 
 constexpr int SEGMENT = 16; // symbols summed before a trial frequency's rotation is applied
 
@@ -7,9 +7,8 @@ constexpr int SEGMENT = 16; // symbols summed before a trial frequency's rotatio
 // frequencies, which is about 1 for noise at any one of them and at most `length` for a preamble.
 // real and imag hold starts + spacing * (length - 1) samples; length is a multiple of SEGMENT.
 // rotations is (trials, length / SEGMENT, 2): each segment's cosine and sine.
-KERNEL nd_preamble_metric(const float* real, const float* imag, int starts, int spacing,
-                          const float* preamble, int length, const float* rotations, int trials,
-                          float* metric) {
+KERNEL(nd_preamble_metric, const float* real, const float* imag, int starts, int spacing,
+       const float* preamble, int length, const float* rotations, int trials, float* metric) {
     return guarded([&] {
         const int segments = length / SEGMENT;
         Buffer<Floats> sums(2 * segments);

@@ -1,13 +1,13 @@
 // One min-sum iteration and its gradients, for training. Arrays are (rows, frames), as in torch.
-#include "message_passing.h"
+#include "tanner/message_passing.h"
 
-struct MinSumStep {
+SHARED_STRUCT(MinSumStep,
     int frames, layered, offsets;
     int weight_columns;     // 1, or one for each frame
     const float* posterior; // (variables, frames)
     const float* messages;  // (edges, frames)
     const float* weights;   // (edges, weight_columns)
-};
+);
 
 namespace {
 
@@ -116,8 +116,8 @@ class Iteration {
 
 } // namespace
 
-KERNEL nd_minsum_step(const Graph* graph, const MinSumStep* step, float* posterior,
-                      float* messages) {
+KERNEL(nd_minsum_step, const Graph* graph, const MinSumStep* step, float* posterior,
+       float* messages) {
     return guarded([&] {
         Iteration iteration(*graph, *step);
         for (Index first = 0; first < step->frames; first += LANES) {
@@ -128,9 +128,9 @@ KERNEL nd_minsum_step(const Graph* graph, const MinSumStep* step, float* posteri
 }
 
 // From the gradients of the step's two outputs to those of its three inputs.
-KERNEL nd_minsum_step_backward(const Graph* graph, const MinSumStep* step,
-                               const float* d_new_posterior, const float* d_new_messages,
-                               float* d_posterior, float* d_messages, float* d_weights) {
+KERNEL(nd_minsum_step_backward, const Graph* graph, const MinSumStep* step,
+       const float* d_new_posterior, const float* d_new_messages, float* d_posterior,
+       float* d_messages, float* d_weights) {
     return guarded([&] {
         Iteration iteration(*graph, *step);
         Buffer<Floats> sums(graph->edges);

@@ -1,5 +1,5 @@
 // Ordered-statistics decoding on the parity-check side, so its cost follows n - k rather than k.
-#include "kernel.h"
+#include "core/kernel.h"
 #include <array>
 #include <cmath>
 
@@ -129,8 +129,8 @@ void decode_all(const uint64_t* columns, int rank, int n, int order, const float
 
 // columns is (n, words) of a full-rank H; words is 1, 2, 4 or 8, and order at most 4.
 // channel and ranking are finite LLRs (frames, n), positive for bit 1.
-KERNEL nd_osd(const uint64_t* columns, int words, int rank, int n, int order, const float* channel,
-              const float* ranking, int frames, uint8_t* codewords) {
+KERNEL(nd_osd, const uint64_t* columns, int words, int rank, int n, int order, const float* channel,
+       const float* ranking, int frames, uint8_t* codewords) {
     return guarded([&] {
         auto decode = words == 1   ? decode_all<1>
                       : words == 2 ? decode_all<2>
@@ -142,8 +142,8 @@ KERNEL nd_osd(const uint64_t* columns, int words, int rank, int n, int order, co
 
 // Whether a nearer codeword may well exist: the LLRs that this one overturns outweigh the `count`
 // weakest that it keeps. y * scales[frame] are LLRs, and count is at most 32.
-KERNEL nd_doubtful(const float* y, const float* scales, const uint8_t* codewords, int frames, int n,
-                   int count, uint8_t* doubtful) {
+KERNEL(nd_doubtful, const float* y, const float* scales, const uint8_t* codewords, int frames,
+       int n, int count, uint8_t* doubtful) {
     for (Index frame = 0; frame < frames; frame++, y += n, codewords += n) {
         const float sign = scales[frame] < 0 ? -1 : 1;
         auto support = [&](int v) { return y[v] * sign * (2 * codewords[v] - 1); };

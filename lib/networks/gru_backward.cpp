@@ -1,7 +1,7 @@
 // Gradients of the GRU stack. The forward pass is repeated for each group of lanes, which is
 // cheaper than keeping every frame's gates in main memory.
-#include "gru.h"
-#include "lanes.h"
+#include "core/lanes.h"
+#include "networks/gru.h"
 
 namespace {
 
@@ -61,7 +61,7 @@ void add_linear_gradient(const ByFeature<P>& out, const ByFeature<P>& in, float*
 template <class P>
 class GruGradient {
   public:
-    GruGradient(GruShape shape, const float* parameters, Index steps, float* gradient)
+    GruGradient(GruLayout shape, const float* parameters, Index steps, float* gradient)
         : shape_(shape), steps_(steps), hidden_(shape.hidden),
           widest_(std::max({shape.inputs, shape.outputs, 3 * shape.hidden})), gradient_(gradient),
           stack_(shape, parameters, steps),
@@ -150,7 +150,7 @@ class GruGradient {
                             gradient_ + at.b_ih + 2 * hidden);
     }
 
-    GruShape shape_;
+    GruLayout shape_;
     Index steps_;
     int hidden_, widest_;
     float* gradient_;
@@ -179,8 +179,8 @@ void backward(GruShape shape, const float* parameters, const float* x, const flo
 } // namespace
 
 // Writes d_x, and adds to d_parameters.
-KERNEL nd_gru_backward(const GruShape* shape, const float* parameters, int reduced, const float* x,
-                       const float* d_y, int frames, int steps, float* d_x, float* d_parameters) {
+KERNEL(nd_gru_backward, const GruShape* shape, const float* parameters, int reduced, const float* x,
+       const float* d_y, int frames, int steps, float* d_x, float* d_parameters) {
     return guarded([&] {
         (reduced ? backward<Reduced> : backward<Float32>)(*shape, parameters, x, d_y, frames, steps,
                                                           d_x, d_parameters);

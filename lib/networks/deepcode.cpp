@@ -1,12 +1,12 @@
 // One step of Deepcode's encoder for many frames at once.
-#include "dense.h"
-#include "lanes.h"
+#include "core/lanes.h"
+#include "networks/dense.h"
 
 // parameters: a weight (hidden, 4 + hidden) and bias for the tanh cell, then a weight (2, hidden)
 // and bias for the sigmoid outputs. inputs is (frames, 4), parities (frames, 2).
 // state belongs to this kernel: hidden floats for each of frames rounded up to 16, zero at first.
-KERNEL nd_feedback_step(const float* parameters, int hidden, const float* inputs, int frames,
-                        float* state, float* parities) {
+KERNEL(nd_feedback_step, const float* parameters, int hidden, const float* inputs, int frames,
+       float* state, float* parities) {
     return guarded([&] {
         const float* head_weight = parameters + hidden * (hidden + 5);
         const Dense<Float32> cell(parameters, head_weight - hidden, hidden, hidden + 4);

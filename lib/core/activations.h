@@ -1,6 +1,6 @@
 // Elementary functions on whole vectors.
 #pragma once
-#include "simd.h"
+#include "core/simd.h"
 
 // A minimax rational function, within 1.2e-4 of tanh and never above 1 by more than that.
 ALWAYS_INLINE Floats fast_tanh(Floats x) {

@@ -1,36 +1,18 @@
-// Belief propagation: plain, weighted, and with a hypernetwork at the variable nodes.
-#include "hypernetwork.h"
-#include "message_passing.h"
+// Belief propagation: weighted, and with a hypernetwork at the variable nodes.
+#include "networks/hypernetwork.h"
+#include "tanner/message_passing.h"
+#include "tanner/sum_product.h"
 #include <optional>
 
 namespace {
 
 constexpr int G_UNITS = 16, G_TOGETHER = 4; // that many units' weights fit in registers
 
-ALWAYS_INLINE Floats tanh_of_half(Floats x) {
-    const Floats e = vexp(x);
-    return (e - 1.f) / (e + 1.f);
-}
-
-ALWAYS_INLINE Floats twice_arctanh(Floats p) {
-    p = clip(p, 0.999999f);
-    return vlog((1.f + p) / (1.f - p));
-}
-
 // The Taylor series of 2 arctanh to order 1005, in a closed form that is within 0.01 of it.
 ALWAYS_INLINE Floats twice_taylor_arctanh(Floats p) {
     const Floats size = vabs(p), gap = vmax(1.f - size, Floats{});
     const Floats out = vlog((1.f + size) / (gap + 2.79e-4f * vexp(gap * -1670.f)));
     return p < 0 ? -out : out;
-}
-
-// Calls emit(j, the product of every factor but j). `before` is scratch.
-template <class Emit>
-ALWAYS_INLINE void products_of_others(const Floats* factors, int count, Floats* before, Emit emit) {
-    Floats product = splat(1);
-    for (int j = 0; j < count; j++) before[j] = product, product *= factors[j];
-    product = splat(1);
-    for (int j = count - 1; j >= 0; j--) emit(j, before[j] * product), product *= factors[j];
 }
 
 // Adds network g's term to each outgoing message of one variable. `weights` has G_UNITS in each
@@ -63,26 +45,10 @@ ALWAYS_INLINE void add_g(const Floats* weights, int widest, Floats channel, cons
 
 } // namespace
 
-KERNEL nd_belief(const Graph* graph, const Job* job) {
-    return guarded([&] {
-        Schedule<Floats> schedule(*graph, job->layered);
-        Buffer<Floats> factors(graph->widest_check), scratch(graph->widest_check);
-        auto rule = [&](int, int degree, auto read, const Floats* incoming, auto emit) {
-            for (int j = 0; j < degree; j++) factors[j] = tanh_of_half(read(j));
-            products_of_others(factors, degree, scratch,
-                               [&](int j, Floats p) { emit(j, incoming[j], twice_arctanh(p)); });
-        };
-        pass_messages<Floats>(*graph, *job,
-                              [&](int iteration, const Floats* channel, Floats* posterior) {
-                                  schedule.iterate(iteration, channel, posterior, rule);
-                              });
-    });
-}
-
 // Flooding BP with weights (3, rows, edges): on messages into a variable, damping of messages out
 // of it, and on the posterior. With `shape`, network f generates a network g at the variables.
-KERNEL nd_weighted_belief(const Graph* graph_in, const Job* job, const float* weights, int rows,
-                          const HyperShape* shape) {
+KERNEL(nd_weighted_belief, const Graph* graph_in, const Job* job, const float* weights, int rows,
+       const HyperShape* shape) {
     return guarded([&] {
         const Graph graph = *graph_in;
         Buffer<Floats> to_check(graph.edges), to_variable(graph.edges),

@@ -1,13 +1,13 @@
 // A stack of zero-padded 1-D convolutions with fused ELUs and a linear head.
-#include "dense.h"
-#include "lanes.h"
+#include "core/lanes.h"
+#include "networks/dense.h"
 #include <vector>
 
 // Each layer's parameters are a weight (filters, kernel, inputs) and a bias; then the head's.
 // `inputs` and `filters` are even, so that a window of steps is one run of packed values.
-struct CnnShape {
+SHARED_STRUCT(CnnShape,
     int inputs, filters, layers, kernel, outputs;
-};
+);
 
 template <class P>
 static void forward(CnnShape shape, const float* parameters, const float* x, Index frames,
@@ -45,8 +45,8 @@ static void forward(CnnShape shape, const float* parameters, const float* x, Ind
 }
 
 // x (frames, steps, inputs) to y (frames, steps, outputs).
-KERNEL nd_cnn(const CnnShape* shape, const float* parameters, int reduced, const float* x,
-              int frames, int steps, float* y) {
+KERNEL(nd_cnn, const CnnShape* shape, const float* parameters, int reduced, const float* x,
+       int frames, int steps, float* y) {
     return guarded([&] {
         (reduced ? forward<Reduced> : forward<Float32>)(*shape, parameters, x, frames, steps, y);
     });

@@ -1,9 +1,9 @@
 // One walk through a trellis, and where its bits and symbols lie in a frame.
 #pragma once
-#include "kernel.h"
+#include "core/kernel.h"
 
 // A branch is 2 * state + input bit. Every state has two branches into it.
-struct Walk {
+SHARED_STRUCT(Walk,
     int states, labels, streams, steps;
     int margin; // steps at each end that only repeat the other end of a circular frame
     int starts_at_zero, ends_at_zero;
@@ -14,4 +14,4 @@ struct Walk {
     const float* symbols;    // (labels, streams)
     const int32_t* bit;      // (steps) the message bit taken, or -1 in a tail
     const int32_t* position; // (steps, streams) in the frame
-};
+);

@@ -1,6 +1,6 @@
 // Matrix-vector products with one frame a lane, in float32 or bfloat16.
 #pragma once
-#include "activations.h"
+#include "core/activations.h"
 
 // A precision says how WIDTH neighbouring values are packed and multiplied.
 struct Float32 {

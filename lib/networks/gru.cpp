@@ -1,5 +1,5 @@
-#include "gru.h"
-#include "lanes.h"
+#include "networks/gru.h"
+#include "core/lanes.h"
 
 template <class P>
 static void forward(GruShape shape, const float* parameters, const float* x, Index frames,
@@ -16,8 +16,8 @@ static void forward(GruShape shape, const float* parameters, const float* x, Ind
 }
 
 // x (frames, steps, inputs) to y (frames, steps, outputs).
-KERNEL nd_gru(const GruShape* shape, const float* parameters, int reduced, const float* x,
-              int frames, int steps, float* y) {
+KERNEL(nd_gru, const GruShape* shape, const float* parameters, int reduced, const float* x,
+       int frames, int steps, float* y) {
     return guarded([&] {
         (reduced ? forward<Reduced> : forward<Float32>)(*shape, parameters, x, frames, steps, y);
     });

@@ -1,13 +1,13 @@
 // A tanh network with a linear last layer, which generates another network's weights.
 #pragma once
-#include "dense.h"
+#include "networks/dense.h"
 #include <vector>
 
 // `depth` layers of `width` units, then the projection; each is a weight and a bias.
-struct HyperShape {
+SHARED_STRUCT(HyperShape,
     int inputs, width, depth, outputs;
     const float* parameters;
-};
+);
 
 class Hypernetwork {
   public:

@@ -1,12 +1,16 @@
 // A stack of bidirectional GRU layers with a linear head, as torch.nn.GRU defines them.
 #pragma once
-#include "dense.h"
+#include "networks/dense.h"
 #include <vector>
 
 // The parameters lie in torch's order: for each layer and direction w_ih, w_hh, b_ih, b_hh; then
 // the head's weight and bias. `hidden` is even.
-struct GruShape {
+SHARED_STRUCT(GruShape,
     int inputs, hidden, layers, outputs;
+);
+
+struct GruLayout : GruShape {
+    GruLayout(GruShape shape) : GruShape(shape) {}
 
     struct Offsets {
         Index w_ih, w_hh, b_ih, b_hh, end;
@@ -32,7 +36,7 @@ class GruStack {
   public:
     using Values = typename P::Values;
 
-    GruStack(GruShape shape, const float* parameters, Index steps)
+    GruStack(GruLayout shape, const float* parameters, Index steps)
         : shape_(shape), steps_(steps),
           head_(parameters + shape.head_weight(), parameters + shape.head_bias(), shape.outputs,
                 2 * shape.hidden),
@@ -94,7 +98,7 @@ class GruStack {
         }
     }
 
-    GruShape shape_;
+    GruLayout shape_;
     Index steps_;
     std::vector<Dense<P>> input_, recurrent_;
     Dense<P> head_;

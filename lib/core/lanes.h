@@ -1,6 +1,6 @@
 // Moves frames between rows of memory and SIMD lanes: one frame a lane, one symbol a vector.
 #pragma once
-#include "activations.h"
+#include "core/activations.h"
 #include <utility>
 
 template <int From, std::size_t... I>

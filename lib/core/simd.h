@@ -1,6 +1,6 @@
 // Vector types of the build's width, and the few operations that need an intrinsic.
 #pragma once
-#include "kernel.h"
+#include "core/kernel.h"
 
 #if defined(__SSE2__)
 #include <immintrin.h>

@@ -1,12 +1,12 @@
 // Min-sum with a scale or an offset on each check-to-variable message: stored, or generated.
-#include "hypernetwork.h"
-#include "message_passing.h"
+#include "networks/hypernetwork.h"
+#include "tanner/message_passing.h"
 
-struct MinSumWeights {
+SHARED_STRUCT(MinSumWeights,
     int offsets;         // 1: subtract the weight from the magnitude; 0: multiply by it
     int rows, columns;   // iterations past the last row reuse it; one column serves every edge
     const float* values; // (rows, columns)
-};
+);
 
 constexpr float LARGEST_SCALE = 1.999f;
 
@@ -88,7 +88,7 @@ void decode_generated(const Graph& graph, const Job& job, const MinSumWeights& w
 
 } // namespace
 
-KERNEL nd_minsum(const Graph* graph, const Job* job, const MinSumWeights* weights, int reduced) {
+KERNEL(nd_minsum, const Graph* graph, const Job* job, const MinSumWeights* weights, int reduced) {
     return guarded([&] {
         auto narrow = weights->offsets ? decode_stored<Shorts, true> : decode_stored<Shorts, false>;
         auto wide = weights->offsets ? decode_stored<Floats, true> : decode_stored<Floats, false>;
@@ -98,8 +98,8 @@ KERNEL nd_minsum(const Graph* graph, const Job* job, const MinSumWeights* weight
 
 // A static network reads the channel and corrects every row of weights; a dynamic one reads the
 // posterior before each iteration and corrects that iteration's row.
-KERNEL nd_hyper_minsum(const Graph* graph, const Job* job, const MinSumWeights* weights,
-                       const HyperShape* shape, int dynamic) {
+KERNEL(nd_hyper_minsum, const Graph* graph, const Job* job, const MinSumWeights* weights,
+       const HyperShape* shape, int dynamic) {
     return guarded([&] {
         (weights->offsets ? decode_generated<true>
                           : decode_generated<false>)(*graph, *job, *weights, *shape, dynamic);

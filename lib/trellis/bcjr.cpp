@@ -1,6 +1,6 @@
 // The BCJR algorithm, exact or max-log, and turbo decoding. Positive means bit 1.
-#include "lanes.h"
-#include "trellis.h"
+#include "core/lanes.h"
+#include "trellis/walk.h"
 
 namespace {
 
@@ -99,7 +99,7 @@ class Bcjr {
 
 } // namespace
 
-struct TurboJob {
+SHARED_STRUCT(TurboJob,
     int frames, k, n, halves, exact;
     float stop_above;          // stop a frame once two halves agree and no |LLR| is below this
     const float* z;            // (frames, n): 2y / variance
@@ -109,7 +109,7 @@ struct TurboJob {
     const float* weights;      // (halves, 3): extrinsic = w0 posterior - w1 systematic - w2 prior
     float* posterior;          // (frames, k)
     int32_t* used;             // (frames) halves
-};
+);
 
 template <bool Exact, int States>
 static void turbo(const Walk& first_walk, const Walk& second_walk, const TurboJob job) {
@@ -146,7 +146,7 @@ static void turbo(const Walk& first_walk, const Walk& second_walk, const TurboJo
 }
 
 // With halves = 1 this is one BCJR pass over the first walk.
-KERNEL nd_turbo(const Walk* first, const Walk* second, const TurboJob* job) {
+KERNEL(nd_turbo, const Walk* first, const Walk* second, const TurboJob* job) {
     return guarded([&] {
         auto usual = [&](const Walk* w) {
             return w->states == first->states && w->labels == 4 && w->streams == 2;

@@ -1,0 +1,79 @@
+"""Reads the C declarations that lib/core/kernel.h's macros put into the library."""
+
+import ctypes
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neuraldec.kernels.library import library
+
+_NUMBERS: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float}
+_ELEMENTS: dict[str, Any] = {
+    "float": np.float32,
+    "int32_t": np.int32,
+    "uint8_t": np.uint8,
+    "uint64_t": np.uint64,
+}
+
+
+class Declared(NamedTuple):
+    """A kernel's parameter, or a struct's field."""
+
+    name: str
+    base: str
+    pointer: bool
+    constant: bool
+
+    @property
+    def c_type(self) -> Any:
+        return ctypes.c_void_p if self.pointer else _NUMBERS[self.base]
+
+    def converted(self, value: Any) -> Any:
+        if not self.pointer:
+            return int(value) if self.base == "int" else value
+        if value is None:
+            return None
+        if self.base not in _ELEMENTS:
+            if not isinstance(value, ctypes.Structure) or not _is_a(self.base, value):
+                raise TypeError(f"{self.name} must be a {self.base}, not {type(value).__name__}")
+            return ctypes.addressof(value)
+        if value.dtype != _ELEMENTS[self.base] or not value.flags.c_contiguous:
+            raise TypeError(
+                f"{self.name} must be a contiguous array of {self.base}, not this {value.dtype} one"
+            )
+        if not (self.constant or value.flags.writeable):
+            raise TypeError(f"a kernel writes to {self.name}, but the array is read-only")
+        return value.ctypes.data
+
+
+def _is_a(struct: str, value: ctypes.Structure) -> bool:
+    """A struct from `record` has no name, so only its size can be checked."""
+    name = type(value).__name__
+    return ctypes.sizeof(value) == size_of(struct) if name == "Record" else name == struct
+
+
+def _text(symbol: str) -> str:
+    return ctypes.string_at(ctypes.addressof(ctypes.c_char.in_dll(library(), symbol))).decode()
+
+
+def _parse(declarations: list[str]) -> list[Declared]:
+    declared = []
+    for text in filter(None, map(str.strip, declarations)):
+        if not (parts := re.fullmatch(r"(const )?(\w+)(\*?) (\w+(?:, \w+)*)", text)):
+            raise TypeError(f"the binding cannot pass {text!r}")
+        constant, base, star, names = parts.groups()
+        declared += [Declared(name, base, bool(star), bool(constant)) for name in names.split(", ")]
+    return declared
+
+
+def parameters_of(kernel: str) -> list[Declared]:
+    return _parse(_text(f"{kernel}_parameters").split(","))
+
+
+def fields_of(struct: str) -> list[Declared]:
+    return _parse(_text(f"nd_{struct}_fields").split(";"))
+
+
+def size_of(struct: str) -> int:
+    return ctypes.c_int.in_dll(library(), f"nd_{struct}_size").value

@@ -1,0 +1,53 @@
+"""What Python passes is checked against the C declarations."""
+
+import re
+
+import numpy as np
+import pytest
+
+from helpers import ROOT
+from neuraldec import kernels
+from neuraldec.kernels.declarations import fields_of, parameters_of
+
+SOURCE = "".join(path.read_text() for path in (ROOT / "lib").glob("*/*"))
+WEIGHTS = dict(offsets=0, rows=1, columns=1, values=np.ones(1, np.float32))
+
+
+def test_every_kernel_and_struct_can_be_read_back():
+    structs = re.findall(r"^SHARED_STRUCT\((\w+)", SOURCE, re.MULTILINE)
+    names = re.findall(r"^KERNEL\((\w+)", SOURCE, re.MULTILINE)
+    for name in structs:
+        kernels.struct(name, **{f.name: None if f.pointer else 1 for f in fields_of(name)})
+    taken = {p.base for name in names for p in parameters_of(name) if p.base[0].isupper()}
+    assert taken == set(structs) and "Job" in taken
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        (WEIGHTS | dict(colums=1), "no field \\['colums'"),
+        (dict(offsets=0, rows=1, columns=1), "lacks a value for \\['values'"),
+        (WEIGHTS | dict(values=np.ones(1)), "values must be a contiguous array of float"),
+        (WEIGHTS | dict(values=np.ones(4, np.float32)[::2]), "contiguous"),
+    ],
+)
+def test_a_struct_that_differs_from_its_declaration_is_refused(values, cause):
+    with pytest.raises(TypeError, match=cause):
+        kernels.struct("MinSumWeights", **values)
+
+
+def test_a_call_that_differs_from_its_declaration_is_refused():
+    weights, out = kernels.struct("MinSumWeights", **WEIGHTS), np.zeros(1, np.float32)
+    with pytest.raises(TypeError, match="graph must be a Graph, not MinSumWeights"):
+        kernels.function("nd_belief")(weights, weights)
+    with pytest.raises(TypeError, match="takes graph, job"):
+        kernels.function("nd_belief")(weights)
+    with pytest.raises(TypeError, match="read-only"):
+        kernels.function("nd_moments")(out, 1, 1, np.frombuffer(bytes(4), np.float32), out)
+
+
+def test_a_positional_record_still_reaches_a_kernel():
+    x, y = np.ones((1, 3, 2), np.float32), np.ones((1, 3, 1), np.float32)
+    gru = kernels.function("nd_gru", "record f32* int f32* int int f32*")
+    gru(kernels.record("int int int int", 2, 2, 1, 1), np.zeros(77, np.float32), 0, x, 1, 3, y)
+    assert not y.any()
