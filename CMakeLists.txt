@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.18)
 project(gr-neuraldec LANGUAGES CXX)
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 12)
+  message(FATAL_ERROR "The kernels need GCC 12 or later, and ${CMAKE_CXX_COMPILER} is "
+                      "${CMAKE_CXX_COMPILER_VERSION}. Name another with CXX=g++-12.")
+endif()
+
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
@@ -20,3 +25,5 @@ install(DIRECTORY gr-neuraldec/ DESTINATION ${NEURALDEC_PYTHON_DIR}/gnuradio/neu
         PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY grc/ DESTINATION ${NEURALDEC_PYTHON_DIR}/neuraldec/grc
         FILES_MATCHING PATTERN *.yml)
+install(DIRECTORY examples/ DESTINATION ${NEURALDEC_PYTHON_DIR}/neuraldec/examples
+        USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)

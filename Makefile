@@ -1,5 +1,5 @@
 BIN := .venv/bin
-SOURCES := CMakeLists.txt $(shell find lib python gr-neuraldec grc -not -path '*__pycache__*' -type f)
+SOURCES := CMakeLists.txt $(shell find cmake lib python gr-neuraldec grc examples -not -path '*__pycache__*' -type f)
 
 .PHONY: setup demo test lint sanitize soak entries results
 
@@ -18,6 +18,7 @@ demo: setup
 	$(BIN)/python examples/demo.py
 
 test: setup
+	bash scripts/sanitize.sh --quick
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
 
 lint: setup

@@ -22,6 +22,13 @@ if(NOT PYTHON_EXECUTABLE)
   endif()
 endif()
 
+execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import platform; print(platform.python_version())"
+                OUTPUT_VARIABLE python_version OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT python_version OR python_version VERSION_LESS 3.11)
+  message(FATAL_ERROR "gr-neuraldec needs Python 3.11 or later, and ${PYTHON_EXECUTABLE} is "
+                      "'${python_version}'. Name another with -DPYTHON_EXECUTABLE.")
+endif()
+
 if(GR_PYTHON_DIR)
   set(NEURALDEC_PYTHON_DIR ${GR_PYTHON_DIR})
 else()

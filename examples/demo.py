@@ -16,7 +16,9 @@ from neuraldec import kernels
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", nargs="?", type=Path, default=Path(__file__).parents[1] / "LICENSE")
+    parser.add_argument(
+        "file", nargs="?", type=Path, default=Path(__file__), help="default: this script"
+    )
     parser.add_argument("--model", default="nnms-wimax-576-432")
     parser.add_argument("--snr-db", type=float, default=7.5)
     arguments = parser.parse_args()

@@ -5,7 +5,7 @@ import pmt
 
 from neuraldec.checks import one_of
 from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
-from neuraldec.runtime.deepcode import DeepcodeModel
+from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
 from .support.base import WORK_DONE
 from .support.coding import load_for

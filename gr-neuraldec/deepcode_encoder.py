@@ -5,8 +5,8 @@ import pmt
 
 from neuraldec.faults import FaultLog
 from neuraldec.feedback import DEFAULT_ENDPOINT, Transmitter
-from neuraldec.runtime.deepcode import DeepcodeModel
-from neuraldec.runtime.model import as_bits
+from neuraldec.runtime.core.model import as_bits
+from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
 from .support.coding import load_for
 from .support.framed import FramedBlock

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from gnuradio.neuraldec.support.coding import families_of
 
 from neuraldec import load, shipped_models
-from neuraldec.runtime.loading import BASELINES
+from neuraldec.runtime.core.loading import BASELINES
 
 Yaml = dict[str, Any]
 

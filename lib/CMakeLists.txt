@@ -1,8 +1,12 @@
 # One shared library a SIMD target, so that no wide instruction can leak into a narrower build.
 option(NEURALDEC_SANITIZE "Build the kernels with AddressSanitizer" OFF)
+set(NEURALDEC_TARGETS avx2 avx512 avx512bf16 CACHE STRING "The x86 targets to build beside the baseline")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 
 function(add_kernels name)
+  if(NOT name STREQUAL baseline AND NOT name IN_LIST NEURALDEC_TARGETS)
+    return()
+  endif()
   add_library(${name} MODULE ${sources})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   set_target_properties(${name} PROPERTIES PREFIX "libneuraldec_" SUFFIX .so
@@ -11,7 +15,7 @@ function(add_kernels name)
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wno-psabi -Wno-maybe-uninitialized -Wno-uninitialized -fno-math-errno
                          -fno-strict-aliasing ${ARGN})
   if(NEURALDEC_SANITIZE)
-    target_compile_options(${name} PRIVATE -fsanitize=address -g -O1)
+    target_compile_options(${name} PRIVATE -fsanitize=address -g1 -O1)
     target_link_options(${name} PRIVATE -fsanitize=address)
   endif()
   install(TARGETS ${name} DESTINATION ${NEURALDEC_PYTHON_DIR}/neuraldec/kernels)

@@ -14,6 +14,12 @@ from neuraldec.evaluation.sweep import Sweep
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "neuraldec"]
+ONE_OF_EACH_FAMILY = [
+    *(f"{family}-bch-63-45" for family in ("nnms", "noms", "hyperbp")),
+    *(f"{kind}hyper{rule}-bch-63-45" for kind in "sd" for rule in ("nnms", "noms")),
+    *(f"{family}-757" for family in ("nrsc", "neuralbcjr", "deepturbo", "mind", "mind-turbo")),
+    *("nbp-bch-63-51", "trellis-ccsds-k7", "tinyturbo-lte", "turboae-half", "deepcode-0db"),
+]
 
 
 def transmit(model, frames, snr_db, channel="awgn", seed=0):

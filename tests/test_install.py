@@ -11,6 +11,8 @@ from helpers import ROOT, run_python
 
 pytestmark = pytest.mark.timeout(600)
 
+BASELINE_ONLY = "-DNEURALDEC_TARGETS="  # `make setup` has built the others
+
 CHECK = """
 import sys, neuraldec
 from gnuradio import blocks, gr, neuraldec as nd
@@ -30,7 +32,16 @@ def assert_works(folder):
 
 
 def test_a_wheel_built_from_the_sdist(tmp_path):
-    run_python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT, timeout=500)
+    run_python(
+        "-m",
+        "build",
+        "--no-isolation",
+        "--outdir",
+        tmp_path,
+        ROOT,
+        timeout=500,
+        env=os.environ | {"CMAKE_ARGS": BASELINE_ONLY},
+    )
     (wheel,) = tmp_path.glob("*.whl")
     names = zipfile.ZipFile(wheel).namelist()
     assert "neuraldec/grc/neuraldec_encoder.block.yml" in names
@@ -39,12 +50,15 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
         "-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path / "site", wheel
     )
     assert_works(tmp_path / "site")
+    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    run_python("-m", "neuraldec", "examples", "mine", cwd=tmp_path, env=env)
+    assert "came back intact" in run_python("mine/demo.py", cwd=tmp_path, env=env)
 
 
 def test_cmake_install(tmp_path):
     prefix, build = tmp_path / "prefix", tmp_path / "build"
     for arguments in (
-        ["-S", ROOT, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}"],
+        ["-S", ROOT, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}", BASELINE_ONLY],
         ["--build", build, "-j2"],
         ["--install", build],
     ):
@@ -54,3 +68,18 @@ def test_cmake_install(tmp_path):
     assert "nnms-bch-63-51" in subprocess.check_output(
         [prefix / "bin/neuraldec", "list"], text=True
     )
+
+
+@pytest.mark.parametrize(
+    ("setting", "script", "cause"),
+    [
+        ("PYTHON_EXECUTABLE", "echo 3.10.12", "needs Python 3.11"),
+        ("CMAKE_CXX_COMPILER", 'exec g++ -U__GNUC__ -D__GNUC__=11 "$@"', "need GCC 12"),
+    ],
+)
+def test_cmake_refuses_old_tools(setting, script, cause, tmp_path):
+    (tool := tmp_path / "tool").write_text(f"#!/bin/sh\n{script}\n")
+    tool.chmod(0o755)
+    arguments = ["cmake", "-S", ROOT, "-B", tmp_path / "build", f"-D{setting}={tool}"]
+    done = subprocess.run(arguments, capture_output=True, text=True)
+    assert done.returncode and cause in done.stderr

@@ -6,8 +6,8 @@ import numpy as np
 import pmt
 
 from neuraldec import Decoded, Model
-from neuraldec.runtime.adaptive import AdaptiveModel, Update
-from neuraldec.runtime.learner import Learner
+from neuraldec.runtime.adapting.adaptive import AdaptiveModel, Update
+from neuraldec.runtime.adapting.learner import Learner
 
 from .base import Block
 from .coding import Decoding, HasModel

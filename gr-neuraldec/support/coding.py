@@ -8,7 +8,7 @@ import pmt
 from neuraldec import Decoded, Model, load
 from neuraldec.checks import one_of
 from neuraldec.families import FAMILIES
-from neuraldec.runtime.streams import StreamEncoder
+from neuraldec.runtime.core.streams import StreamEncoder
 
 from .base import Block
 from .tags import Tag
@@ -16,21 +16,10 @@ from .tags import Tag
 MODULATIONS = {"real": 1, "bpsk": 1, "qpsk": 2}  # real symbols in an item
 
 
-# Beyond the families that name it as their block. Any other block runs all but Deepcode.
-_ALSO_RUNS = {
-    "nnms_decoder": ("nbp",),
-    "hyper_bp_decoder": ("bp",),
-    "nrsc_decoder": ("mind", "bcjr", "viterbi"),
-    "deepturbo_decoder": ("mind-turbo", "turbo", "maxlog"),
-    "mind_decoder": ("trellis", "tinyturbo"),
-    "turboae_encoder": ("turboae",),
-    "deepcode_encoder": ("deepcode",),
-}
-
-
 def families_of(block: str) -> list[str]:
-    own = [name for name, family in FAMILIES.items() if family.block == block]
-    return [*own, *_ALSO_RUNS.get(block, ())] or [name for name in FAMILIES if name != "deepcode"]
+    """Those that name the block. A block that none names runs all but Deepcode."""
+    own = [name for name, f in FAMILIES.items() if block in (f.block, *f.other_blocks)]
+    return own or [name for name in FAMILIES if name != "deepcode"]
 
 
 def load_for(block: str, source: Any, options: dict[str, Any]) -> Model:

@@ -7,14 +7,18 @@ from collections.abc import Collection
 from typing import Any
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real)
+
+
 def whole(name: str, value: Any, least: int, most: int) -> int:
-    if not isinstance(value, numbers.Real) or not least <= float(value) <= most or value % 1:
+    if not _is_number(value) or not least <= value <= most or value % 1:
         raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     return int(float(value))
 
 
 def real(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
-    number = float(value) if isinstance(value, numbers.Real) else math.nan
+    number = float(value) if _is_number(value) and abs(value) < 1e308 else math.nan
     if not (math.isfinite(number) and least <= number <= most):
         raise ValueError(f"{name} must be a finite number from {least} to {most}, not {value!r}")
     return number

@@ -8,7 +8,7 @@ import pytest
 from helpers import run_python
 from neuraldec import shipped_models
 from neuraldec.cli import main, raw_files
-from neuraldec.runtime.loading import PRETRAINED
+from neuraldec.runtime.core.loading import PRETRAINED
 
 
 def neuraldec(*arguments):

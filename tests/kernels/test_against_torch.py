@@ -8,8 +8,8 @@ from helpers import transmit
 from neuraldec import load
 from neuraldec.models.hyperbp import twice_taylor_arctanh
 from neuraldec.models.stages import CnnStage, GruStage
-from neuraldec.runtime.stages import NativeStage
-from neuraldec.runtime.torch_backend import tensors_of
+from neuraldec.runtime.core.torch_backend import tensors_of
+from neuraldec.runtime.decoders.stages import NativeStage
 
 IRREGULAR = np.array(
     [[1, 1, 1, 0, 1, 0, 0, 0], [0, 1, 0, 1, 0, 1, 0, 0], [0] * 8, [0, 0, 0, 0, 0, 0, 1, 0]]

@@ -7,8 +7,8 @@ from helpers import transmit
 from neuraldec import get_code, load
 from neuraldec.air.detector import Detector
 from neuraldec.codes.sparse import SparseMatrix
-from neuraldec.runtime.finish import OrderedStatistics
-from neuraldec.runtime.levels import estimate_levels
+from neuraldec.runtime.core.levels import estimate_levels
+from neuraldec.runtime.decoders.finish import OrderedStatistics
 
 
 def all_messages(k):

@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 
 from helpers import run_python, transmit
 from neuraldec import load, shipped_models
-from neuraldec.runtime.loading import PRETRAINED
+from neuraldec.runtime.core.loading import PRETRAINED
 
 FEED_FORWARD = [name for name in shipped_models() if not name.startswith("deepcode")]
 BASELINES = {
     "minsum": dict(code="array-121-80"),
+    "tuned-minsum": dict(code="bch-31-16"),
     "bp": dict(code="polar-64-48"),
     "viterbi": {},
     "bcjr": {},

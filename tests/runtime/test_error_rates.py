@@ -135,3 +135,12 @@ def test_a_deepcode_symbol_hears_only_the_noise_of_its_past(name, delay, rng):
     )
     assert changed.any()
     assert not np.tril(changed, delay - 1).any()
+
+
+@pytest.mark.parametrize(("code", "level"), [("bch-63-51", 5), ("wimax-576-432", 3.5)])
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+def test_the_tuned_baseline_is_as_good_as_any_single_weight(code, level, schedule):
+    how, frames = dict(code=code, schedule=schedule), 3_000_000 // int(code.split("-")[1])
+    tried = [dict(scale=s) for s in (0.4, 0.6, 0.8)] + [dict(offset=o) for o in (0.5, 1, 2)]
+    best = max(score("minsum", level, frames, **how, **weight) for weight in tried)
+    assert score("tuned-minsum", level, frames, **how) > best - 0.05

@@ -1,15 +1,18 @@
+import json
 import pickle
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import safetensors.numpy
+import safetensors.torch
+import torch
 
-from helpers import transmit
+from helpers import ONE_OF_EACH_FAMILY, transmit
 from neuraldec import load
 from neuraldec.files import replacing
-from neuraldec.runtime.loading import PRETRAINED
-from neuraldec.runtime.model_file import read_spec, write_spec
+from neuraldec.runtime.core.loading import PRETRAINED
+from neuraldec.runtime.core.model_file import read_spec, write_spec
 
 GOOD = (PRETRAINED / "hyperbp-bch-31-16.safetensors").read_bytes()
 
@@ -55,22 +58,89 @@ def test_bad_files_are_refused(content, cause, tmp_path):
         load(tmp_path / "m.safetensors")
 
 
-@pytest.mark.parametrize("name", ["nnms-bch-63-51", "nrsc-757", "deepcode-0db", "tinyturbo-lte"])
-def test_no_tensor_of_the_wrong_size_reaches_a_kernel(name, tmp_path):
+@pytest.mark.parametrize("name", ONE_OF_EACH_FAMILY)
+def test_each_tensor_must_be_there_and_of_its_size(name):
     spec = load(name).spec
-    for key in (
-        key
-        for key, value in spec.tensors.items()
-        if "weight" in key and value.ndim == 2 and len(value) > 12
-    ):
-        write_spec(
-            tmp_path / "m", replace(spec, tensors=spec.tensors | {key: spec.tensors[key][:-3]})
-        )
-        with pytest.raises(ValueError, match=r"damaged|do not fit"):
-            load(tmp_path / "m")
-    write_spec(tmp_path / "m", replace(spec, tensors={}))
-    with pytest.raises(ValueError, match="damaged"):
+    assert len(spec.tensors) >= 2
+    for key, value in list(spec.tensors.items())[:40]:
+        others = {other: tensor for other, tensor in spec.tensors.items() if other != key}
+        for changed in ({}, {key: value[:-1]}, {key: value[..., None]}, {key: value + np.nan}):
+            with pytest.raises(ValueError, match=f"damaged: the tensor {key}"):
+                load(replace(spec, tensors=others | changed))
+
+
+def with_table(change):
+    return "turboae-continuous", lambda s: dict(code=s.code | {"table": change(s.code["table"])})
+
+
+def with_config(name, **changes):
+    return name, lambda s: dict(config=s.config | changes)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "cause"),
+    [
+        (*with_table(lambda table: table[:1]), "table"),
+        (*with_table(lambda table: table[:-1]), "a row for each window"),
+        (*with_table(lambda table: table[:16]), "its network gives"),
+        (*with_table(lambda table: [[float("nan")] * 3, *table[1:]]), "finite"),
+        (*with_table(lambda table: [[0, 0, 0]] * 32), "unit power"),
+        (*with_config("turboae-continuous", iterations=0), "iterations"),
+        (*with_config("deepturbo-757", stages=6), "no place"),
+        (*with_config("tinyturbo-lte", iterations=0), "iterations"),
+        (*with_config("nnms-bch-63-51", rule="offset"), "rule"),
+        (*with_config("nnms-bch-63-51", schedule="Layered"), "schedule"),
+        (*with_config("deepcode-0db", peak=-1), "peak"),
+        (*with_config("deepcode-0db", delay=50), "delay"),
+        ("deepcode-0db", lambda s: dict(tensors=s.tensors | {"power": np.zeros(10)}), "power"),
+        ("nrsc-757", lambda s: dict(training=[{}]), "training record"),
+        ("nrsc-757", lambda s: dict(code=load("turbo").code.config()), "cannot decode"),
+    ],
+)
+def test_a_model_that_could_only_decode_at_chance_is_refused(name, changes, cause, tmp_path):
+    spec = load(name).spec
+    write_spec(tmp_path / "m", replace(spec, **changes(spec)))
+    with pytest.raises(ValueError, match=f"damaged: .*{cause}"):
         load(tmp_path / "m")
+
+
+def with_offsets(change):
+    size = int.from_bytes(GOOD[:8], "little")
+    header = json.loads(GOOD[8 : 8 + size])
+    first, second = (header[f"f.layers.{i}.bias"] for i in (1, 2))
+    first["data_offsets"] = change(first["data_offsets"], second["data_offsets"])
+    text = json.dumps(header).encode()
+    return len(text).to_bytes(8, "little") + text + GOOD[8 + size :]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        with_offsets(lambda own, other: [-128, 0]),
+        with_offsets(lambda own, other: other),
+        with_offsets(lambda own, other: [own[0] + 4, own[1] + 4]),
+        with_offsets(lambda own, other: [float(offset) for offset in own]),
+        GOOD + bytes(4),
+    ],
+    ids=["negative", "the same", "overlapping", "fractional", "left over"],
+)
+def test_offsets_that_the_library_refuses_are_refused(content, tmp_path):
+    with pytest.raises(safetensors.SafetensorError):
+        safetensors.numpy.load(content)
+    (tmp_path / "m").write_bytes(content)
+    with pytest.raises(ValueError, match="not a usable model"):
+        read_spec(tmp_path / "m")
+
+
+@pytest.mark.parametrize("dtype", [torch.bfloat16, torch.float16, torch.float64])
+def test_weights_that_torch_stored_in_another_type(dtype, tmp_path):
+    with safetensors.safe_open(PRETRAINED / "nrsc-757.safetensors", "pt") as stored:
+        tensors = {name: stored.get_tensor(name).to(dtype) for name in stored.keys()}  # noqa: SIM118
+        safetensors.torch.save_file(tensors, tmp_path / "m", stored.metadata())
+    model = load(tmp_path / "m")
+    assert all(np.array_equal(model.tensors[name], t.float()) for name, t in tensors.items())
+    bits, y = transmit(model, 20, 9)
+    assert np.array_equal(model.decode(y), bits)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

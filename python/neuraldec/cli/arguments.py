@@ -6,6 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from neuraldec.families import FAMILIES, OPTIONS, Option, families_with
+from neuraldec.kinds import Choice, NumbersOrName, Real, Switch, Whole
+
 
 def literal(text: str) -> Any:
     """A number, a list of them, true, false or null; anything else stays text."""
@@ -24,38 +27,30 @@ def setting(text: str) -> tuple[str, Any]:
     return name.replace("-", "_"), literal(value)
 
 
-_LOAD_OPTIONS: dict[str, dict[str, Any]] = {
-    "code": dict(help="for a classical baseline: a code's name or a matrix file"),
-    "lift": dict(type=int, help="the block size of a quasi-cyclic shift table"),
-    "message": dict(choices=["first", "last", "gr-fec"], help="where a block code's message sits"),
-    "k": dict(type=int, help="message bits a frame, for a sequence code"),
-    "polys": dict(type=literal, help="polynomials in gr-fec's notation, such as 79,-109"),
-    "termination": dict(choices=["terminated", "truncated", "tailbiting", "streaming"]),
-    "puncture": dict(help="a pattern as in gr-fec, such as 110"),
-    "iterations": dict(type=int),
-    "early-stop": dict(action=argparse.BooleanOptionalAction),
-    "finish": dict(action="store_const", const=True, help="add the ordered-statistics step"),
-    "order": dict(type=int, help="of the finish (default 3, or 2 above k=128)"),
-    "schedule": dict(choices=["flooding", "layered"], help="for minsum and bp"),
-    "scale": dict(type=float, help="for minsum"),
-    "offset": dict(type=float, help="for minsum"),
-    "decoder": dict(choices=["neural", "trellis"], help="for TurboAE"),
-    "backend": dict(choices=["native", "torch"]),
-    "device": dict(help="for the torch back end"),
-    "precision": dict(choices=["reduced", "float"]),
-    "threads": dict(type=int),
-}
+def _flag_keywords(option: Option) -> dict[str, Any]:
+    kind = option.kind
+    if isinstance(kind, Switch):
+        return dict(action=argparse.BooleanOptionalAction)
+    if isinstance(kind, Choice):
+        return dict(choices=kind.choices)
+    if isinstance(kind, Whole | Real):
+        return dict(type=int if isinstance(kind, Whole) else float)
+    return dict(type=literal if isinstance(kind, NumbersOrName) else str)
 
 
 def add_load_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model options")
-    for name, keywords in _LOAD_OPTIONS.items():
-        group.add_argument(f"--{name}", **keywords)
+    for name, option in OPTIONS.items():
+        families = families_with(name)
+        only = "" if len(families) == len(FAMILIES) else f" (for {', '.join(families)})"
+        flag = f"--{option.flag or name.replace('_', '-')}"
+        group.add_argument(flag, dest=name, help=option.help + only, **_flag_keywords(option))
 
 
 def load_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = (name.replace("-", "_") for name in _LOAD_OPTIONS)
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    return {
+        name: value for name in OPTIONS if (value := getattr(arguments, name, None)) is not None
+    }
 
 
 def count(text: str) -> int:

@@ -21,7 +21,7 @@ from neuraldec.evaluation.output import Curves, Point, new_axes, plot_curves, wr
 from neuraldec.evaluation.sweep import Sweep
 from neuraldec.evaluation.workers import make_workers
 from neuraldec.files import check_writable
-from neuraldec.runtime.loading import BASELINES
+from neuraldec.runtime.core.loading import BASELINES
 
 MOST_POINTS = 1000
 

@@ -6,7 +6,7 @@ import numpy as np
 from neuraldec.cli.arguments import load_options
 from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
 from neuraldec.runtime import load
-from neuraldec.runtime.streams import StreamEncoder
+from neuraldec.runtime.core.streams import StreamEncoder
 
 add_arguments = add_file_arguments
 

@@ -6,8 +6,8 @@ from neuraldec.checks import whole
 from neuraldec.evaluation.workers import dask_client
 from neuraldec.families import resolve
 from neuraldec.files import check_writable
-from neuraldec.runtime.loading import find_spec
-from neuraldec.runtime.model_file import write_spec
+from neuraldec.runtime.core.loading import find_spec
+from neuraldec.runtime.core.model_file import write_spec
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from neuraldec.cli.arguments import add_load_options, load_options
 from neuraldec.codes import BlockCode, get_code
 from neuraldec.families import FAMILIES
 from neuraldec.runtime import load, shipped_models
-from neuraldec.runtime.loading import BASELINES
+from neuraldec.runtime.core.loading import BASELINES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@ import argparse
 
 from neuraldec.families import FAMILIES
 from neuraldec.runtime import load, shipped_models
-from neuraldec.runtime.loading import BASELINES
+from neuraldec.runtime.core.loading import BASELINES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

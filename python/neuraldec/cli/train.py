@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from neuraldec.cli.arguments import literal, setting
 from neuraldec.families import FAMILIES, resolve
-from neuraldec.runtime.loading import find_spec
+from neuraldec.runtime.core.loading import find_spec
 
 # The commonest settings have flags of their own.
 _SETTINGS = {

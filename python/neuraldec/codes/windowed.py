@@ -6,7 +6,7 @@ import numpy as np
 
 from neuraldec.checks import whole
 from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
-from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+from neuraldec.codes.trellis import MOST_MEMORY, Trellis, Walk, encode_walks
 
 # Steps repeated from a circular frame's other end, for the trellis and for the neural stages.
 TRELLIS_MARGIN, STAGE_MARGIN = 24, 12
@@ -19,7 +19,14 @@ class WindowedCode:
 
     def __init__(self, table: np.ndarray, k: int = 100, interleaver: Any = "random") -> None:
         self.table = np.ascontiguousarray(table, np.float32)
-        branches = self.table.shape[1]
+        rows, branches = self.table.shape if self.table.ndim == 2 else (0, 0)
+        if rows.bit_count() != 1 or not 2 <= rows <= 2 << MOST_MEMORY or branches not in (2, 3):
+            raise ValueError(
+                f"the table needs a row for each window of 1 to {MOST_MEMORY + 1} bits, and 2 or 3 "
+                f"columns, but it is {self.table.shape}"
+            )
+        if not np.isfinite(self.table).all():
+            raise ValueError("the table holds NaN or infinity")
         self.name = f"turboae-rate-1/{branches}"
         self.k = k = whole("k", k, 16, MOST_BITS)
         self.n = branches * k

@@ -16,7 +16,7 @@ from neuraldec.codes import code_from_config
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.schalkwijk_kailath import schalkwijk_kailath
 from neuraldec.runtime import Model, Spec, load
-from neuraldec.runtime.loading import BASELINES, find_spec
+from neuraldec.runtime.core.loading import BASELINES, find_spec
 
 SK = "sk"
 FIRST_CHUNK_SYMBOLS, LARGEST_CHUNK_SYMBOLS = 1 << 16, 1 << 20
@@ -72,7 +72,7 @@ class Experiment:
             model.config,
             model.code.config(),
         ]
-        described += [asdict(model.options), asdict(self.channel), self.estimate, self.count]
+        described += [model.options.described(), asdict(self.channel), self.estimate, self.count]
         digest = hashlib.sha256(
             json.dumps([*described, self.metric, self.feedback_snr_db]).encode()
         )

@@ -16,7 +16,7 @@ from neuraldec.feedback.samples import SampleLog
 from neuraldec.feedback.session import HEARTBEAT_SECONDS
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import Kind, Message, Refusal, WireError
-from neuraldec.runtime.deepcode import DeepcodeModel
+from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
 QUANTISER_RANGE = 12.0  # in units of the symbols' RMS amplitude
 

@@ -14,7 +14,7 @@ from neuraldec.feedback.forward_path import MOST_FLUSH, ForwardPath, random_sign
 from neuraldec.feedback.session import HEARTBEAT_SECONDS, LinkFault, Session, Stopping
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import MOST_BURST_SYMBOLS, MOST_WINDOW, Kind
-from neuraldec.runtime.deepcode import DeepcodeModel, Transmission
+from neuraldec.runtime.decoders.deepcode import DeepcodeModel, Transmission
 
 MARKER_SYMBOLS = 128  # close each burst, to show that no sample slipped within it
 GOODBYE_SECONDS = 0.5

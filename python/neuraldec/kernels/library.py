@@ -8,18 +8,22 @@ from pathlib import Path
 TARGETS = ("baseline", "avx2", "avx512", "avx512bf16")
 
 
-def _open(name: str) -> ctypes.CDLL:
+def _path(name: str) -> Path:
     folder = Path(os.environ.get("NEURALDEC_KERNELS") or Path(__file__).parent)
-    path = folder / f"libneuraldec_{name}.so"
-    if not path.exists():
+    return folder / f"libneuraldec_{name}.so"
+
+
+def _open(name: str) -> ctypes.CDLL:
+    if not (path := _path(name)).exists():
         raise ImportError(f"{path} is missing: build the kernels with `pip install .` or cmake")
     return ctypes.CDLL(str(path))
 
 
 @cache
 def available_targets() -> tuple[str, ...]:
-    """The SIMD targets that this processor runs, narrowest first."""
-    return TARGETS[: _open("baseline").nd_cpu_level() + 1]
+    """The SIMD targets that were built and that this processor runs, narrowest first."""
+    runnable = TARGETS[: _open("baseline").nd_cpu_level() + 1]
+    return tuple(name for name in runnable if _path(name).exists())
 
 
 @cache
@@ -28,7 +32,9 @@ def target() -> str:
     name = os.environ.get("NEURALDEC_SIMD") or available_targets()[-1]
     if name not in available_targets():
         known = ", ".join(available_targets())
-        raise ValueError(f"NEURALDEC_SIMD is {name!r}, but this processor runs only {known}")
+        raise ValueError(
+            f"NEURALDEC_SIMD is {name!r}, but this processor and build run only {known}"
+        )
     return name
 
 

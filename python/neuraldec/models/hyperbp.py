@@ -6,10 +6,9 @@ import torch
 from torch import Tensor, nn
 
 from neuraldec.codes.tanner import TannerGraph
+from neuraldec.families.hyperbp import G_UNITS, generated_weights
 from neuraldec.models.hypernetwork import Hypernetwork
 from neuraldec.models.tanner import TannerDecoder
-
-G_UNITS = 16
 
 
 def twice_taylor_arctanh(size: Tensor) -> Tensor:
@@ -35,11 +34,9 @@ class HyperBP(TannerDecoder):
         self.weights = nn.Parameter(start.repeat(1, self.rows, graph.edges))
         self.index("edge_slots", graph.edge_slots + 1)
         if self.hyper:
-            # g's first layer has a row for the channel, one for each slot, and two for the edge's
-            # own last messages, in and out. Then comes its second layer.
-            rows = int(graph.variable_degrees.max()) + 4
-            self.f = Hypernetwork(graph.edges, config["width"], config["depth"], rows * G_UNITS)
-            first_layer = self.f.projection.bias.data.view(rows, G_UNITS)[:-3]
+            outputs = generated_weights(graph)
+            self.f = Hypernetwork(graph.edges, config["width"], config["depth"], outputs)
+            first_layer = self.f.projection.bias.data.view(-1, G_UNITS)[:-3]
             first_layer[0], first_layer[1:] = 0.2 * torch.randn(2, G_UNITS)
 
     def iterate(self, channel: Tensor, iterations: int) -> list[Tensor]:

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from neuraldec.codes import WindowedCode
-from neuraldec.models.iterative import IterativeDecoder
+from neuraldec.models.deepturbo import IterativeDecoder
 
 
 class TurboAEEncoder(nn.Module):

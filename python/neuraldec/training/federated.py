@@ -13,10 +13,10 @@ import numpy as np
 import torch
 
 from neuraldec.runtime import Spec, load
-from neuraldec.runtime.adaptation import descend
-from neuraldec.runtime.adaptive import AdaptiveModel
-from neuraldec.runtime.model import Tensors
-from neuraldec.runtime.torch_backend import tensors_of, train_on_kernels
+from neuraldec.runtime.adapting.adaptive import AdaptiveModel
+from neuraldec.runtime.adapting.steps import descend
+from neuraldec.runtime.core.model import Tensors
+from neuraldec.runtime.core.torch_backend import tensors_of, train_on_kernels
 from neuraldec.training.recipes.recording import recorded_pilots
 
 BATCH = 32

@@ -17,8 +17,8 @@ import torch
 from neuraldec.checks import real, whole
 from neuraldec.families import FAMILIES, resolve
 from neuraldec.files import check_writable
-from neuraldec.runtime.model_file import read_spec, write_spec
-from neuraldec.runtime.torch_backend import place
+from neuraldec.runtime.core.model_file import read_spec, write_spec
+from neuraldec.runtime.core.torch_backend import place
 from neuraldec.training.optimiser import Soap
 from neuraldec.training.processes import Processes
 from neuraldec.training.recipe import Phase, Recipe, Request
@@ -85,8 +85,7 @@ class Run:
                 raise ValueError(
                     f"{path} was made with {name} {stored['request'][name]}, not {value}"
                 )
-        weights = {name: value for name, value in spec.tensors.items() if "/" not in name}
-        place(self.recipe.network, weights, self.request.device)
+        place(self.recipe.network, spec.tensors, self.request.device)
         self._optimiser_state = {n: value for n, value in spec.tensors.items() if "/" in n}
         self._phase, self._step = stored["phase"], stored["step"]
         self._cpu_before += stored["cpu_seconds"]

@@ -12,9 +12,10 @@ from neuraldec.channels import Channel
 from neuraldec.checks import real, suggestion, whole
 from neuraldec.codes import code_from_config, get_code
 from neuraldec.families import FAMILIES, resolve
+from neuraldec.kinds import checked_fields
 from neuraldec.runtime import Spec
-from neuraldec.runtime.loading import find_spec
-from neuraldec.runtime.torch_backend import checked_device, tensors_of, train_on_kernels
+from neuraldec.runtime.core.loading import find_spec
+from neuraldec.runtime.core.torch_backend import checked_device, tensors_of, train_on_kernels
 
 Rng = np.random.Generator
 
@@ -115,6 +116,8 @@ class Recipe:
     def build(self, names: Iterable[str], structure: Any = None, **config: Any) -> None:
         """Makes the network from the named settings and `config`, and copies --init into it."""
         self.config = {name: self.settings[name] for name in names} | config
+        if schema := FAMILIES[self.family].schema:  # now, not when the trained file fails to load
+            checked_fields("the settings", self.config, schema.fields)
         make = resolve("models", FAMILIES[self.family].network)
         self.network = make(self.config, structure or self.code).to(self.device)
         train_on_kernels(self.network)

@@ -3,7 +3,7 @@
 from typing import Any, ClassVar
 
 from neuraldec.training.recipe import Phase, Rng
-from neuraldec.training.recipes.block import BlockRecipe
+from neuraldec.training.recipes.tanner import BlockRecipe
 
 
 class HyperBPRecipe(BlockRecipe):

@@ -7,12 +7,12 @@ import torch
 from torch import Tensor
 
 from neuraldec.channels import Channel
-from neuraldec.runtime.adaptation import descend, pilot_losses
-from neuraldec.runtime.pilot_frames import Pilots
+from neuraldec.runtime.adapting.pilot_frames import Pilots
+from neuraldec.runtime.adapting.steps import descend, pilot_losses
 from neuraldec.training.data import draw_frames
 from neuraldec.training.recipe import Phase, Recipe, Rng, with_gradient
+from neuraldec.training.recipes.deepturbo import NeuralTurboRecipe
 from neuraldec.training.recipes.nrsc import NrscRecipe
-from neuraldec.training.recipes.turbo import NeuralTurboRecipe
 
 CHANNEL_SETS = {
     "paper": "awgn+t:nu=5+t:nu=3+radar:sigma2=2+radar:sigma2=3.5+radar:sigma2=5",

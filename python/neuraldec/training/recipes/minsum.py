@@ -9,7 +9,7 @@ from torch import Tensor
 from neuraldec.checks import one_of
 from neuraldec.runtime import load
 from neuraldec.training.recipe import Phase, Rng, with_gradient
-from neuraldec.training.recipes.block import BlockRecipe
+from neuraldec.training.recipes.tanner import BlockRecipe
 
 
 class MinSumRecipe(BlockRecipe):

@@ -11,9 +11,9 @@ from neuraldec.codes import BlockCode, FeedbackCode
 from neuraldec.faults import log
 from neuraldec.recordings import read_pilots
 from neuraldec.runtime import Model, load
-from neuraldec.runtime.adaptation import pilot_losses
-from neuraldec.runtime.adaptive import HOLD_OUT_EVERY
-from neuraldec.runtime.pilot_frames import Pilots, screen_pilots
+from neuraldec.runtime.adapting.adaptive import HOLD_OUT_EVERY
+from neuraldec.runtime.adapting.pilot_frames import Pilots, screen_pilots
+from neuraldec.runtime.adapting.steps import pilot_losses
 from neuraldec.training.recipe import Phase, Recipe, Rng
 
 LEAST_PILOTS = 8

@@ -11,7 +11,7 @@ from torch.nn import functional
 from neuraldec.codes import WindowedCode, code_from_config
 from neuraldec.runtime import Spec
 from neuraldec.training.recipe import Phase, Rng
-from neuraldec.training.recipes.turbo import NeuralTurboRecipe
+from neuraldec.training.recipes.deepturbo import NeuralTurboRecipe
 
 # Each branch starts as a sum of parities of the last five bits, newest lowest. These were picked
 # from all such codes for a low union bound at 2 dB and an early waterfall.

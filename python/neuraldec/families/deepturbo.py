@@ -1,0 +1,48 @@
+"""NeuralBCJR and DeepTurbo: turbo decoders whose stages are networks."""
+
+from typing import Any
+
+from neuraldec.codes import TurboCode
+from neuraldec.families.family import Config, Family, Schema, Shapes
+from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, K
+from neuraldec.families.shapes import LAYERS, TAPS, UNITS, cnn_stage, equaliser, gru_stage
+from neuraldec.kinds import Choice, ListOf, Whole
+
+FIELDS = {
+    "stage": Choice("gru", "cnn"),
+    "hidden": ListOf(UNITS, 2, 2),
+    "layers": LAYERS,
+    "kernel": Whole(1, 255),
+    "iterations": ITERATIONS.kind,
+    "features": UNITS,
+    "stages": Whole(1, 2 * MOST_ITERATIONS),
+    "taps": TAPS,
+}
+
+
+def decoder_shapes(config: Config, code: Any) -> Shapes:
+    shapes, features = equaliser(config), config["features"]
+    for half in range(config["stages"]):
+        sizes = features + 5, config["hidden"][half % 2], config["layers"], features + 1
+        if config["stage"] == "gru":
+            shapes |= gru_stage(f"stages.{half}", *sizes)
+        else:
+            shapes |= cnn_stage(f"stages.{half}", *sizes, config["kernel"])
+    return shapes
+
+
+def _family(summary: str) -> Family:
+    return Family(
+        summary,
+        "deepturbo_decoder",
+        "decoders.deepturbo:IterativeModel",
+        "deepturbo:IterativeDecoder",
+        "deepturbo:NeuralTurboRecipe",
+        codes=(TurboCode,),
+        own_options=(ITERATIONS, K, INTERLEAVER),
+        schema=Schema(FIELDS, decoder_shapes),
+        fixed=("polys", "termination"),
+    )
+
+
+FAMILIES = {"neuralbcjr": _family("NeuralBCJR"), "deepturbo": _family("DeepTurbo")}

@@ -1,0 +1,1 @@
+"""Retuning a loaded model from pilots."""

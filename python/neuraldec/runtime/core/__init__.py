@@ -1,0 +1,1 @@
+"""Loading, the model file, and the contract that every model keeps."""

@@ -1,0 +1,205 @@
+"""What every loaded model does: checks its input, finds the levels, and decodes in batches."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from neuraldec.checks import one_of, real
+from neuraldec.codes import Puncturing
+from neuraldec.families import FAMILIES, resolve
+from neuraldec.runtime.core.levels import Levels, estimate_levels, given_levels, levels_of_llrs
+from neuraldec.runtime.core.model_file import Spec, write_spec
+from neuraldec.runtime.core.options import Options
+
+Tensors = dict[str, np.ndarray]
+INPUTS = ("symbols", "llr")
+
+
+class Decoded(NamedTuple):
+    """One row or value a frame. What a decoder cannot tell is None."""
+
+    values: np.ndarray
+    satisfied: np.ndarray | None = None
+    iterations: np.ndarray | None = None
+    snr_db: np.ndarray | None = None
+
+    def rows(self, which: Any) -> "Decoded":
+        return Decoded._make(None if part is None else part[which] for part in self)
+
+    @staticmethod
+    def joined(parts: list["Decoded"]) -> "Decoded":
+        if len(parts) == 1:
+            return parts[0]
+        fields = zip(*parts, strict=True)
+        return Decoded._make(None if f[0] is None else np.concatenate(f) for f in fields)
+
+
+def as_frames(values: Any, width: int, what: str) -> np.ndarray:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf" or array.ndim not in (1, 2) or array.shape[-1] != width:
+        raise ValueError(
+            f"{what} must be real numbers of shape (frames, {width}), "
+            f"not {array.dtype} {array.shape}"
+        )
+    return array.reshape(-1, width)
+
+
+def as_bits(values: Any, width: int) -> np.ndarray:
+    frames = as_frames(values, width, "bits")
+    exact = frames.dtype == np.uint8
+    if frames.size and (frames.max() > 1 if exact else not np.isin(frames, (0, 1)).all()):
+        raise ValueError("bits must be 0 or 1, one a byte: unpack packed bytes first")
+    return np.ascontiguousarray(frames, np.uint8)
+
+
+class Model:
+    """A code and its decoder. Soft values are positive for bit 1, and zero is an erasure."""
+
+    OUTPUTS: ClassVar[tuple[str, ...]] = ("bits", "llr")
+    BATCH_SYMBOLS = 1 << 18  # keeps a batch's working arrays in cache
+
+    code: Any  # of a kind that its family declares
+    _weights: Any  # what _prepare made, or a torch module
+    context = 0  # neighbouring frames that a streaming code's decoder reads on each side
+
+    def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:
+        self.name, self.spec, self.code, self.options = name, spec, code, options
+        self.family, self.config = spec.family, spec.config
+        self.puncturing = Puncturing(options.puncture, code.n) if options.puncture else None
+        self.k: int = code.k
+        self.n: int = len(self.puncturing.kept) if self.puncturing else code.n
+        self.reduced = options.precision == "reduced"
+        self._set_up()
+        self.set_tensors(spec.tensors)
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: k={self.k}, n={self.n}, {self.options.backend}>"
+
+    def encode(self, bits: Any, invert: bool = False, **context: Any) -> np.ndarray:
+        """Bits (frames, k) to float32 symbols (frames, n) of unit mean power."""
+        symbols = self.code.encode(as_bits(bits, self.k), **context)
+        if self.puncturing:
+            symbols = self.puncturing.remove(symbols)
+        symbols = -symbols if invert else symbols
+        return symbols[0] if np.ndim(bits) == 1 else symbols
+
+    def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
+        """Symbols (frames, n) to bits (frames, k). The keywords are `decode_with_status`'s."""
+        values = self.decode_with_status(y, snr_db, **how).values
+        return values[0] if np.ndim(y) == 1 else values
+
+    def decode_with_status(
+        self,
+        y: Any,
+        snr_db: float | None = None,
+        output: str = "bits",
+        input: str = "symbols",
+        invert: bool = False,
+        fading: Any = None,
+    ) -> Decoded:
+        """`output` is "bits", "llr" or, for a block code, "codeword"; `input` "symbols" or "llr".
+
+        Without `snr_db`, each frame's gain and noise are estimated. `fading` is each symbol's
+        known amplitude. Complex y is BPSK if it has n columns, and QPSK if n / 2.
+        """
+        one_of("output", output, self.OUTPUTS)
+        frames, levels = self.receive(y, snr_db, input, invert, fading)
+        step = max(self.BATCH_SYMBOLS // self.n // 32, 1) * 32
+
+        def decode_from(first: int) -> Decoded:
+            lead = min(first, self.context)
+            rows = slice(first - lead, first + step + self.context)
+            part = self._decode(frames[rows], Levels(*(a[rows] for a in levels)), output)
+            return part.rows(slice(lead, lead + step)) if self.context else part
+
+        if not len(frames):
+            width = self.code.n if output == "codeword" else self.k
+            return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
+        if self.options.threads > 1:
+            step = min(step, -(-len(frames) // self.options.threads // 16) * 16)
+            with ThreadPoolExecutor(self.options.threads) as pool:
+                parts = list(pool.map(decode_from, range(0, len(frames), step)))
+        else:
+            parts = [decode_from(first) for first in range(0, len(frames), step)]
+        return Decoded.joined(parts)._replace(snr_db=levels.snr_db)
+
+    def receive(
+        self,
+        y: Any,
+        snr_db: float | None = None,
+        input: str = "symbols",
+        invert: bool = False,
+        fading: Any = None,
+    ) -> tuple[np.ndarray, Levels]:
+        """Whole float32 frames as the decoder takes them, and their levels."""
+        if np.iscomplexobj(y):
+            y = np.ascontiguousarray(y, np.complex64)
+            y = y.view(np.float32) if 2 * y.shape[-1] == self.n else y.real
+        frames = np.ascontiguousarray(as_frames(y, self.n, "symbols"), np.float32)
+        levels = self._levels(frames, snr_db, one_of("input", input, INPUTS), fading is not None)
+        if invert:
+            levels = levels._replace(unit=-levels.unit)
+        if fading is not None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                frames = frames * as_frames(fading, self.n, "fading").astype(np.float32)
+        return self.puncturing.restore(frames) if self.puncturing else frames, levels
+
+    def set_tensors(self, tensors: Tensors) -> None:
+        """Takes new weights. A batch that another thread is decoding keeps the old ones."""
+        use_torch = self.options.backend == "torch"
+        network = self.network(tensors) if use_torch else None
+        try:
+            self._weights = network if use_torch else self._prepare(tensors)
+        except ValueError as error:
+            raise ValueError(f"{self.name} is damaged: {error}") from error
+        self.tensors = tensors
+
+    def network(self, tensors: Tensors | None = None) -> Any:
+        """A new torch module with these weights, or with the model's own."""
+        path = FAMILIES[self.family].network
+        if path is None:
+            return None
+        network = resolve("models", path)(self.config, self._structure())
+        from neuraldec.runtime.core.torch_backend import place
+
+        return place(network, self.tensors if tensors is None else tensors, self.options.device)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        if not FAMILIES[self.family].recipe:
+            raise ValueError(f"{self.name} is a classical decoder, with no weights to save")
+        write_spec(path, replace(self.spec, code=self.code.config(), tensors=self.tensors))
+
+    def _set_up(self) -> None:
+        """Reads the options and config, before any weights are set."""
+
+    def _levels(self, frames: np.ndarray, snr_db: float | None, input: str, faded: bool) -> Levels:
+        if input == "llr":
+            return levels_of_llrs(frames)
+        if snr_db is None:
+            return estimate_levels(frames, self.k / self.n)
+        return given_levels(len(frames), real("snr_db", snr_db, -60, 300))
+
+    def _structure(self) -> Any:
+        """What the torch module is built around."""
+        return self.code
+
+    def _prepare(self, tensors: Tensors) -> Any:
+        """The weights as the native kernel takes them."""
+        raise NotImplementedError
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        raise NotImplementedError
+
+
+def decide(llrs: np.ndarray, output: str) -> np.ndarray:
+    return np.ascontiguousarray(llrs, np.float32) if output == "llr" else (llrs > 0).view(np.uint8)
+
+
+def flat_parameters(tensors: Tensors, names: list[str], size: int) -> np.ndarray:
+    flat = np.concatenate([tensors[name].ravel() for name in names])
+    if flat.size != size:
+        raise ValueError(f"the weights from {names[0]} on do not fit the model's stated sizes")
+    return flat

@@ -1,0 +1,1 @@
+"""Each family's decoder, in the file of its name, and the parts that families share."""

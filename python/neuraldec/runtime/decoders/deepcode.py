@@ -1,0 +1,111 @@
+"""Deepcode's encoder, one round at a time, and its decoder."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from neuraldec import kernels
+from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.core.model import (
+    Decoded,
+    Model,
+    Tensors,
+    as_bits,
+    as_frames,
+    decide,
+    flat_parameters,
+)
+from neuraldec.runtime.decoders.stages import SYMBOL_LIMIT, NativeStage
+
+_step = kernels.function("nd_feedback_step")
+
+
+class DeepcodeModel(Model):
+    """The decoder takes symbols as they are: the encoder has already answered their noise."""
+
+    def _set_up(self) -> None:
+        if self.puncturing:
+            raise ValueError("a feedback code cannot be punctured")
+        tensors, groups = self.spec.tensors, self.code.groups
+        self.hidden = self.config["encoder_hidden"]
+        cell = {
+            "cell": np.hstack([tensors["rnn.weight_ih_l0"], tensors["rnn.weight_hh_l0"]]),
+            "bias": tensors["rnn.bias_ih_l0"] + tensors["rnn.bias_hh_l0"],
+        }
+        names, size = [*cell, "head.weight", "head.bias"], self.hidden * (self.hidden + 7) + 2
+        self.rnn = flat_parameters(tensors | cell, names, size)
+        self.offset = tensors["offset"][groups]
+        self.amplitude = tensors["amplitude"][groups] / np.sqrt(tensors["power"][groups].mean())
+        self.peak = self.config["peak"] or np.inf
+
+    def digest(self) -> bytes:
+        """The same at both ends only if they hold the same weights and frame."""
+        digest = hashlib.sha256(
+            json.dumps([self.code.config(), self.config], sort_keys=True).encode()
+        )
+        for name in sorted(self.tensors):
+            digest.update(self.tensors[name].astype("<f4").tobytes())
+        return digest.digest()
+
+    def encode(self, bits: Any, invert: bool = False, **context: Any) -> np.ndarray:
+        """`noise` (frames, n) is what feedback will report on each symbol; none by default.
+
+        Each symbol depends only on the noise of those before it.
+        """
+        messages = as_bits(bits, self.k)
+        noise = as_frames(context.pop("noise", np.zeros((len(messages), self.n))), self.n, "noise")
+        if context or len(noise) != len(messages):
+            raise ValueError("a feedback code takes only noise=, with one row for each frame")
+        heard = self.code.by_step(noise.astype(np.float32))
+        if self.options.backend == "torch":
+            from neuraldec.runtime.core.torch_backend import run
+
+            steps = run(self._weights.encode, self.options.device, messages, heard)
+        else:
+            rounds = Transmission(self, messages, heard)
+            parities = [rounds.parities(step) for step in range(self.code.steps)]
+            steps = np.concatenate([rounds.uncoded[..., None], np.stack(parities, axis=1)], axis=2)
+        symbols = self.code.as_sent(-steps if invert else steps)
+        return symbols[0] if np.ndim(bits) == 1 else symbols
+
+    def _levels(self, frames: np.ndarray, snr_db: float | None, input: str, faded: bool) -> Levels:
+        if input != "symbols" or faded:
+            raise ValueError("a feedback code's decoder takes plain symbols only")
+        return super()._levels(
+            frames, self.config["snr_db"] if snr_db is None else snr_db, input, faded
+        )
+
+    def _prepare(self, tensors: Tensors) -> Any:
+        return NativeStage(tensors, "stage", self.config, self.reduced)
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        steps = self.code.by_step(scaled(y, levels.unit, SYMBOL_LIMIT))
+        if self.options.backend == "torch":
+            from neuraldec.runtime.core.torch_backend import run
+
+            return Decoded(decide(run(self._weights, self.options.device, steps), output))
+        features = np.concatenate([steps / 2, np.tanh(steps[..., :1])], -1)
+        return Decoded(decide(8 * self._weights(features)[:, :-1, 0], output))
+
+
+class Transmission:
+    """Frames being sent together. The caller fills `heard` (frames, k + 1, 3) as feedback comes."""
+
+    def __init__(self, model: DeepcodeModel, bits: np.ndarray, heard: np.ndarray) -> None:
+        self._model, self.heard = model, heard
+        self._signs = 2 * np.pad(bits, ((0, 0), (0, 1))).astype(np.float32) - 1
+        self._state = np.zeros((len(bits) + 16) * model.hidden, np.float32)
+        self.uncoded = np.clip(self._signs * model.amplitude[:, 0], -model.peak, model.peak)
+
+    def parities(self, step: int) -> np.ndarray:
+        """(frames, 2). Call it for each step in turn."""
+        model, frames = self._model, len(self._signs)
+        inputs, raw = np.zeros((frames, 4), np.float32), np.empty((frames, 2), np.float32)
+        inputs[:, 0], inputs[:, 1] = self._signs[:, step], self.heard[:, step, 0]
+        if step >= model.code.lag:
+            inputs[:, 2:] = self.heard[:, step - model.code.lag, 1:]
+        _step(model.rnn, model.hidden, inputs, frames, self._state, raw)
+        symbols = (raw - model.offset[step, 1:]) * model.amplitude[step, 1:]
+        return np.clip(symbols, -model.peak, model.peak)

@@ -1,0 +1,78 @@
+"""The neural turbo decoder: NeuralBCJR, DeepTurbo, TurboAE, and MIND built on the first."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
+from neuraldec.runtime.decoders.stages import (
+    SOFT_LIMIT,
+    SYMBOL_LIMIT,
+    NativeStage,
+    equalise,
+    soft_features,
+)
+
+STOP_ABOVE = 7.0  # a frame stops when two halves agree and no |LLR| is below this
+
+HalfIteration = Callable[[int, np.ndarray, np.ndarray], Any]
+
+
+class IterativeModel(Model):
+    BATCH_SYMBOLS = 1 << 16
+
+    def _set_up(self) -> None:
+        self.iterations = self.options.iterations or self.config["iterations"]
+        self._step_of_bit = [
+            np.argsort(walk.bit[walk.margin :][: self.k]) + walk.margin
+            for walk in self.code.stage_walks
+        ]
+
+    def _prepare(self, tensors: Tensors) -> Any:
+        names = [f"stages.{i}" for i in range(self.config["stages"])]
+        return tensors, [NativeStage(tensors, name, self.config, self.reduced) for name in names]
+
+    def _on_kernels(self, y: np.ndarray) -> tuple[list[np.ndarray], HalfIteration]:
+        tensors, stages = self._weights
+        walks, count = self.code.stage_walks, len(stages)
+
+        def half_iteration(half: int, observed: np.ndarray, prior: np.ndarray) -> Any:
+            stage = stages[half if half < count else max(count - 2 + half % 2, 0)]
+            ordered = prior.take(walks[half % 2].bit, axis=1)
+            x = np.concatenate([observed, soft_features(ordered[..., :1]), ordered[..., 1:]], -1)
+            out = stage(x).take(self._step_of_bit[half % 2], axis=1)
+            out *= 4
+            before = np.clip(prior[..., 0], -SOFT_LIMIT, SOFT_LIMIT)
+            return out[..., 1:], out[..., 0] + out[..., 1] + before
+
+        y = 2 * equalise(tensors, y)
+        return [soft_features(y.take(walk.position, axis=1)) for walk in walks], half_iteration
+
+    def _on_torch(self, y: np.ndarray) -> tuple[list[np.ndarray], HalfIteration]:
+        from neuraldec.runtime.core.torch_backend import run
+
+        network, device = self._weights, self.options.device
+
+        def half_iteration(half: int, *arrays: np.ndarray) -> Any:
+            return run(lambda *both: network.half_iteration(half, *both), device, *arrays)
+
+        return run(network.observe, device, y), half_iteration
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        start = self._on_torch if self.options.backend == "torch" else self._on_kernels
+        observed, half_iteration = start(scaled(y, levels.unit, SYMBOL_LIMIT))
+        prior = np.zeros((len(y), self.k, self.config["features"]), np.float32)
+        llrs, used = np.zeros((len(y), self.k), np.float32), np.zeros(len(y), np.int32)
+        running = np.arange(len(y))
+        for half in range(2 * self.iterations):
+            prior, posterior = half_iteration(half, observed[half % 2], prior)
+            unsure = (posterior * np.sign(llrs[running])).min(axis=1) < STOP_ABOVE
+            llrs[running], used[running] = posterior, half // 2 + 1
+            if self.options.early_stop and not unsure.all():
+                running, prior = running[unsure], prior[unsure]
+                observed = [part[unsure] for part in observed]
+                if not len(running):
+                    break
+        return Decoded(decide(llrs, output), None, used)

@@ -1,0 +1,76 @@
+"""Min-sum with learned, generated or plain weights, and plain BP."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec import kernels
+from neuraldec.codes import BlockCode
+from neuraldec.runtime.core.model import Tensors, flat_parameters
+from neuraldec.runtime.core.model_file import Spec
+from neuraldec.runtime.core.options import Options
+from neuraldec.runtime.decoders.minsum_tuning import best_single_weight
+from neuraldec.runtime.decoders.tanner import BlockModel
+
+_minsum = kernels.function("nd_minsum")
+_hyper_minsum = kernels.function("nd_hyper_minsum")
+_belief = kernels.function("nd_belief")
+
+
+class MinSumModel(BlockModel):
+    def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:
+        spec = spec if spec.tensors else _untrained(spec.family, code, options)
+        super().__init__(name, spec, code, options)
+
+    def _set_up(self) -> None:
+        super()._set_up()
+        self.rule = self.config["rule"]
+        self.hyper = self.config.get("hyper")
+        if self.hyper == "static" and self.iterations > self.rows:
+            raise ValueError(
+                f"{self.name} generates weights for {self.rows} iterations only; "
+                "a dynamic hypernetwork runs any number"
+            )
+
+    def _prepare(self, tensors: Tensors) -> Any:
+        edges = self.code.graph.edges
+        columns = 1 if self.config["shared"] and not self.hyper else edges
+        values = flat_parameters(tensors, ["weights"], self.rows * columns)
+        weights = kernels.struct(
+            "MinSumWeights",
+            offsets=self.rule == "offset",
+            rows=self.rows,
+            columns=columns,
+            values=values,
+        )
+        if not self.hyper:
+            return weights, None
+        outputs = edges * (self.rows if self.hyper == "static" else 1)
+        return weights, self._hypernetwork(tensors, self.code.n, outputs)
+
+    def _run_kernel(self, job: kernels.Record) -> None:
+        weights, network = self._weights
+        if self.rule == "belief":
+            _belief(self._graph, job)
+        elif network is None:
+            _minsum(self._graph, job, weights, self.reduced)
+        else:
+            _hyper_minsum(self._graph, job, weights, network, self.hyper != "static")
+
+
+def _untrained(family: str, code: BlockCode, options: Options) -> Spec:
+    """A classical decoder, described as a neural one whose weights are all the same."""
+    if options.scale is not None and options.offset is not None:
+        raise ValueError("minsum takes a scale or an offset, not both")
+    rows, schedule = options.iterations or 5, options.schedule or "flooding"
+    if family == "tuned-minsum":
+        schedule = options.schedule or "layered"
+        rule, weight = best_single_weight(code, schedule, rows, options.puncture)
+    elif options.offset is not None:
+        rule, weight = "offset", options.offset
+    else:
+        rule, weight = "belief" if family == "bp" else "scale", options.scale or 1
+    config = dict(rule=rule, schedule=schedule, iterations=rows, shared=True)
+    ranking = np.where(np.arange(rows + 1) < 4, 0.25, 0).astype(np.float32)
+    weights = np.full((rows, 1), weight, np.float32)
+    return Spec(family, {}, config, {"weights": weights, "ranking": ranking})

@@ -1,0 +1,66 @@
+"""The native forms of the sequence networks and their inputs."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec.kernels.networks import Cnn, Gru
+from neuraldec.runtime.core.model import Tensors, flat_parameters
+from neuraldec.runtime.decoders.windows import windows_for
+
+SOFT_LIMIT = 16.0
+SYMBOL_LIMIT = 1000.0
+WINDOW, WINDOW_MARGIN = 320, 32
+
+
+def soft_features(llrs: np.ndarray) -> np.ndarray:
+    return np.concatenate([np.tanh(llrs / 2), np.clip(llrs, -SOFT_LIMIT, SOFT_LIMIT) / 8], -1)
+
+
+def equalise(tensors: Tensors, y: np.ndarray) -> np.ndarray:
+    if "equaliser.taps" not in tensors:
+        return y
+    taps = tensors["equaliser.taps"]
+    padded = np.pad(np.clip(y, -3, 3), ((0, 0), (len(taps) // 2,) * 2))
+    out = y + tensors["equaliser.offset"]
+    for i, tap in enumerate(taps):
+        out += tap * padded[:, i : i + y.shape[1]]
+    return out
+
+
+class NativeStage:
+    """The GRU or CNN whose weights are stored under `prefix`; their shapes give its sizes."""
+
+    shape: Gru | Cnn
+
+    def __init__(
+        self, tensors: Tensors, prefix: str, config: dict[str, Any], reduced: bool
+    ) -> None:
+        own = {
+            n.removeprefix(f"{prefix}."): t
+            for n, t in tensors.items()
+            if n.startswith(f"{prefix}.")
+        }
+        layers, self.reduced = config["layers"], reduced
+        outputs, width = own["head.weight"].shape
+        if "gru.weight_ih_l0" in own:
+            cells = [f"l{layer}{way}" for layer in range(layers) for way in ("", "_reverse")]
+            parts = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
+            names = [f"gru.{part}_{cell}" for cell in cells for part in parts]
+            self.shape = Gru(own[names[0]].shape[1], width // 2, layers, outputs)
+            even = [width // 2]
+        else:
+            names = [f"convolutions.{i}.{p}" for i in range(layers) for p in ("weight", "bias")]
+            _, inputs, kernel = own[names[0]].shape
+            own |= {name: own[name].transpose(0, 2, 1) for name in names[::2]}
+            self.shape = Cnn(inputs, width, layers, kernel, outputs)
+            even = [inputs, width, kernel + 1]
+        if any(size % 2 for size in even):
+            raise ValueError("the kernels need an even number of units and an odd CNN kernel")
+        self.parameters = flat_parameters(
+            own, [*names, "head.weight", "head.bias"], self.shape.size
+        )
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        windows = windows_for(x.shape[1], WINDOW, WINDOW_MARGIN)
+        return windows.join(self.shape.forward(self.parameters, windows.cut(x), self.reduced))

@@ -1,0 +1,120 @@
+"""What the message-passing decoders of block codes share."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec import kernels
+from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide, flat_parameters
+from neuraldec.runtime.decoders.finish import OrderedStatistics
+
+LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
+
+
+class BlockModel(Model):
+    OUTPUTS = ("bits", "llr", "codeword")
+
+    def _set_up(self) -> None:
+        graph = self.code.graph
+        self.rows = self.config["iterations"]
+        self.iterations = self.options.iterations or self.rows
+        self.layered = self.config.get("schedule") == "layered"
+        self._all_positions = np.arange(graph.variables, dtype=np.int32)
+        self._graph = graph.record
+        order = self.options.order
+        self._finish = OrderedStatistics(self.code, order) if self.options.finish else None
+
+    def _structure(self) -> Any:
+        return self.code.graph
+
+    def _run_kernel(self, job: kernels.Record) -> None:
+        raise NotImplementedError
+
+    def _hypernetwork(self, tensors: Tensors, inputs: int, outputs: int) -> kernels.Record:
+        width, depth = self.config["width"], self.config["depth"]
+        layers = [*(f"f.layers.{i}" for i in range(depth)), "f.projection"]
+        names = [f"{layer}.{part}" for layer in layers for part in ("weight", "bias")]
+        size = width * (inputs + 1) + (width + 1) * (width * (depth - 1) + outputs)
+        parameters = flat_parameters(tensors, names, size)
+        return kernels.struct(
+            "HyperShape",
+            inputs=inputs,
+            width=width,
+            depth=depth,
+            outputs=outputs,
+            parameters=parameters,
+        )
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        positions = self._all_positions if output == "codeword" else self.code.message_positions
+        # On a clean channel every LLR would be clipped, and weak symbols look as sure as any.
+        levels = levels._replace(precision=np.minimum(levels.precision, USUAL_LLR_AT_MOST / 2))
+        scale, soft = levels.llr_scale, output == "llr"
+        if not self._finish:
+            return self._pass_messages(y, scale, positions, soft)
+        result = self._pass_messages(y, scale, self._all_positions, soft)
+        values, satisfied = result.values, np.asarray(result.satisfied)
+        bits = decide(values, "bits") if soft else values
+        left = np.flatnonzero(~satisfied | self._finish.doubtful(y, scale, bits))
+        if len(left):
+            # Repeating the few unresolved frames is cheaper than ranking every frame's bits.
+            y, scale, weights = y[left], scale[left], self._ranking()
+            ranking = self._pass_messages(y, scale, self._all_positions, True, weights).values
+            channel = scaled(y, scale, LLR_LIMIT)
+            found = self._finish(channel, ranking)
+            worse = satisfied[left] & (
+                ((found.view(np.int8) - bits[left].view(np.int8)) * channel).sum(axis=1) <= 0
+            )
+            fresh = (2.0 * found - 1) * np.maximum(abs(ranking), 1e-3) if soft else found
+            values[left[~worse]] = fresh[~worse]
+        return result._replace(values=values.take(positions, axis=1))
+
+    def _ranking(self) -> np.ndarray:
+        """Iterations beyond the trained ones do not count."""
+        weights = np.zeros(self.iterations + 1, np.float32)
+        learned = np.maximum(self.tensors["ranking"][: len(weights)], 0)
+        weights[: len(learned)] = learned / max(1, learned.max())
+        return weights
+
+    def _pass_messages(
+        self,
+        y: np.ndarray,
+        scale: np.ndarray,
+        positions: np.ndarray,
+        soft: bool,
+        ranking: np.ndarray | None = None,
+    ) -> Decoded:
+        if self.options.backend == "torch":
+            llrs, satisfied, used = self._pass_in_torch(scaled(y, scale, LLR_LIMIT), ranking)
+            return Decoded(decide(llrs[:, positions], "llr" if soft else "bits"), satisfied, used)
+        values = np.empty((len(y), len(positions)), np.float32 if soft else np.uint8)
+        satisfied, used = np.empty(len(y), np.uint8), np.empty(len(y), np.int32)
+        job = kernels.struct(
+            "Job",
+            frames=len(y),
+            iterations=self.iterations,
+            layered=self.layered,
+            early_stop=self.options.early_stop,
+            outputs=len(positions),
+            y=y,
+            scales=scale,
+            positions=positions,
+            ranking=ranking,
+            bits=None if soft else values,
+            llrs=values if soft else None,
+            satisfied=satisfied,
+            used=used,
+        )
+        self._run_kernel(job)
+        return Decoded(values, satisfied.view(bool), used)
+
+    def _pass_in_torch(self, llrs: np.ndarray, ranking: np.ndarray | None) -> Any:
+        from neuraldec.runtime.core.torch_backend import run
+
+        network, stop = self._weights, self.options.early_stop
+
+        def decode(channel: Any) -> Any:
+            return network.decode(channel, self.iterations, stop, ranking)
+
+        return run(decode, self.options.device, llrs)
