@@ -13,7 +13,7 @@ MOST_BYTES = 2 << 30
 _BITS_KEY = "neuraldec:bits"
 
 
-def _paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:
+def recording_files(path: str | os.PathLike[str]) -> tuple[Path, Path]:
     base = str(Path(path).expanduser()).removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
     return Path(f"{base}.sigmf-data"), Path(f"{base}.sigmf-meta")
 
@@ -22,7 +22,7 @@ class PilotWriter:
     """Symbols go to disk as they come; `flush` brings the metadata up to date."""
 
     def __init__(self, path: str | os.PathLike[str], model: str, overwrite: bool = False) -> None:
-        self.data_path, self.meta_path = _paths(path)
+        self.data_path, self.meta_path = recording_files(path)
         check_writable(self.data_path)
         if not overwrite and (self.data_path.exists() or self.meta_path.exists()):
             raise FileExistsError(f"{self.data_path} exists: choose another name, or overwrite")
@@ -62,7 +62,7 @@ def read_pilots(path: str | os.PathLike[str], k: int, n: int) -> tuple[np.ndarra
     from sigmf import SigMFFile
     from sigmf.error import SigMFError
 
-    data_path, meta_path = _paths(path)
+    data_path, meta_path = recording_files(path)
     if max(data_path.stat().st_size, meta_path.stat().st_size) > MOST_BYTES:
         raise ValueError(f"{data_path} is over the limit of {MOST_BYTES >> 30} GB")
     try:

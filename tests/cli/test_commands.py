@@ -5,14 +5,11 @@ import shutil
 import numpy as np
 import pytest
 
+from helpers import command as neuraldec
 from helpers import run_python
 from neuraldec import shipped_models
-from neuraldec.cli import main, raw_files
+from neuraldec.cli import raw_files
 from neuraldec.runtime.core.loading import PRETRAINED
-
-
-def neuraldec(*arguments):
-    return main([str(argument) for argument in arguments])
 
 
 def test_list_and_info(capsys):
@@ -26,7 +23,7 @@ def test_list_and_info(capsys):
     out = capsys.readouterr().out
     assert all(name in out for name in shipped_models())
     assert "neuraldec train hyperbp" in out
-    assert "44, of rank 41" in out
+    assert "44, of rank 41, in 4 layers" in out
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import shlex
 import sys
 
 from neuraldec import __version__
+from neuraldec.cli.interrupts import INTERRUPTED, one_interrupt
 
 COMMANDS = {
     "list": ("listing", "list the shipped models"),
@@ -20,12 +21,14 @@ COMMANDS = {
     "bench": ("bench", "measure speed and latency, beside each peer that is installed"),
     "report": ("report", "regenerate the error-rate tables and plots"),
     "keygen": ("keygen", "make CURVE keys for a feedback link between two hosts"),
+    "examples": ("examples", "copy the example scripts and flowgraphs into a folder"),
     "install-grc": ("install_grc", "make the blocks appear in GNU Radio Companion"),
     "doctor": ("doctor", "check the set-up, and say how to mend it"),
 }
 
 
 def main(argv: list[str] | None = None) -> int:
+    is_the_program = argv is None
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(prog="neuraldec", description="Neural channel coding.")
     parser.add_argument("--version", action="version", version=__version__)
@@ -40,9 +43,10 @@ def main(argv: list[str] | None = None) -> int:
             subparser.set_defaults(run=module.run, command=shlex.join(["neuraldec", *argv]))
     arguments = parser.parse_args(argv)
     try:
-        return arguments.run(arguments) or 0
+        with one_interrupt(for_good=is_the_program):
+            return arguments.run(arguments) or 0
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

@@ -1,13 +1,18 @@
 """Arguments that several commands share."""
 
 import argparse
+import atexit
 import json
 import os
+import shutil
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from neuraldec.families import FAMILIES, OPTIONS, Option, families_with
+from neuraldec.faults import log
 from neuraldec.kinds import Choice, NumbersOrName, Real, Switch, Whole
+from neuraldec.runtime.core.loading import model_path
 
 
 def literal(text: str) -> Any:
@@ -53,6 +58,13 @@ def load_options(arguments: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def files_read(arguments: argparse.Namespace, *models: str | None) -> list[Path]:
+    """The files of these models, and of --code."""
+    code = getattr(arguments, "code", None)
+    paths = [*(model_path(model) for model in models if model), Path(code or "").expanduser()]
+    return [path for path in paths if path.is_file()]
+
+
 def count(text: str) -> int:
     """A whole number, which may be written as 1e6."""
     if not float(text).is_integer():
@@ -61,11 +73,22 @@ def count(text: str) -> int:
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "neuraldec"
+    """Where finished work is kept between runs, or for this run alone if that cannot be written."""
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "neuraldec")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        log.warning(
+            "%s cannot be written (%s), so a stopped run starts afresh", folder, error.strerror
+        )
+        folder = Path(tempfile.mkdtemp(prefix="neuraldec-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def add_worker_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=0, help="of the messages and the noise")
     parser.add_argument("--workers", type=int, help="local processes (default: one a core)")
     parser.add_argument("--scheduler", help="a Dask scheduler's address, to run there instead")
     parser.add_argument(

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from neuraldec import kernels
 from neuraldec.checks import real
-from neuraldec.cli.arguments import add_load_options, load_options
+from neuraldec.cli.arguments import add_load_options, files_read, load_options
 from neuraldec.evaluation import peers
 from neuraldec.evaluation.comparisons import Comparisons
 from neuraldec.evaluation.output import markdown_table
 from neuraldec.evaluation.timing import Comparison, frames_a_second, one_core, operating_snr
-from neuraldec.files import check_writable, replacing
+from neuraldec.files import check_distinct, check_writable, replacing
 from neuraldec.runtime import load, shipped_models
 
 _MODEL_COLUMNS = [
@@ -85,6 +85,7 @@ def run(arguments: argparse.Namespace) -> None:
     real("seconds", arguments.seconds, 0.001, 600)
     if arguments.output:
         check_writable(arguments.output)
+        check_distinct([arguments.output], files_read(arguments, *arguments.models))
     parts = [f"# Speed\n\nFrom `neuraldec bench` on {_machine()}.\n"]
     print(parts[0])
     if arguments.peers or not arguments.models:

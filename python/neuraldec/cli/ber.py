@@ -2,28 +2,34 @@ import argparse
 import hashlib
 import sys
 from contextlib import closing
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from neuraldec.channels import Channel
-from neuraldec.checks import whole
+from neuraldec.checks import real, whole
 from neuraldec.cli.arguments import (
     add_load_options,
     add_worker_options,
     cache_folder,
     count,
+    files_read,
     load_options,
 )
-from neuraldec.evaluation.experiment import Experiment
+from neuraldec.evaluation.experiment import SK, Experiment
 from neuraldec.evaluation.journal import Journal
-from neuraldec.evaluation.output import Curves, Point, new_axes, plot_curves, write_csv
+from neuraldec.evaluation.output import Curves, Point, check_plot, plot_curves, write_csv
 from neuraldec.evaluation.sweep import Sweep
 from neuraldec.evaluation.workers import make_workers
-from neuraldec.files import check_writable
-from neuraldec.runtime.core.loading import BASELINES
+from neuraldec.families import FAMILIES
+from neuraldec.files import check_distinct, check_writable
+from neuraldec.runtime.core.loading import BASELINES, find_spec
+from neuraldec.runtime.decoders.tanner import BlockModel
 
 MOST_POINTS = 1000
+TUNED = "tuned-minsum"
 
 
 def _levels(text: str) -> list[float]:
@@ -39,7 +45,10 @@ def _levels(text: str) -> list[float]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "models", nargs="+", help="names or files; a baseline takes the first model's code"
+        "models",
+        nargs="+",
+        help="names or files; a baseline takes the first model's code, "
+        f"and {TUNED} its schedule and iterations too",
     )
     axis = parser.add_mutually_exclusive_group()
     axis.add_argument(
@@ -58,7 +67,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="message",
         help="the bits to count; ml counts only errors that a maximum-likelihood decoder makes too",
     )
-    parser.add_argument("--metric", choices=["own", "clipped", "true"], default="own")
+    parser.add_argument(
+        "--metric",
+        choices=["own", "clipped", "true"],
+        default="own",
+        help="give the decoder clipped symbols, or LLRs from the true noise density",
+    )
     parser.add_argument("--feedback-snr-db", type=float, help="for Deepcode and sk")
     parser.add_argument("--csv", help="write the counts here")
     parser.add_argument("--plot", help="write a .png, .svg or .pdf here")
@@ -66,27 +80,61 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_load_options(parser)
 
 
+def _options_for(source: str, arguments: argparse.Namespace) -> dict[str, Any]:
+    """Each model gets the flags that it declares. One that none declares goes to all, and fails."""
+    families = {
+        name: FAMILIES[name if name in BASELINES else find_spec(name).family]
+        for name in arguments.models
+        if name != SK
+    }
+    own = {*families[source].options, *families[source].fixed} if source != SK else set()
+    declared = {option for family in families.values() for option in family.options}
+    return {o: v for o, v in load_options(arguments).items() if o in own or o not in declared}
+
+
 def _experiments(arguments: argparse.Namespace) -> dict[str, Experiment]:
     how = Channel.parse(arguments.channel), arguments.estimate, arguments.count, arguments.metric
     made: dict[str, Experiment] = {}
     for source in arguments.models:
-        options = load_options(arguments)
+        options = _options_for(source, arguments)
         if source in BASELINES and made:
-            options.setdefault("code", next(iter(made.values())).model.code)
-        elif source not in BASELINES and set(arguments.models) & set(BASELINES):
-            options = {k: v for k, v in options.items() if k not in ("code", "scale", "offset")}
+            first = next(iter(made.values())).model
+            options.setdefault("code", first.code)
+            if source == TUNED and isinstance(first, BlockModel):
+                options.setdefault("iterations", first.iterations)
+                options.setdefault("schedule", "layered" if first.layered else "flooding")
         made[source] = Experiment(source, options, *how, arguments.feedback_snr_db)
     return made
+
+
+def _explain_baselines(experiments: dict[str, Experiment]) -> None:
+    if TUNED in experiments:
+        model = experiments[TUNED].model
+        weight, config = model.tensors["weights"][0, 0], model.config
+        note = f"{TUNED} has {config['iterations']} {config['schedule']} iterations, and the "
+        print(f"{note}{config['rule']} {weight:.2f}.", file=sys.stderr)
+    elif (
+        "minsum" in experiments
+        and experiments.keys() - set(BASELINES)
+        and not experiments["minsum"].options.keys() & {"scale", "offset"}
+    ):
+        print(f"minsum is not tuned. To see what learning adds, use {TUNED}.", file=sys.stderr)
 
 
 def run(arguments: argparse.Namespace) -> None:
     for path in filter(None, (arguments.csv, arguments.plot)):
         check_writable(path)
+    outputs = arguments.csv, arguments.plot, arguments.journal
+    check_distinct(outputs, files_read(arguments, *arguments.models))
     if arguments.plot:
-        new_axes("", "", "")  # a missing matplotlib is reported before the sweep
+        check_plot(arguments.plot)
     experiments, by_ebn0 = _experiments(arguments), arguments.snr is None
     levels = [level for group in arguments.snr or arguments.ebn0 or [range(6)] for level in group]
     whole("errors", arguments.errors, 0, 10**12)
+    whole("frames", arguments.frames, 1, 10**15)
+    for experiment, level in product(experiments.values(), levels):
+        real("snr_db", experiment.snr_of(level) if by_ebn0 else level, -60, 300)
+    _explain_baselines(experiments)
     keys = f"{[e.key for e in experiments.values()]} {arguments.seed}"
     path = Path(
         arguments.journal

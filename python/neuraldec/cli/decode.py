@@ -12,8 +12,12 @@ from neuraldec.runtime import Decoded, Model, load
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
     parser.add_argument("--snr-db", type=float, help="take the symbols as they are, at this SNR")
-    parser.add_argument("--input", choices=["symbols", "llr"], default="symbols")
-    parser.add_argument("--output", choices=["bits", "codeword", "llr"], default="bits")
+    parser.add_argument(
+        "--input", choices=["symbols", "llr"], default="symbols", help="what the values are"
+    )
+    parser.add_argument(
+        "--output", choices=["bits", "codeword", "llr"], default="bits", help="llr writes float32"
+    )
     parser.add_argument(
         "--modulation", choices=["real", "bpsk", "qpsk"], default="real", help="complex64 input"
     )

@@ -3,9 +3,11 @@ import os
 import sys
 
 from neuraldec.checks import whole
-from neuraldec.evaluation.workers import dask_client
+from neuraldec.cli.arguments import files_read
+from neuraldec.evaluation.workers import dask_client, worker_names
 from neuraldec.families import resolve
-from neuraldec.files import check_writable
+from neuraldec.files import check_distinct, check_writable
+from neuraldec.recordings import recording_files
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.model_file import write_spec
 
@@ -19,10 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="one SigMF recording a receiver; with --scheduler, WORKER=PATH names the worker "
         "that holds it",
     )
-    parser.add_argument("-o", "--output", required=True)
+    parser.add_argument("-o", "--output", required=True, help="the .safetensors file to write")
     parser.add_argument("--rounds", type=int, default=20, help="of FedAvg")
-    parser.add_argument("--reptile-rounds", type=int, default=10)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--reptile-rounds", type=int, default=10, help="that follow them")
+    parser.add_argument("--seed", type=int, default=0, help="of the order of the pilots")
     parser.add_argument("--scheduler", help="a Dask scheduler's address (default: local processes)")
 
 
@@ -40,13 +42,10 @@ def run(arguments: argparse.Namespace) -> None:
         receivers.append(
             receiver(path, worker) if named and arguments.scheduler else receiver(text)
         )
+    recordings = (file for r in receivers for file in recording_files(r.recording))
+    check_distinct([arguments.output], [*files_read(arguments, arguments.model), *recordings])
     with dask_client(arguments.scheduler, min(len(receivers), os.cpu_count() or 1)) as client:
-        workers = client.scheduler_info(n_workers=-1)["workers"]
-        for name in {r.worker for r in receivers} - {
-            None,
-            *workers,
-            *(str(w["name"]) for w in workers.values()),
-        }:
+        for name in {r.worker for r in receivers if r.worker} - worker_names(client):
             raise ValueError(f"the cluster has no worker named {name}")
         learned = federate(
             spec,

@@ -4,7 +4,7 @@ from typing import Any
 
 from neuraldec.cli.arguments import add_load_options, load_options
 from neuraldec.codes import BlockCode, get_code
-from neuraldec.families import FAMILIES
+from neuraldec.families import FAMILIES, OPTIONS
 from neuraldec.runtime import load, shipped_models
 from neuraldec.runtime.core.loading import BASELINES
 
@@ -33,7 +33,7 @@ def _describe_code(code: Any) -> dict[str, Any]:
     in_a_row = (first[1:] == first[:-1] + 1).all()
     return facts | {
         "checks": f"{code.matrix.m}, of rank {code.n - code.k}, in "
-        "{len(graph.layer_starts) - 1} layers",
+        f"{len(graph.layer_starts) - 1} layers",
         "edges": graph.edges,
         "check degrees": f"{graph.check_degrees.min()} to {graph.check_degrees.max()}",
         "bit degrees": f"{graph.variable_degrees.min()} to {graph.variable_degrees.max()}",
@@ -46,6 +46,8 @@ def _describe_code(code: Any) -> dict[str, Any]:
 def run(arguments: argparse.Namespace) -> None:
     options = load_options(arguments)
     if not _is_model(arguments.source):
+        for name in (name for name in options if OPTIONS[name].sets != "code" or name == "code"):
+            raise ValueError(f"the option {name} is for a model, and {arguments.source} is a code")
         facts, runs = _describe_code(get_code(arguments.source, **options)), []
     else:
         model = load(arguments.source, **options)
@@ -55,6 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
             k: v for k, v in model.config.items() if v is not None
         }
         facts["weights"] = sum(tensor.size for tensor in model.tensors.values())
+        facts["options"] = ", ".join(family.options)
     for name, value in facts.items():
         print(f"{name:16} {value}")
     for trained in runs:

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dir", type=Path, help="a folder on GRC_BLOCKS_PATH, in the place of GRC's own"
     )
-    parser.add_argument("--uninstall", action="store_true")
+    parser.add_argument("--uninstall", action="store_true", help="remove the entries instead")
 
 
 def ask_python(code: str, python: str = sys.executable) -> tuple[bool, str]:

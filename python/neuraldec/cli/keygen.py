@@ -4,7 +4,7 @@ from neuraldec.feedback import make_keys
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder")
+    parser.add_argument("folder", help="made if need be; keys in it are never replaced")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -1,27 +1,26 @@
 """Reads and writes the headerless files of GNU Radio's File Sink and File Source."""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 import numpy as np
 
-from neuraldec.cli.arguments import add_load_options
-from neuraldec.files import replacing
+from neuraldec.cli.arguments import add_load_options, files_read
+from neuraldec.files import check_distinct, replacing
 
 READ_BYTES = 1 << 22
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model")
+    parser.add_argument("model", help="a name or a file")
     parser.add_argument("source", metavar="INPUT", help="a file, or - for standard input")
     parser.add_argument(
         "target", metavar="OUTPUT", nargs="?", help="a file, or - for standard output"
     )
-    parser.add_argument("-o", dest="named_target", metavar="OUTPUT")
+    parser.add_argument("-o", dest="named_target", metavar="OUTPUT", help="the same, by name")
     parser.add_argument("--packed", action="store_true", help="eight bits a byte, highest first")
     parser.add_argument("--invert", action="store_true", help="positive means bit 0")
     add_load_options(parser)
@@ -31,15 +30,17 @@ def open_target(arguments: argparse.Namespace) -> AbstractContextManager[BinaryI
     target = arguments.named_target or arguments.target
     if not target:
         raise ValueError("name an output file, or - for standard output")
-    if target == "-":
-        return nullcontext(sys.stdout.buffer)
-    if (
-        os.path.exists(target)
-        and arguments.source != "-"
-        and os.path.samefile(target, arguments.source)
-    ):
-        raise ValueError(f"{target} is also the input")
-    return replacing(target)
+    read = _descriptor(sys.stdin) if arguments.source == "-" else arguments.source
+    written = _descriptor(sys.stdout) if target == "-" else target
+    check_distinct([written], [read, *files_read(arguments, arguments.model)])
+    return nullcontext(sys.stdout.buffer) if target == "-" else replacing(target)
+
+
+def _descriptor(stream: TextIO) -> int | None:
+    try:
+        return stream.fileno()
+    except (OSError, ValueError):
+        return None
 
 
 def read_values(source: str, dtype: type) -> Iterator[np.ndarray]:

@@ -10,7 +10,7 @@ from neuraldec.evaluation.journal import Journal
 from neuraldec.evaluation.report import SECTIONS, Report
 from neuraldec.evaluation.sweep import Sweep
 from neuraldec.evaluation.workers import make_workers
-from neuraldec.files import replacing
+from neuraldec.files import check_distinct, replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
         real("effort", arguments.effort, 1e-6, 1e4),
         arguments.work or cache_folder() / "report",
     )
+    pages = (arguments.output / f"{name}.md" for name in names)
+    check_distinct([*pages, arguments.journal], [arguments.mackay])
     for folder in (work, arguments.output):
         folder.mkdir(parents=True, exist_ok=True)
     journal = Journal(Path(arguments.journal or work / "journal.jsonl"))

@@ -4,8 +4,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from neuraldec.cli.arguments import literal, setting
-from neuraldec.families import FAMILIES, resolve
+from neuraldec.cli.arguments import files_read, literal, setting
+from neuraldec.families import FAMILIES, OPTIONS, resolve
+from neuraldec.files import check_distinct
+from neuraldec.recordings import recording_files
 from neuraldec.runtime.core.loading import find_spec
 
 # The commonest settings have flags of their own.
@@ -15,7 +17,7 @@ _SETTINGS = {
     "channel": "such as awgn, t:nu=3 or radar:p=0.05,sigma2=5",
     "snr_db": "the training SNR, or its range as LOW,HIGH",
     "batch": "frames a step",
-    "lift": "the block size of a quasi-cyclic shift table",
+    "lift": OPTIONS["lift"].help,
     "message": "where a block code's message sits: first, last or gr-fec",
 }
 
@@ -28,8 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--init", metavar="MODEL", help="start from this model's weights")
     parser.add_argument("--recording", action="append", default=[], help="tune on SigMF pilots")
     parser.add_argument("--effort", type=float, default=1.0, help="multiplies the steps")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--device", default="cpu")
+    parser.add_argument("--seed", type=int, default=0, help="of the first weights and the data")
+    parser.add_argument(
+        "--device", default="cpu", help="under torchrun, cuda is each rank's own GPU"
+    )
     parser.add_argument("--threads", type=int, default=1, help="more rarely help networks so small")
     parser.add_argument("--resume", action="store_true", help="go on from OUTPUT.checkpoint")
     parser.add_argument("--shared", action="store_true", help="one min-sum weight an iteration")
@@ -91,6 +95,8 @@ def run(arguments: argparse.Namespace) -> None:
         settings,
     )
     checkpoint = checkpoint_path(arguments.output)
+    recordings = (file for path in arguments.recording for file in recording_files(path))
+    check_distinct([arguments.output, checkpoint], [*files_read(arguments, init), *recordings])
     if checkpoint.exists() and not arguments.resume:
         raise ValueError(f"{checkpoint} holds an unfinished run: add --resume, or delete it")
     training = Run(request, arguments.output, arguments.command)

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from neuraldec.evaluation.counts import Counts
+from neuraldec.faults import log
 
 _HEADER = '{"neuraldec_journal": 1}'
 
@@ -34,5 +35,9 @@ class Journal:
     def add(self, chunk: Chunk, counts: Counts) -> None:
         self.done[chunk] = counts
         if self.path:
-            with open(self.path, "a") as stream:
-                stream.write("\n" + json.dumps([chunk, counts]))
+            try:
+                with open(self.path, "a") as stream:
+                    stream.write("\n" + json.dumps([chunk, counts]))
+            except OSError as error:  # the sweep is worth more than its journal
+                log.warning("%s takes no more (%s); the sweep goes on", self.path, error.strerror)
+                self.path = None

@@ -58,10 +58,23 @@ def new_axes(title: str, x_label: str, y_label: str) -> Any:
     return axes
 
 
+def _format_of(path: str | os.PathLike[str]) -> str:
+    return Path(path).suffix[1:].lower() or "png"
+
+
+def check_plot(path: str | os.PathLike[str]) -> None:
+    """Fail now, rather than after the sweep."""
+    figure = new_axes("", "", "").figure
+    try:
+        figure.savefig(io.BytesIO(), format=_format_of(path), dpi=10)
+    except (ValueError, RuntimeError) as error:
+        raise ValueError(f"cannot plot to {path}: {error}") from None
+
+
 def save_axes(axes: Any, path: str | os.PathLike[str]) -> None:
     axes.legend(fontsize="small")
     with replacing(path) as stream:
-        axes.figure.savefig(stream, format=Path(path).suffix[1:] or "png", dpi=100)
+        axes.figure.savefig(stream, format=_format_of(path), dpi=100)
 
 
 def _plain(text: str) -> str:

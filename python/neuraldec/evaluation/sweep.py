@@ -65,7 +65,11 @@ class Sweep:
                     planned.append(chunk)
                     if chunk not in done:
                         submit(chunk)
-                chunk, attempt, future = finished.get()
+                try:
+                    chunk, attempt, future = finished.get(timeout=1)
+                except queue.Empty:
+                    self.workers.check_alive()
+                    continue
                 del running[chunk]
                 try:
                     self.journal.add(chunk, Counts(*future.result()))

@@ -4,14 +4,19 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
+from collections.abc import Collection, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from neuraldec.checks import whole
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
+
+RESTART_SECONDS = 15.0  # for a Dask worker that died to come back
 
 _loaded: dict[str, Experiment] = {}
 
@@ -35,6 +40,16 @@ def _start_process() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile inherits the mask, so Ctrl-C cannot break into its imports."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class Workers:
     """Runs each chunk at once, in this process."""
 
@@ -45,6 +60,9 @@ class Workers:
         future: Future[Counts] = Future()
         future.set_result(experiment.run_chunk(*chunk))
         return future
+
+    def check_alive(self) -> None:
+        """Raises if what was submitted can never finish."""
 
     def close(self) -> None:
         pass
@@ -69,11 +87,12 @@ class LocalProcesses(Workers):
         if experiment.key not in self._fields:
             self._fields = {experiment.key: experiment.portable()}
         task: Any = experiment.key, self._fields[experiment.key], *chunk
-        try:
-            return self._pool.submit(_run, *task)
-        except BrokenProcessPool:
-            self._pool = self._new_pool()
-            return self._pool.submit(_run, *task)
+        with _interrupts_held():
+            try:
+                return self._pool.submit(_run, *task)
+            except BrokenProcessPool:
+                self._pool = self._new_pool()
+                return self._pool.submit(_run, *task)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -90,6 +109,22 @@ def dask_client(scheduler: str | None, processes: int = 1) -> Any:
     return Client(
         n_workers=processes, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
+
+
+def worker_names(client: Any) -> set[str]:
+    """Each live worker's name and address."""
+    workers = client.scheduler_info(n_workers=-1)["workers"]
+    return {*workers, *(str(worker["name"]) for worker in workers.values())}
+
+
+def check_workers(client: Any, needed: Collection[str] = ()) -> None:
+    """Dask keeps a task waiting for ever when no worker may run it."""
+    deadline = time.monotonic() + RESTART_SECONDS
+    while not (alive := worker_names(client)) or (gone := set(needed) - alive):
+        if time.monotonic() > deadline:
+            who = f"the worker {', '.join(sorted(gone))}" if alive else "every worker"
+            raise OSError(f"{who} has left the cluster, and not come back")
+        time.sleep(0.2)
 
 
 def _held(fields: list[dict[str, Any]]) -> dict[str, Any]:
@@ -115,6 +150,9 @@ class DaskCluster(Workers):
         return self._client.submit(
             _run, experiment.key, self._fields[experiment.key], *chunk, pure=False
         )
+
+    def check_alive(self) -> None:
+        check_workers(self._client)
 
     def close(self) -> None:
         self._client.close()

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
+from neuraldec.evaluation.workers import check_workers
 from neuraldec.runtime import Spec, load
 from neuraldec.runtime.adapting.adaptive import AdaptiveModel
 from neuraldec.runtime.adapting.steps import descend
@@ -44,6 +45,19 @@ def local_update(
         descend(network, pilots.rows(batches[step % len(batches)]), pace=0.5)
     change = {name: value - spec.tensors[name] for name, value in tensors_of(network).items()}
     return change, pilots.frames, time.thread_time() - began
+
+
+def _results(client: Any, tasks: list[Any], receivers: list[Receiver]) -> list[Any]:
+    """A result dies with its worker, so each is fetched under the same watch as its task."""
+    results: list[Any] = []
+    for task, receiver in zip(tasks, receivers, strict=True):
+        while True:
+            try:
+                results.append(task.result(timeout=1))
+                break
+            except TimeoutError:
+                check_workers(client, [receiver.worker] if receiver.worker else [])
+    return results
 
 
 def federate(
@@ -82,7 +96,7 @@ def federate(
                 )
                 for i, (path, worker) in enumerate(receivers)
             ]
-            changes, sizes, seconds = zip(*client.gather(tasks), strict=True)
+            changes, sizes, seconds = zip(*_results(client, tasks, receivers), strict=True)
             cpu_seconds += sum(seconds)
             for key, weight in weights.items():
                 mean = np.average([c[key] for c in changes], 0, None if steps else sizes)

@@ -85,7 +85,7 @@ class Run:
                 raise ValueError(
                     f"{path} was made with {name} {stored['request'][name]}, not {value}"
                 )
-        place(self.recipe.network, spec.tensors, self.request.device)
+        place(self.recipe.network, spec.tensors, str(self.recipe.device))
         self._optimiser_state = {n: value for n, value in spec.tensors.items() if "/" in n}
         self._phase, self._step = stored["phase"], stored["step"]
         self._cpu_before += stored["cpu_seconds"]

@@ -6,6 +6,12 @@ import torch
 from torch import distributed, nn
 
 
+def own_device(name: str) -> str:
+    """Under torchrun, a GPU that is named without its number is this rank's own."""
+    rank = os.environ.get("LOCAL_RANK")
+    return f"cuda:{rank}" if name == "cuda" and rank else name
+
+
 class Processes:
     def __init__(self) -> None:
         self.rank, self.count = int(os.environ.get("RANK", 0)), int(os.environ.get("WORLD_SIZE", 1))

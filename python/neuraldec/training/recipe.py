@@ -16,6 +16,7 @@ from neuraldec.kinds import checked_fields
 from neuraldec.runtime import Spec
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.torch_backend import checked_device, tensors_of, train_on_kernels
+from neuraldec.training.processes import own_device
 
 Rng = np.random.Generator
 
@@ -65,7 +66,7 @@ class Recipe:
 
     def __init__(self, request: Request) -> None:
         self.request, self.family = request, request.family
-        self.device = checked_device(request.device)
+        self.device = checked_device(own_device(request.device))
         self.init = find_spec(request.init) if request.init else None
         inherited = self.init.config if self.init else {}
         self.settings = {name: inherited.get(name, value) for name, value in self.DEFAULTS.items()}
