@@ -16,6 +16,7 @@ from gnuradio.neuraldec.measurements.feedback import free_endpoint, two_processe
 from flowgraphs import Feed, keyed, run, running, source, tags_of
 from helpers import ROOT, measure, wait_until
 from neuraldec.feedback import make_keys
+from neuraldec.feedback.sockets import Endpoint
 
 MODEL, K = "deepcode-0db", 50
 
@@ -107,27 +108,55 @@ def test_other_networks_need_keys_and_a_port_in_use_is_reported(endpoint):
     nd.deepcode_decoder(MODEL, endpoint).link.stop()
 
 
-def test_curve_admits_only_the_encoder_with_the_key(endpoint, tmp_path):
-    ours, stranger = tmp_path / "ours", tmp_path / "stranger"
-    make_keys(ours), make_keys(stranger)
-    assert (ours / "encoder.key_secret").stat().st_mode & 0o077 == 0
-    (stranger / "decoder.key").write_bytes((ours / "decoder.key").read_bytes())
-    for keys in (ours, stranger, None):
-        encoder, top, sink = (
-            nd.deepcode_encoder(MODEL, endpoint, keys=keys, timeout=0.5),
-            gr.top_block(),
-            blocks.vector_sink_b(),
-        )
-        top.connect(
-            source(message(4).ravel()),
-            encoder,
-            noise(),
-            nd.deepcode_decoder(MODEL, endpoint, keys=ours),
-            sink,
-        )
-        with running(top):
-            wait_until(lambda: sink.data() if keys is ours else encoder.faults.counts.total() > 1)  # noqa: B023
-        assert len(sink.data()) == (4 * K if keys is ours else 0)
+@pytest.fixture
+def keys(tmp_path):
+    for name in ("ours", "unknown encoder", "other decoder"):
+        make_keys(tmp_path / name)
+    (tmp_path / "unknown encoder/decoder.key").write_bytes(
+        (tmp_path / "ours/decoder.key").read_bytes()
+    )
+    assert (tmp_path / "ours/encoder.key_secret").stat().st_mode & 0o077 == 0
+    return lambda name: name and tmp_path / name
+
+
+@pytest.mark.parametrize(
+    ("encoders", "decoders"),
+    [("unknown encoder", "ours"), ("other decoder", "ours"), (None, "ours"), ("ours", None)],
+)
+def test_wrong_keys_are_named_and_the_right_decoder_is_still_found(
+    encoders, decoders, keys, endpoint
+):
+    encoder = nd.deepcode_encoder(MODEL, endpoint, keys=keys(encoders), timeout=1)
+    decoder = nd.deepcode_decoder(MODEL, endpoint, keys=keys(decoders))
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    top.connect(source(message(4).ravel()), encoder, noise(), decoder, sink)
+    with running(top):
+        wait_until(lambda: encoder.faults.counts and decoder.faults.counts)
+        assert "CURVE keys" in next(iter(encoder.faults.counts))
+        assert decoder.faults.counts["keys"] and not sink.data()
+        decoder.link.stop()
+        if encoders == "unknown encoder":
+            (keys("ours") / "encoder.key").write_bytes(
+                (keys(encoders) / "encoder.key").read_bytes()
+            )
+        right = keys("ours" if encoders == "unknown encoder" else encoders)
+        decoder.link._endpoint = Endpoint("decoder", endpoint, right)
+        decoder.link.start()
+        wait_until(lambda: len(sink.data()) == 4 * K)
+    assert np.array_equal(sink.data(), message(4).ravel())
+
+
+def test_a_slow_decode_is_not_taken_for_a_dead_peer(endpoint):
+    model, link = nd.load(MODEL), dict(endpoint=endpoint, timeout=1)
+    quick = model.decode
+    model.decode = lambda *arguments, **how: time.sleep(2) or quick(*arguments, **how)
+    encoder, decoder = (
+        nd.deepcode_encoder(MODEL, window=20, **link),
+        nd.deepcode_decoder(model, **link),
+    )
+    decoded, spoilt = send(40, encoder, noise(), decoder)
+    assert np.array_equal(decoded, message(40))
+    assert not spoilt and not encoder.faults.counts and not decoder.faults.counts
 
 
 def assert_good_or_marked(decoded, spoilt, frames, window):

@@ -3,7 +3,9 @@
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +37,10 @@ class _Burst(NamedTuple):
 
 
 class Receiver:
-    """A thread of its own calls `deliver`, and waits for `ready()` before it allows a burst."""
+    """One thread answers the encoder, and waits for `ready()` before it allows a burst.
+
+    Another calls `deliver`, in order, so that a slow decode never passes for a dead peer.
+    """
 
     def __init__(
         self,
@@ -70,7 +75,8 @@ class Receiver:
         self._burst: _Burst | None = None
         self._sender = self._next_frame = self._sent = self._received = 0
         self._gain = self._heard_at = self._sent_at = 0.0
-        self._owes_ready = self.ended = False
+        self._owes_ready = self._waits_for_room = self.ended = False
+        self._deliveries: deque[Future[None]] = deque()
         self.error: Exception | None = None
         self._endpoint = Endpoint("decoder", endpoint, keys)
         self._endpoint.open()  # a port in use is reported before the flowgraph runs
@@ -83,6 +89,7 @@ class Receiver:
         if not self._endpoint.is_open:
             self._endpoint.open()
         self.ended, self._heard_at = False, time.monotonic()
+        self._deliverer = ThreadPoolExecutor(1, "deepcode-deliveries")
         self._thread = threading.Thread(target=self._run, name="deepcode-decoder", daemon=True)
         self._thread.start()
 
@@ -90,6 +97,7 @@ class Receiver:
         thread, self._thread = self._thread, None
         if thread:
             thread.join()
+            self._deliverer.shutdown()
         with self._lock:
             self._peer = None
             self._endpoint.close()
@@ -150,7 +158,12 @@ class Receiver:
             self._faults.report("silence", "the encoder has fallen silent; waiting for it")
             self._peer = None
             self._give_up_burst()
-        if self._owes_ready and self._ready():
+        if refusal := self._endpoint.failed_handshake():
+            self._faults.report("keys", f"refused a connection, since {refusal}")
+        while self._deliveries and self._deliveries[0].done():
+            self._deliveries.popleft().result()  # raises what `deliver` did
+        no_room = self._waits_for_room and not self._ready()
+        if self._owes_ready and not self._deliveries and not no_room:
             self._owes_ready = False
             self._send(Kind.READY)
         if now > self._sent_at + HEARTBEAT_SECONDS:
@@ -201,15 +214,20 @@ class Receiver:
             most = min(wire.MOST_WINDOW, wire.MOST_BURST_SYMBOLS // self.model.n)
             if not (1 <= frames <= most and 1e-18 < abs(gain) < 1e18) or self._burst:
                 raise WireError("a BEGIN message is out of range or out of turn")
-            self._burst, self._gain, self._owes_ready = _Burst(first_frame, frames), gain, True
+            self._burst, self._gain = _Burst(first_frame, frames), gain
+            self._owes_ready = self._waits_for_room = True
             self._samples.drop_before(first_sample)
         elif message.kind == Kind.COMMIT:
             self._finish_burst(self._gather(message.array.tolist()))
-            self._send(Kind.READY)
+            self._owes_ready, self._waits_for_room = True, False
         elif message.kind == Kind.END:
             self._send(Kind.READY)
-            self._peer, self.ended = None, True
-            self._deliver(Delivery(self._next_frame, 0, None))
+            self._peer = None
+            self._deliveries.append(self._deliverer.submit(self._end, self._next_frame))
+
+    def _end(self, next_frame: int) -> None:
+        self.ended = True
+        self._deliver(Delivery(next_frame, 0, None))
 
     def _gather(self, places: list[int]) -> np.ndarray:
         steps = self.model.code.steps
@@ -238,10 +256,6 @@ class Receiver:
         burst, self._burst = self._burst, None
         if burst and (skip := max(self._next_frame - burst.first_frame, 0)) < burst.frames:
             self._next_frame = sum(burst)
-            self._deliver(
-                Delivery(
-                    burst.first_frame + skip,
-                    burst.frames - skip,
-                    None if symbols is None else symbols[skip:],
-                )
-            )
+            fresh = None if symbols is None else symbols[skip:]
+            delivery = Delivery(burst.first_frame + skip, burst.frames - skip, fresh)
+            self._deliveries.append(self._deliverer.submit(self._deliver, delivery))

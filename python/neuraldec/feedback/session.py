@@ -18,6 +18,10 @@ class LinkFault(Exception):
     """The session is over, and a new one may mend it."""
 
 
+class NobodyAnswers(LinkFault):
+    pass
+
+
 class Stopping(Exception):
     pass
 
@@ -32,7 +36,7 @@ class Session:
 
     def open(self, digest: bytes, sender: int, next_frame: int) -> None:
         while not self._socket.poll(20, zmq.POLLOUT):
-            self._check_time("no decoder is listening")
+            self._check_time("no decoder is listening", NobodyAnswers)
         self._heard_at = time.monotonic()
         welcome = self.ask(Kind.HELLO, (digest, sender, next_frame))
         if welcome.kind != Kind.WELCOME or welcome.fields[0] != digest:
@@ -57,11 +61,11 @@ class Session:
             seconds = 0
         self._check_time("the decoder has fallen silent")
 
-    def _check_time(self, cause: str) -> None:
+    def _check_time(self, cause: str, fault: type[LinkFault] = LinkFault) -> None:
         if self._stopping.is_set():
             raise Stopping
         if time.monotonic() > self._heard_at + self._timeout:
-            raise LinkFault(cause)
+            raise fault(cause)
 
     def _send(self, kind: Kind, fields: tuple[Any, ...] = (), array: Any = ()) -> None:
         message = Message(kind, self._id, self._sent, fields, np.asarray(array))

@@ -10,12 +10,19 @@ from pathlib import Path
 import zmq
 import zmq.auth
 from zmq.auth.thread import ThreadAuthenticator
+from zmq.utils.monitor import recv_monitor_message
 
 from neuraldec.feedback.wire import MOST_BYTES
 
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5557"
 LINGER_MS = 150
 ROLES = ("encoder", "decoder")
+_HANDSHAKES = (
+    zmq.EVENT_HANDSHAKE_SUCCEEDED
+    | zmq.EVENT_HANDSHAKE_FAILED_AUTH
+    | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
+    | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
+)
 
 
 def make_keys(folder: str | os.PathLike[str]) -> None:
@@ -87,6 +94,12 @@ class Endpoint:
         socket.rcvhwm = 256  # with the cap on size, this bounds what a peer can make us hold
         # A host that vanishes without closing its connection is noticed, and then redialled.
         socket.heartbeat_ivl, socket.heartbeat_timeout = 1000, 5000
+        socket.monitor("inproc://handshakes", _HANDSHAKES)
+        self._handshakes = context.socket(zmq.PAIR)
+        self._handshakes.rcvhwm = 0  # a full monitor would block all of ZeroMQ
+        self._handshakes.connect("inproc://handshakes")
+        resources.callback(self._handshakes.close, 0)
+        resources.callback(socket.disable_monitor)
         try:
             if self._keys:
                 socket.curve_publickey, socket.curve_secretkey, peer = self._keys
@@ -106,6 +119,19 @@ class Endpoint:
         except zmq.ZMQError as error:
             self.close()
             raise OSError(f"cannot open the feedback link at {self.address}: {error}") from None
+
+    def failed_handshake(self) -> str | None:
+        """Why the last handshake since the previous call failed, if it did."""
+        event = None
+        while self._handshakes.poll(0):
+            event = recv_monitor_message(self._handshakes)["event"]
+        if event in (None, zmq.EVENT_HANDSHAKE_SUCCEEDED):
+            return None
+        if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
+            return "the CURVE keys differ: the decoder's encoder.key is not this encoder's"
+        if self._keys:
+            return "the handshake failed: the other end has other CURVE keys, or none"
+        return "the handshake failed: the other end uses CURVE keys, or is another program"
 
     @property
     def is_open(self) -> bool:

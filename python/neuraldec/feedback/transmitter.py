@@ -11,7 +11,13 @@ import numpy as np
 from neuraldec.checks import real, whole
 from neuraldec.faults import FaultLog
 from neuraldec.feedback.forward_path import MOST_FLUSH, ForwardPath, random_signs
-from neuraldec.feedback.session import HEARTBEAT_SECONDS, LinkFault, Session, Stopping
+from neuraldec.feedback.session import (
+    HEARTBEAT_SECONDS,
+    LinkFault,
+    NobodyAnswers,
+    Session,
+    Stopping,
+)
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import MOST_BURST_SYMBOLS, MOST_WINDOW, Kind
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel, Transmission
@@ -84,20 +90,26 @@ class Transmitter:
         self._endpoint.close()
 
     def _run(self) -> None:
-        while not self._stopping.is_set():
-            try:
-                return self._serve(Session(self._endpoint.socket, self.timeout, self._stopping))
-            except LinkFault as fault:
-                if not self._ending:  # in one flowgraph, the decoder finishes before our goodbye
-                    self._faults.report(
-                        str(fault), f"{fault} at {self._endpoint.address}; trying again"
-                    )
-                self._stopping.wait(HEARTBEAT_SECONDS)
-            except Stopping:
-                return
-            except Exception as error:
-                self.error = error
-                return
+        try:
+            while not self._stopping.is_set():
+                try:
+                    return self._serve(Session(self._endpoint.socket, self.timeout, self._stopping))
+                except LinkFault as fault:
+                    self._recover(fault)
+        except Stopping:
+            pass
+        except Exception as error:
+            self.error = error
+
+    def _recover(self, fault: LinkFault) -> None:
+        cause, refusal = str(fault), self._endpoint.failed_handshake()
+        if refusal and isinstance(fault, NobodyAnswers):
+            cause = refusal
+            self._endpoint.close()  # ZeroMQ never redials a peer that has refused it
+            self._endpoint.open()
+        if not self._ending:  # in one flowgraph, the decoder finishes before our goodbye
+            self._faults.report(cause, f"{cause} at {self._endpoint.address}; trying again")
+        self._stopping.wait(HEARTBEAT_SECONDS)
 
     def _count_and_emit(self, symbols: np.ndarray) -> None:
         self.symbols_sent += len(symbols)
