@@ -2,14 +2,13 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import filter, gr
+from gnuradio import filter
 
 from neuraldec.air import Burst, BurstReceiver
 from neuraldec.air.header import FRAME_NUMBERS
 
 from .support.base import port
-from .support.hier import Hier
-from .support.pulse import burst_format, pulse
+from .support.burst_end import BurstEnd, BurstSettings
 from .support.queued import QueuedBlock
 from .support.tags import Tag
 
@@ -18,15 +17,14 @@ MOST_FILLED_SYMBOLS = 1 << 22
 
 
 class _burst_finder(QueuedBlock):
-    def __init__(
-        self, k: int, receiver: BurstReceiver, sps: int, vectors: bool, fill: bool, pilot_key: str
-    ) -> None:
-        self.format = burst = receiver.format
-        self._values = burst.n if vectors else 1
-        rate = burst.frames * burst.n // self._values, burst.length * sps
+    def __init__(self, air: BurstSettings, max_offset: float, fill: bool) -> None:
+        self.format = burst = air.format
+        self._values = burst.n if air.vectors else 1
+        rate = burst.frames * burst.n // self._values, burst.length * air.sps
         batch = max(SAMPLES_A_CALL * rate[0] // rate[1], 1)
-        super().__init__(np.complex64, port(np.float32, self._values), k, burst.n, batch, rate)
-        self._receiver, self._fill, self._pilot_key = receiver, fill, pilot_key
+        super().__init__(np.complex64, port(np.float32, self._values), air.k, burst.n, batch, rate)
+        self._receiver = BurstReceiver(burst, air.sps, air.rolloff, max_offset)
+        self._fill, self._pilot_key = fill, air.pilot_key
         self._expected = 0 if fill else None
         self.frames_received = self.frames_lost = 0
 
@@ -81,32 +79,19 @@ class _burst_finder(QueuedBlock):
             self.faults.report("partial", "the samples ended inside a burst, which is dropped")
 
 
-class burst_receiver(Hier):
+class burst_receiver(BurstEnd):
     """In: complex baseband from a `burst_transmitter`. Out: float x n of unit gain, or scalars.
 
     Each frame has a frame_start tag with its number, and pilots their pilot tag. A frame whose
     reference symbols were lost is tagged damaged. Missing frames are logged and counted in
     `frames_lost`; `fill_gaps` puts erasures tagged lost in their place, counting from frame 0.
-    `max_offset` is the largest carrier offset, as a share of the symbol rate.
+    `max_offset` is the largest carrier offset, as a share of the symbol rate. The other settings
+    are the transmitter's.
     """
 
     def __init__(
-        self,
-        model: Any,
-        *,
-        frames_per_burst: int = 16,
-        modulation: str = "qpsk",
-        sps: int = 2,
-        rolloff: float = 0.35,
-        max_offset: float = 0.02,
-        fill_gaps: bool = False,
-        vectors: bool = True,
-        pilot_key: str = "pilot",
-        **options: Any,
+        self, model: Any, *, max_offset: float = 0.02, fill_gaps: bool = False, **settings: Any
     ) -> None:
-        k, burst = burst_format(type(self).__name__, model, frames_per_burst, modulation, options)
-        matched = filter.fir_filter_ccf(1, pulse(sps, rolloff).tolist())
-        receiver = BurstReceiver(burst, sps, rolloff, max_offset)
-        core = _burst_finder(k, receiver, sps, vectors, fill_gaps, pilot_key)
-        super().__init__(core, gr.sizeof_gr_complex, gr.sizeof_float * (burst.n if vectors else 1))
-        self.connect(self, matched, core, self)
+        air = BurstSettings(type(self).__name__, model, **settings)
+        core = _burst_finder(air, max_offset, fill_gaps)
+        super().__init__(core, filter.fir_filter_ccf(1, air.pulse().tolist()), core)

@@ -2,25 +2,33 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import filter, gr
+from gnuradio import filter
 
-from neuraldec.air import BurstFormat, Header
+from neuraldec.air import Header
 from neuraldec.checks import real
 from neuraldec.pilots import PILOT_PERIOD
 
+from .support.burst_end import BurstEnd, BurstSettings
 from .support.framed import FramedBlock
-from .support.hier import Hier, watch_end
-from .support.pulse import burst_format, pulse
 from .support.tags import Tag, integer_of
 
 
 class _burst_builder(FramedBlock):
-    def __init__(self, k: int, burst: BurstFormat, vectors: bool, pilot_key: str) -> None:
+    holds = True
+
+    def __init__(self, air: BurstSettings) -> None:
+        burst = air.format
         symbols_a_frame = round(burst.n / burst.reals * (1 + burst.overhead))
         super().__init__(
-            np.float32, burst.n, vectors, np.complex64, (k, burst.n), burst.frames, symbols_a_frame
+            np.float32,
+            burst.n,
+            air.vectors,
+            np.complex64,
+            (air.k, burst.n),
+            burst.frames,
+            symbols_a_frame,
         )
-        self.format, self._pilot_key, self.frames_sent = burst, pilot_key, 0
+        self.format, self._pilot_key, self.frames_sent = burst, air.pilot_key, 0
         self._frames: list[np.ndarray] = []
         self._pilots: dict[int, int] = {}
 
@@ -57,30 +65,17 @@ class _burst_builder(FramedBlock):
         self._frames, self._pilots = [], {}
 
 
-class burst_transmitter(Hier):
+class burst_transmitter(BurstEnd):
     """In: float x n, or scalars without `vectors`. Out: complex baseband, `sps` samples a symbol.
 
     Each `frames_per_burst` frames get a preamble, a header with their numbers and pilot flags, and
     reference symbols. `amplitude` is the RMS. `model` is a model or a frame length, and
-    `format.overhead` is what the burst adds.
+    `format.overhead` is what the burst adds. The settings that both ends need are frames_per_burst,
+    modulation, sps and rolloff; each also takes vectors and pilot_key.
     """
 
-    def __init__(
-        self,
-        model: Any,
-        *,
-        frames_per_burst: int = 16,
-        modulation: str = "qpsk",
-        sps: int = 2,
-        rolloff: float = 0.35,
-        amplitude: float = 0.35,
-        vectors: bool = True,
-        pilot_key: str = "pilot",
-        **options: Any,
-    ) -> None:
-        k, burst = burst_format(type(self).__name__, model, frames_per_burst, modulation, options)
-        taps = pulse(sps, rolloff) * real("amplitude", amplitude, 1e-9, 1e9) * sps**0.5
-        core = _burst_builder(k, burst, vectors, pilot_key)
-        super().__init__(core, gr.sizeof_float * (burst.n if vectors else 1), gr.sizeof_gr_complex)
-        watch_end(self)
-        self.connect(core, filter.interp_fir_filter_ccf(sps, taps.tolist()), self)
+    def __init__(self, model: Any, *, amplitude: float = 0.35, **settings: Any) -> None:
+        air = BurstSettings(type(self).__name__, model, **settings)
+        taps = air.pulse() * real("amplitude", amplitude, 1e-9, 1e9) * air.sps**0.5
+        core = _burst_builder(air)
+        super().__init__(core, core, filter.interp_fir_filter_ccf(air.sps, taps.tolist()))

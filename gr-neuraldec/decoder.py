@@ -1,19 +1,17 @@
 """The decoders that take one frame an item."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from gnuradio import gr
 
 from .stream_decoder import QueuedDecoder
-from .support.adapting import AdaptingDecoding, IsDecoder
-from .support.base import Block, batch_frames, port
+from .support.adapting import AdaptingDecoding
 from .support.coding import status_tags
-from .support.hier import wrapped
 from .support.tags import read_tags, write_tags
 
 
-class decoder(IsDecoder, Block, gr.sync_block):
+class decoder(QueuedDecoder):
     """In: float x n, positive for bit 1. Out: byte x k, or what `output` asks for.
 
     The options are those of `neuraldec.load` and `decode`, and:
@@ -22,52 +20,34 @@ class decoder(IsDecoder, Block, gr.sync_block):
     fading: add a second input, with each symbol's known amplitude.
     """
 
-    def __new__(
-        cls, model: Any, *, status: bool = False, fading: bool = False, **options: Any
-    ) -> Any:
-        name = cls.__name__
-        coding = AdaptingDecoding(name, model, cls._defaults() | options)
-        if coding.model.n % coding.values_an_item:
-            raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole QPSK items")
-        if coding.model.context:  # a frame's bits need the next frame, which a sync block cannot do
-            if fading:
-                raise ValueError("a streaming code takes no fading input: weight its symbols first")
-            return wrapped(QueuedDecoder(coding, status, vectors=True), name)
-        self = super().__new__(cls)
-        self.coding = coding
-        return self
-
-    @classmethod
-    def _defaults(cls) -> dict[str, Any]:
-        return {}
+    DEFAULTS: ClassVar[dict[str, Any]] = {}
 
     def __init__(
         self, model: Any, *, status: bool = False, fading: bool = False, **options: Any
     ) -> None:
-        coding, k, n = self.coding, self.model.k, self.model.n
-        inputs = [port(coding.in_type, n // coding.values_an_item), port(np.float32, n)][
-            : 1 + fading
-        ]
-        super().__init__(
-            inputs, [port(coding.out_type, coding.width)], k, n, batch_frames(self.model)
-        )
-        self.status = status
-        coding.attach(self)
+        coding = AdaptingDecoding(type(self).__name__, model, self.DEFAULTS | options)
+        if coding.model.n % coding.values_an_item:
+            raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole QPSK items")
+        if coding.model.context and fading:
+            raise ValueError("a streaming code takes no fading input: weight its symbols first")
+        super().__init__(coding, status, vectors=True, fading=fading)
+        if not self.holds:
+            self.set_tag_propagation_policy(gr.TPP_ALL_TO_ALL)
 
-    def on_start(self) -> None:
-        self.coding.start()
-
-    def on_stop(self, finished: bool) -> None:
-        self.coding.stop()
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return super().forecast(noutput_items, ninputs) * ninputs
 
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        coding, count = self.coding, min(len(outputs[0]), self._batch)
+        if self.holds:  # a streaming code's frame needs the next, so it goes through the queue
+            return super().process(inputs, outputs)
+        coding, count = self.coding, min(self.batch, *map(len, (*inputs, *outputs)))
         frames = coding.reals(inputs[0][:count]).reshape(count, -1)
         fading = inputs[1][:count].reshape(count, -1) if len(inputs) > 1 else None
         decoded = coding.decode(frames, read_tags(self, count) if coding.learner else [], fading)
         outputs[0].reshape(-1, coding.width)[:count] = decoded.values
         if self.status:
             write_tags(self, status_tags(decoded))
+        self.consume_each(count)
         return count
 
 
@@ -104,6 +84,4 @@ class mind_decoder(decoder):
     gives each update's verdict and losses.
     """
 
-    @classmethod
-    def _defaults(cls) -> dict[str, Any]:
-        return {"adapt": True}
+    DEFAULTS: ClassVar[dict[str, Any]] = {"adapt": True}

@@ -7,10 +7,10 @@ from neuraldec.checks import one_of
 from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
-from .support.base import WORK_DONE
 from .support.coding import load_for
 from .support.queued import QueuedBlock
 from .support.tags import Tag
+from .support.workarounds import WORK_DONE
 
 _WAKE = pmt.intern("wake")
 

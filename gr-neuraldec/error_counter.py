@@ -1,15 +1,18 @@
 import threading
+from operator import attrgetter
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
 from neuraldec.checks import whole
+from neuraldec.evaluation.counts import Counts
 
 from .support.base import Block, port
 
 # The reference waits in its buffer while the other path holds frames, such as a feedback window.
 BUFFER_BITS = 1 << 20
+TOTALS = "bits", "bit_errors", "frames", "frame_errors", "ber", "fer"
 
 
 class error_counter(Block, gr.sync_block):
@@ -20,6 +23,10 @@ class error_counter(Block, gr.sync_block):
     last 10000 such spans. With `trace`, a float comes out for each item: log10 of the BER over
     the last `window` spans, or -8 if they had no error.
     """
+
+    bits, bit_errors, frames, frame_errors, ber, fer = (
+        property(attrgetter(f"counts.{name}")) for name in TOTALS
+    )
 
     def __init__(
         self,
@@ -48,20 +55,8 @@ class error_counter(Block, gr.sync_block):
 
     def reset(self) -> None:
         with self._lock:
-            self.frames = self.bit_errors = self.frame_errors = self._reported_errors = 0
+            self.counts, self._reported_errors = Counts(), 0
             self.history: list[float] = []
-
-    @property
-    def bits(self) -> int:
-        return self.frames * self.k
-
-    @property
-    def ber(self) -> float:
-        return self.bit_errors / max(self.bits, 1)
-
-    @property
-    def fer(self) -> float:
-        return self.frame_errors / max(self.frames, 1)
 
     @property
     def recent_ber(self) -> float:
@@ -71,15 +66,13 @@ class error_counter(Block, gr.sync_block):
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         wrong = np.concatenate([self._partial, (inputs[0] != inputs[1]).ravel()])
         end, place = len(wrong) // self.k * self.k, -len(self._partial)
-        errors, self._partial = wrong[:end].reshape(-1, self.k).sum(axis=1), wrong[end:]
+        errors, self._partial = wrong[:end].reshape(-1, self.k), wrong[end:]
         with self._lock:
             self._trace(outputs, 0)
             while len(errors):
                 due = self.report_every - self.frames % self.report_every
                 part, errors = errors[:due], errors[due:]
-                self.frames += len(part)
-                self.bit_errors += int(part.sum())
-                self.frame_errors += int(np.count_nonzero(part))
+                self.counts = self.counts.plus(Counts.of(part))
                 place += len(part) * self.k
                 if len(part) == due:
                     self._report()
@@ -96,5 +89,4 @@ class error_counter(Block, gr.sync_block):
         )
         del self.history[:-10_000]
         self._reported_errors = self.bit_errors
-        names = "bits", "bit_errors", "frames", "frame_errors", "ber", "fer"
-        self.publish("stats", pmt.to_pmt({name: getattr(self, name) for name in names}))
+        self.publish("stats", pmt.to_pmt({name: getattr(self, name) for name in TOTALS}))

@@ -1,7 +1,6 @@
 """Blocks that put pilot frames into a stream, take them out, and record them."""
 
 import os
-import time
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,9 @@ import pmt
 from gnuradio import gr
 
 from neuraldec.checks import one_of, whole
+from neuraldec.faults import log
 from neuraldec.pilots import PILOT_PERIOD, pilot_bits
+from neuraldec.recording_thread import RecordingThread
 from neuraldec.recordings import PilotWriter
 
 from .support.base import Block, port
@@ -17,8 +18,6 @@ from .support.coding import load_for
 from .support.framed import FramedBlock, frames_a_call
 from .support.framer import Framer
 from .support.tags import Tag, bits_of_pilot, read_tags
-
-FLUSH_SECONDS = 10
 
 
 class _PilotBlock(FramedBlock):
@@ -115,7 +114,8 @@ class pilot_remover(_PilotBlock):
 class pilot_recorder(Block, gr.sync_block):
     """In: float x n, or scalars without `vectors`. Writes the pilot frames to a SigMF recording.
 
-    `neuraldec train MODEL --recording PATH` and `neuraldec federate` read it.
+    `neuraldec train MODEL --recording PATH` and `neuraldec federate` read it. It never holds up its
+    source: a write error is logged and kept in `error`, and pilots that it loses are counted.
     """
 
     def __init__(
@@ -131,9 +131,11 @@ class pilot_recorder(Block, gr.sync_block):
     ) -> None:
         loaded = load_for(type(self).__name__, model, options)
         self._writer = PilotWriter(path, loaded.name, overwrite)
-        self.key, self.seed, self._flushed_at = key, seed, time.monotonic()
+        self.key, self.seed = key, seed
         values = loaded.n if vectors else 1
-        super().__init__([port(np.float32, values)], None, loaded.k, loaded.n)
+        super().__init__(
+            [port(np.float32, values)], None, loaded.k, loaded.n, frames_a_call(values)
+        )
         self._framer = Framer(
             self.n, np.float32, self.faults, ["frame_start"], values_an_item=values
         )
@@ -150,15 +152,20 @@ class pilot_recorder(Block, gr.sync_block):
             except ValueError as error:
                 self.faults.report("bad tag", f"{error}; this one is ignored")
                 continue
-            self._writer.add(frames[tag.offset // self.n], bits)
-        # Rewriting the metadata takes longer as it grows, so it is done ever less often.
-        if time.monotonic() > self._flushed_at + max(FLUSH_SECONDS, self.recorded / 1000):
-            self.on_stop(False)
+            self._thread.add(frames[tag.offset // self.n], bits)
         return len(inputs[0])
+
+    def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        self.guarded(self.process, inputs, outputs)
+        return len(inputs[0])  # whatever happened: a sink that ends takes its source with it
+
+    def _keep_error(self, error: Exception) -> None:
+        self.error = self.error or error
+        log.error("pilot_recorder stopped recording: %s", error)
 
     def on_start(self) -> None:
         self._framer.end()
+        self._thread = RecordingThread(self._writer, self.n, self.faults, self._keep_error)
 
     def on_stop(self, finished: bool) -> None:
-        self._writer.flush()
-        self._flushed_at = time.monotonic()
+        self._thread.close()

@@ -6,7 +6,7 @@ from .support.adapting import AdaptingDecoding, IsDecoder
 from .support.base import batch_frames, port
 from .support.coding import status_tags
 from .support.framer import Framer, scaled_tags
-from .support.hier import HoldingBlock, wrapped
+from .support.queued import HoldingBlock
 from .support.tags import Tag
 
 
@@ -21,14 +21,15 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         start_tag: str | None = None,
         length_tag: str | None = None,
         wait_for_tag: bool = False,
+        fading: bool = False,
     ) -> None:
         self.coding, self.status = coding, status
         k, n = coding.model.k, coding.model.n
         in_length, out_length = (n // coding.values_an_item, coding.width) if vectors else (1, 1)
         self._out_items, in_values = coding.width // out_length, in_length * coding.values_an_item
-        self._most_items = batch_frames(coding.model) * n // in_values
+        self.holds = coding.model.context > 0
         super().__init__(
-            port(coding.in_type, in_length),
+            [port(coding.in_type, in_length), *[port(np.float32, n)] * fading],
             port(coding.out_type, out_length),
             k,
             n,
@@ -58,9 +59,6 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         self.coding.stop()
         if finished:
             self._framer.end()
-
-    def room(self) -> int:
-        return self._most_items
 
     def unfinished(self) -> bool:
         return len(self._held) > self._already_out
@@ -99,8 +97,8 @@ class stream_decoder(QueuedDecoder):
     those of `decoder` and `mind_decoder`.
     """
 
-    def __new__(
-        cls,
+    def __init__(
+        self,
         model: Any,
         *,
         start_tag: str | None = "frame_start",
@@ -108,11 +106,6 @@ class stream_decoder(QueuedDecoder):
         wait_for_tag: bool = False,
         status: bool = False,
         **options: Any,
-    ) -> Any:
-        coding = AdaptingDecoding(cls.__name__, model, options)
-        self = super().__new__(cls if not coding.model.context else QueuedDecoder)
-        QueuedDecoder.__init__(self, coding, status, False, start_tag, length_tag, wait_for_tag)
-        return wrapped(self, cls.__name__) if coding.model.context else self
-
-    def __init__(self, model: Any, **options: Any) -> None:
-        """`__new__` has done the work, since a streaming code needs a hier block instead."""
+    ) -> None:
+        coding = AdaptingDecoding(type(self).__name__, model, options)
+        super().__init__(coding, status, False, start_tag, length_tag, wait_for_tag)

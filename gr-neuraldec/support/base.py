@@ -1,22 +1,16 @@
-"""The defences that every block needs against GNU Radio's Python gateway."""
+"""What every block has: its buffers, its errors and its message ports."""
 
-import ctypes
-import sys
-import threading
 from collections.abc import Callable
-from types import FrameType
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from neuraldec.faults import FaultLog, log
 
-WORK_DONE = -1  # gr.WORK_DONE is not an int, and returning it hangs the flowgraph
-MOST_BUFFER_BYTES = 1 << 24
+from .workarounds import WORK_DONE, KeptAlive, ThreadState, ask_for_buffers
 
-_kept_for_good: set[Any] = set()
+MOST_BUFFER_BYTES = 1 << 24
 
 
 def port(dtype: Any, length: int = 1) -> Any:
@@ -26,23 +20,6 @@ def port(dtype: Any, length: int = 1) -> Any:
 def batch_frames(model: Any) -> int:
     """Frames a call that fill the SIMD lanes and make Python's share of the time small."""
     return max(1, min(max(model.BATCH_SYMBOLS // model.n, 32), MOST_BUFFER_BYTES // (4 * model.n)))
-
-
-class KeptAlive:
-    """C++ does not own a block's Python half, and crashes if that is collected while connected.
-
-    So the flowgraph that connects a block is made to hold it. Where there is no such owner, as
-    inside someone else's hier block, the block lives until the program ends.
-    """
-
-    def keep_alive(self, caller: FrameType | None) -> None:
-        while caller and not isinstance(caller.f_locals.get("self"), gr.hier_block2):
-            caller = caller.f_back
-        owner = caller.f_locals["self"] if caller else None
-        if not isinstance(owner, gr.top_block | KeptAlive):
-            _kept_for_good.add(self)
-        elif owner is not self:
-            vars(owner).setdefault("_neuraldec_blocks", set()).add(self)
 
 
 class Block(KeptAlive):
@@ -58,35 +35,50 @@ class Block(KeptAlive):
     def __getattr__(self, name: str) -> Any:
         return super().__getattr__(name)  # type: ignore[misc]
 
-    def __init__(self, in_sig: Any, out_sig: Any, k: int, n: int, batch: int = 1) -> None:
-        """`batch` is the output items that a call should be able to take."""
+    def __init__(
+        self,
+        in_sig: Any,
+        out_sig: Any,
+        k: int,
+        n: int,
+        batch: int = 1,
+        rate: tuple[int, int] = (1, 1),
+    ) -> None:
+        """`batch` is the output items that a call should take; `rate` is (output, input) items."""
         super().__init__(type(self).__name__, in_sig, out_sig)  # type: ignore[call-arg]
-        self.k, self.n, self._batch = k, n, batch
+        self.k, self.n, self._rate = k, n, rate
         self.error: Exception | None = None
         self.faults = FaultLog(type(self).__name__)
-        self._thread_state: tuple[int, int] | None = None
-        # Buffers are sized from the output multiple before start(), which then drops it to one
-        # so that a lone frame is never held back.
-        self.set_output_multiple(batch)
+        self._thread_state: ThreadState | None = None
+        self._whole_batch = batch
+        self._set_batch(batch)
+
+    def _set_batch(self, batch: int) -> None:
+        self.batch, self.intake = batch, -(-batch * self._rate[1] // self._rate[0])
+        ask_for_buffers(self.gateway, self.intake, batch)
+
+    def set_max_output_buffer(self, *port_and_items: int) -> None:
+        """Shrinks the input's buffer and the work of a call to match, so as to bound latency."""
+        items = port_and_items[-1]
+        self._set_batch(min(self._whole_batch, -(-items // 2)) if items > 0 else self._whole_batch)
+        self.gateway.set_max_output_buffer(*port_and_items)
 
     def to_basic_block(self) -> Any:
-        self.keep_alive(sys._getframe(1))
+        self.keep_alive()
         return self.gateway.to_basic_block()
 
     def start(self) -> bool:
-        # The gateway makes and frees a Python thread state for each call, which maps and unmaps
-        # memory. Holding a reference from start() to stop(), on the block's thread, avoids that.
-        self._thread_state = ctypes.pythonapi.PyGILState_Ensure(), threading.get_ident()
-        self.set_output_multiple(1)
+        self._thread_state = ThreadState()
+        self.set_relative_rate(*self._rate)
         self.guarded(self.on_start)
         return True
 
     def stop(self) -> bool:
         self.guarded(self.on_stop, self.detail().done())
-        self.set_output_multiple(self._batch)
+        ask_for_buffers(self.gateway, self.intake, 0)  # for the next start
         held, self._thread_state = self._thread_state, None
-        if held and held[1] == threading.get_ident():
-            ctypes.pythonapi.PyGILState_Release(held[0])
+        if held:
+            held.release()
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .base import port
 from .framer import Framer
-from .hier import HoldingBlock
+from .queued import HoldingBlock
 from .tags import Tag
 
 
@@ -26,16 +26,12 @@ class FramedBlock(HoldingBlock):
     ) -> None:
         """`sizes` is (k, n); a call should take `frames` frames, each giving `out_items`."""
         values = length if vectors else 1
-        self._most_items = frames * length // values
         rate = out_items, length // values
         super().__init__(port(dtype, values), out_sig, *sizes, frames * out_items, rate)
         self.framer = Framer(length, dtype, self.faults, values_an_item=values, **framing)
 
     def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
         raise NotImplementedError
-
-    def room(self) -> int:
-        return self._most_items
 
     def take(self, items: np.ndarray, tags: list[Tag]) -> None:
         frames, tags = self.framer.push(items.ravel(), tags)

@@ -7,7 +7,7 @@ import pmt
 
 from neuraldec.faults import FaultLog
 
-from .tags import Tag, integer_of
+from .tags import Tag, integer_of, tags_between
 
 
 class Framer:
@@ -30,56 +30,69 @@ class Framer:
     ) -> None:
         self.length, self._faults, self._pad, self._wait = length, faults, pad, wait
         self._start_keys, self.length_key, self._scale = start_keys, length_key, values_an_item
-        self._held: np.ndarray = np.empty(0, dtype)
+        self._held: np.ndarray = np.empty(0, dtype)  # the start of a frame
         self._held_tags: list[Tag] = []
-        self._packet_end: int | None = None
+        self._packet_end: int | None = None  # in values, from the start of the next push
         self._waiting = wait
+        self._done: list[np.ndarray] = []
+        self._done_tags: list[Tag] = []
+        self._done_values = 0
 
     def push(self, values: np.ndarray, tags: list[Tag]) -> tuple[np.ndarray, list[Tag]]:
         """Whole frames, and their tags, whose offsets count values from the first frame's start."""
-        held = len(self._held)
-        values = np.concatenate([self._held, values]) if held else values
-        tags = self._held_tags + [tag.at(tag.offset * self._scale + held) for tag in tags]
-        cuts = self._cuts(tags[len(self._held_tags) :], len(values))
-        pieces, kept, begin, out, next_tag = [], [], 0, 0, 0
-        for end, closed in [*((cut, True) for cut in cuts), (len(values), False)]:
-            whole = 0 if self._waiting else (end - begin) // self.length * self.length
-            piece = values[begin : begin + whole]
-            if closed and (extra := end - begin - whole) and not self._waiting:
-                fate = "padded with zeros" if self._pad else "dropped"
-                self._faults.report(
-                    "partial", f"a partial frame, {extra} of {self.length}, was {fate}"
-                )
-                piece = np.pad(values[begin:end], (0, self.length - extra)) if self._pad else piece
-            stop = end if closed or self._waiting else begin + whole
-            while next_tag < len(tags) and tags[next_tag].offset < stop:
-                if (offset := tags[next_tag].offset - begin) < len(piece):
-                    kept.append(tags[next_tag].at(out + offset))
-                next_tag += 1
-            pieces.append(piece)
-            begin, out, self._waiting = stop, out + len(piece), self._waiting and not closed
-        self._held = values[begin:].copy()
-        self._held_tags = [tag.at(tag.offset - begin) for tag in tags[next_tag:]]
-        if self._packet_end is not None:
-            self._packet_end -= begin
-        return (pieces[0] if len(pieces) == 1 else np.concatenate(pieces)).reshape(
-            -1, self.length
-        ), kept
+        tags = [tag.at(tag.offset * self._scale) for tag in tags]
+        begin = 0
+        for cut in self._cuts(tags, len(values)):
+            self._add(values[begin:cut], tags_between(tags, begin, cut))
+            self._start_afresh()
+            begin = cut
+        self._add(values[begin:], tags_between(tags, begin, len(values)))
+        return self._collect()
 
     def _cuts(self, tags: list[Tag], count: int) -> list[int]:
-        cuts = set()
-        for tag in tags:
-            if tag.key in self._start_keys or tag.key == self.length_key:
-                cuts.add(tag.offset)
-            if tag.key == self.length_key:
-                if self._packet_end is not None and self._packet_end < tag.offset:
-                    cuts.add(self._packet_end)
-                size = integer_of(tag.value)
-                self._packet_end = tag.offset + size * self._scale if size and size > 0 else None
+        """Where a frame must start: at the tags that say so, and after each packet."""
+        cuts = {tag.offset for tag in tags if tag.key in (*self._start_keys, self.length_key)}
+        for tag in (tag for tag in tags if tag.key == self.length_key):
+            if self._packet_end is not None and self._packet_end < tag.offset:
+                cuts.add(self._packet_end)
+            size = integer_of(tag.value)
+            self._packet_end = tag.offset + size * self._scale if size and size > 0 else None
         if self._packet_end is not None and self._packet_end <= count:
             cuts.add(self._packet_end)
             self._packet_end = None
+        elif self._packet_end is not None:
+            self._packet_end -= count
         return sorted(cuts)
+
+    def _add(self, values: np.ndarray, tags: list[Tag]) -> None:
+        """Goes on from what is held, and holds what does not fill a frame."""
+        if self._waiting:
+            return
+        if held := len(self._held):
+            values = np.concatenate([self._held, values])
+            tags = self._held_tags + [tag.at(tag.offset + held) for tag in tags]
+        whole = len(values) // self.length * self.length
+        self._finish(values[:whole], tags_between(tags, 0, whole))
+        self._held, self._held_tags = values[whole:].copy(), tags_between(tags, whole, len(values))
+
+    def _start_afresh(self) -> None:
+        if held := len(self._held):
+            fate = "padded with zeros" if self._pad else "dropped"
+            self._faults.report("partial", f"a partial frame, {held} of {self.length}, was {fate}")
+            if self._pad:
+                self._finish(np.pad(self._held, (0, self.length - held)), self._held_tags)
+        self._held, self._held_tags, self._waiting = self._held[:0], [], False
+
+    def _finish(self, frames: np.ndarray, tags: list[Tag]) -> None:
+        if len(frames):
+            self._done.append(frames)
+            self._done_tags += [tag.at(tag.offset + self._done_values) for tag in tags]
+            self._done_values += len(frames)
+
+    def _collect(self) -> tuple[np.ndarray, list[Tag]]:
+        done, tags = self._done or [self._held[:0]], self._done_tags
+        self._done, self._done_tags, self._done_values = [], [], 0
+        return (done[0] if len(done) == 1 else np.concatenate(done)).reshape(-1, self.length), tags
 
     def frames_in(self, items: int) -> int:
         """How many frames a packet of this many items gives."""

@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from .base import Block
 from .tags import Tag, read_tags, write_tags
+from .workarounds import EndWatcher
 
 
 class QueuedBlock(Block, gr.basic_block):
@@ -20,9 +21,9 @@ class QueuedBlock(Block, gr.basic_block):
     def __init__(
         self, in_sig: Any, out_sig: Any, k: int, n: int, batch: int, rate: tuple[int, int]
     ) -> None:
-        """`rate` is (output items, input items)."""
-        super().__init__([in_sig], [out_sig], k, n, batch)
-        self.set_relative_rate(*rate)
+        super().__init__(
+            in_sig if isinstance(in_sig, list) else [in_sig], [out_sig], k, n, batch, rate
+        )
         self.set_tag_propagation_policy(gr.TPP_DONT)  # the scheduler would round them wrongly
         self._queue: deque[tuple[np.ndarray, Sequence[Tag]]] = deque()
 
@@ -36,7 +37,7 @@ class QueuedBlock(Block, gr.basic_block):
 
     def room(self) -> int:
         """How many input items `take` will accept now."""
-        return 1 << 30
+        return 2 * self.intake
 
     def unfinished(self) -> bool:
         """Whether to be called without input, and so to outlive the end of the input."""
@@ -74,3 +75,31 @@ class QueuedBlock(Block, gr.basic_block):
                 self._queue.appendleft((items[count:], later))
             done += count
         return done
+
+
+class HoldingBlock(QueuedBlock):
+    """If it `holds` frames until later ones come, it gives `release`, for when none will."""
+
+    holds = False
+    _watcher: EndWatcher | None = None
+    _seen_end = False
+
+    def release(self) -> None:
+        """Emits whatever is held."""
+        raise NotImplementedError
+
+    def to_basic_block(self) -> Any:
+        self.keep_alive()
+        if self.holds and not self._watcher:
+            self._watcher = EndWatcher(self)
+        return (self._watcher.pair if self._watcher else self.gateway).to_basic_block()
+
+    def on_start(self) -> None:
+        super().on_start()
+        self._seen_end = False
+
+    def idle(self) -> None:
+        # The input was counted before this call, so only the next call knows that none is left.
+        if self._seen_end:
+            self.release()
+        self._seen_end = bool(self._watcher and self._watcher.ended.wait(0.002))

@@ -1,5 +1,6 @@
 """Stream tags, placed relative to the items in hand."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -17,6 +18,12 @@ class Tag(NamedTuple):
 
     def at(self, offset: int) -> "Tag":
         return Tag(offset, *self[1:])
+
+
+def tags_between(tags: list[Tag], begin: int, end: int) -> list[Tag]:
+    """Of tags that are in order; their offsets then count from `begin`."""
+    first, last = (bisect_left(tags, place, key=lambda tag: tag.offset) for place in (begin, end))
+    return [tag.at(tag.offset - begin) for tag in tags[first:last]]
 
 
 def read_tags(block: Any, count: int) -> list[Tag]:

@@ -32,8 +32,11 @@ class PilotWriter:
     def add(self, symbols: np.ndarray, bits: np.ndarray) -> None:
         if 4 * (self._symbols + len(symbols)) > MOST_BYTES:
             raise ValueError(f"the recording has reached its limit of {MOST_BYTES >> 30} GB")
-        with open(self.data_path, "ab" if self.annotations else "wb") as stream:
-            stream.write(symbols.astype("<f4").tobytes())
+        with open(self.data_path, "ab" if self.annotations else "wb", buffering=0) as stream:
+            data = symbols.astype("<f4").tobytes()
+            if stream.write(data) != len(data):
+                stream.truncate(4 * self._symbols)  # what came before stays readable
+                raise OSError(f"{self.data_path} takes no more: is the disk full?")
         where = {"core:sample_start": self._symbols, "core:sample_count": len(symbols)}
         self.annotations.append(
             where | {"core:label": "pilot", _BITS_KEY: np.packbits(bits).tobytes().hex()}
@@ -41,20 +44,19 @@ class PilotWriter:
         self._symbols += len(symbols)
 
     def flush(self) -> None:
-        from sigmf import SigMFFile
-
+        """Plain JSON, since Debian does not package sigmf and a CMake install must record too."""
         if not self.annotations:
             return
         described = {
             "core:datatype": "rf32_le",
+            "core:version": "1.2.0",
             "core:description": "Soft symbols of received pilot frames; positive is bit 1",
             "core:extensions": [{"name": "neuraldec", "version": "1.0.0", "optional": True}],
             "neuraldec:model": self.model,
         }
         sections = {"captures": [{"core:sample_start": 0}], "annotations": self.annotations}
-        recording = SigMFFile({"global": described} | sections)
         with replacing(self.meta_path) as stream:
-            stream.write(recording.dumps(pretty=False).encode())
+            stream.write(json.dumps({"global": described} | sections).encode())
 
 
 def read_pilots(path: str | os.PathLike[str], k: int, n: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,3 +1,7 @@
+import resource
+import sys
+import threading
+
 import numpy as np
 import pmt
 import pytest
@@ -7,7 +11,7 @@ from gnuradio import neuraldec as nd
 
 from flowgraphs import finish, keyed, post, run, running, source, tag
 from helpers import transmit, wait_until
-from neuraldec import load
+from neuraldec import load, recording_thread
 from neuraldec.pilots import pilot_bits
 from neuraldec.recordings import read_pilots
 
@@ -115,3 +119,49 @@ def test_recorded_pilots_are_valid_sigmf(tmp_path):
     symbols, bits = read_pilots(tmp_path / "r", 100, 200)
     assert np.array_equal(symbols, y[[2, 7]])
     assert np.array_equal(bits, [pilot_bits(0, 100), pilot_bits(1, 100)])
+
+
+def record_beside_a_sink(recorder, frames=3000):
+    y, top, sink = transmit(load(MIND), frames, 4)[1], gr.top_block(), blocks.null_sink(800)
+    feed = source(y, [tag(i, "pilot", i) for i in range(0, frames, 10)])
+    top.connect(feed, recorder), top.connect(feed, sink)
+    top.start(50)
+    wait_until(lambda: sink.nitems_read(0) == frames)
+    return top
+
+
+def test_recording_needs_no_sigmf(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "sigmf", None)
+        finish(record_beside_a_sink(nd.pilot_recorder(MIND, tmp_path / "r")))
+    assert len(read_pilots(tmp_path / "r", 100, 200)[0]) == 300
+
+
+def test_a_full_disk_ends_the_recording_but_not_the_receiver(tmp_path, caplog):
+    recorder, limits = (
+        nd.pilot_recorder(MIND, tmp_path / "r"),
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+    )
+    add = recorder._writer.add
+
+    def add_to_a_small_disk(*pilot):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (800 * 20 + 100, limits[1]))
+        try:
+            add(*pilot)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+    recorder._writer.add = add_to_a_small_disk
+    finish(record_beside_a_sink(recorder))
+    assert "disk full" in str(recorder.error) and "stopped recording" in caplog.text
+    assert len(read_pilots(tmp_path / "r", 100, 200)[0]) == recorder.recorded == 20
+
+
+def test_a_disk_that_hangs_holds_up_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(recording_thread, "MOST_WAITING_SYMBOLS", 2000)
+    monkeypatch.setattr(recording_thread, "STOP_SECONDS", 0.2)
+    recorder, never = nd.pilot_recorder(MIND, tmp_path / "r"), threading.Event()
+    recorder._writer.add = lambda *pilot: never.wait(60)
+    finish(record_beside_a_sink(recorder), 30)
+    never.set()
+    assert recorder.faults.counts["unrecorded"] > 250 and "does not answer" in str(recorder.error)

@@ -104,3 +104,8 @@ def test_memory_stays_flat_over_a_billion_symbols():
 
 def test_the_install_brings_no_gnuradio_init():
     assert not (Path(nd.__file__).parent.parent / "__init__.py").exists()
+
+
+@pytest.mark.parametrize("block", [nd.trellis_decoder, nd.stream_decoder])
+def test_a_streaming_codes_decoder_is_of_the_class_that_was_asked_for(block):
+    assert type(block("trellis-ccsds-k7", termination="streaming")) is block

@@ -1,9 +1,13 @@
 """Every family, with odd buffer sizes, lock/unlock and stop/start. `make soak` is longer."""
 
+import ctypes
+import gc
 import os
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -11,7 +15,7 @@ from gnuradio import neuraldec as nd
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 
 from flowgraphs import finish, running
-from helpers import resident_mb, wait_until
+from helpers import wait_until
 
 SECONDS = float(os.environ.get("NEURALDEC_SOAK_SECONDS", 12))
 
@@ -93,43 +97,66 @@ class Ends(gr.sync_block):
         return len(part)
 
 
-def soak(name, deadline):
+class Soak:
     """Restarts in mid-stream, which empties GNU Radio's buffers. What follows must arrive whole."""
-    rng, (frames, make) = np.random.default_rng(list(name.encode())), CHAINS[name]
-    k, chain = make()
-    top, feed, sink, passes = gr.top_block(), Ends(True), Ends(False), 0
-    top.connect(feed, *chain, sink)
-    with running(top):
-        while passes < 4 or time.monotonic() < deadline:
-            assert feed.started.wait(60) and sink.started.wait(60)
-            wanted = rng.integers(0, 2, frames * k, np.uint8).tobytes()
-            feed.bits.extend(wanted + bytes(20 * k))  # more frames push out those held back
-            wait_until(lambda: wanted in sink.bits, 100)  # noqa: B023
-            assert sink.bits.find(wanted) % k == 0, name
-            feed.bits.extend(wanted)
-            time.sleep(rng.random() * 0.03)
-            feed.started.clear(), sink.started.clear()
-            if passes % 2:
-                top.stop()
-                finish(top)
-                top.start(int(rng.choice([997, 4096, 30_011, 10**7])))
-            else:
-                top.lock()
-                top.unlock()
-            passes += 1
-    assert not any(getattr(block, "error", None) for block in chain), name
-    return passes
+
+    def __init__(self, name):
+        self.name, self.rng, self.passes = name, np.random.default_rng(list(name.encode())), 0
+        self.frames, make = CHAINS[name]
+        self.k, self.chain = make()
+        self.top, self.feed, self.sink = gr.top_block(), Ends(True), Ends(False)
+        self.top.connect(self.feed, *self.chain, self.sink)
+
+    def send(self):
+        assert self.feed.started.wait(60) and self.sink.started.wait(60)
+        wanted = self.rng.integers(0, 2, self.frames * self.k, np.uint8).tobytes()
+        self.feed.bits.extend(wanted + bytes(20 * self.k))  # more frames push out those held back
+        wait_until(lambda: wanted in self.sink.bits, 100)
+        assert self.sink.bits.find(wanted) % self.k == 0, self.name
+        return wanted
+
+    def restart(self):
+        self.feed.started.clear(), self.sink.started.clear()
+        if self.passes % 2:
+            self.top.stop()
+            finish(self.top)
+            self.top.start(int(self.rng.choice([997, 4096, 30_011, 10**7])))
+        else:
+            self.top.lock()
+            self.top.unlock()
+        self.passes += 1
+
+    def go_on(self, deadline):
+        least = self.passes + 2
+        self.feed.started.clear(), self.sink.started.clear()
+        with running(self.top):
+            while self.passes < least or time.monotonic() < deadline:
+                self.feed.bits.extend(self.send())
+                time.sleep(self.rng.random() * 0.03)
+                self.restart()
+            self.send()
+        assert not any(getattr(block, "error", None) for block in self.chain), self.name
+
+
+def held_mb():
+    """What is allocated and not freed. The resident size also counts what malloc keeps spare."""
+
+    class Heap(ctypes.Structure):
+        _fields_ = [(name, ctypes.c_size_t) for name in (*"abcd", "mapped", *"ef", "used", *"gh")]
+
+    gc.collect()
+    mallinfo = ctypes.CDLL(None).mallinfo2
+    mallinfo.restype, python_objects = Heap, 64 * sys.getallocatedblocks()
+    return (mallinfo().used + mallinfo().mapped + python_objects) / 2**20
 
 
 def test_no_hang_no_lost_frame_and_flat_memory():
-    began = time.monotonic()
+    soaks, memory, buffers = [Soak(name) for name in CHAINS], [], []
     with ThreadPoolExecutor(len(CHAINS)) as pool:
-        results = [pool.submit(soak, name, began + SECONDS) for name in CHAINS]
-        memory = []
-        while not all(result.done() for result in results):
-            time.sleep(0.2)
-            memory.append(resident_mb())
-    print({name: result.result() for name, result in zip(CHAINS, results, strict=True)}, "passes")
-    middle, late = (max(part) for part in np.array_split(memory, 3)[1:])
-    print(f"{middle:.0f} MB in the middle third, and {late:.0f} MB in the last")
-    assert late < middle + 60
+        for share in (1 / 3, 2 / 3):  # the first warms every cache
+            list(pool.map(Soak.go_on, soaks, repeat(time.monotonic() + share * SECONDS)))
+            memory.append(held_mb())
+            buffers.append(gr.buffer_ncurrently_allocated())
+    print({soak.name: soak.passes for soak in soaks}, f"passes; {np.round(memory, 1)} MB")
+    assert memory[1] < memory[0] + 3
+    assert buffers[1] <= buffers[0]
