@@ -20,6 +20,7 @@ from .deepcode_decoder import deepcode_decoder
 from .deepcode_encoder import deepcode_encoder
 from .encoder import encoder, turboae_encoder
 from .error_counter import error_counter
+from .error_plot import error_plot
 from .pdu import pdu_decoder, pdu_encoder
 from .pilots import pilot_inserter, pilot_recorder, pilot_remover
 from .running import run_until_done
@@ -37,6 +38,7 @@ __all__ = [
     "deepturbo_decoder",
     "encoder",
     "error_counter",
+    "error_plot",
     "grc",
     "hyper_bp_decoder",
     "load",

@@ -4,7 +4,13 @@ import os
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from neuraldec import Model
+from neuraldec.families import FAMILIES, OPTIONS
+from neuraldec.runtime.core.loading import BASELINES
+
 from .support.coding import load_for
+
+_BAD_MODEL = ValueError, TypeError, OSError, ImportError
 
 
 class Sizes(NamedTuple):
@@ -13,11 +19,73 @@ class Sizes(NamedTuple):
     codeword: int  # n before puncturing
 
 
-def sizes(block: str, source: str, **options: Any) -> Sizes:
-    """Raises what the block itself would for this model, so that GRC shows it in red."""
-    files = (path for path in (source, options.get("code")) if isinstance(path, str))
+class _AnySize(int):
+    """Fits any port, so that the cause is not buried under an error for each connection."""
+
+    def __rmul__(self, _: Any) -> int:
+        return self
+
+    def __floordiv__(self, _: Any) -> int:
+        return self
+
+    def __ne__(self, _: object) -> bool:
+        return False
+
+
+def sizes(block: str, source: Any, **options: Any) -> Sizes:
+    """Raises what the block itself would for this model."""
+    model = _loaded(block, source, options)
+    return Sizes(model.k, model.n, model.code.n)
+
+
+def check(block: str, fields: dict[str, Any]) -> str:
+    """The type of a hidden parameter, for which GRC shows an exception in one line with its cause.
+
+    `fields` are the values of an entry's parameters.
+    """
+    _loaded(block, *_chosen(fields))
+    return "raw"
+
+
+def sizes_from(block: str, fields: dict[str, Any]) -> Sizes:
+    try:
+        source, options = _chosen(fields)
+        return sizes(block, source, **options)
+    except _BAD_MODEL:
+        return Sizes(
+            *[_AnySize(1)] * 3
+        )  # `check` says why, and a port would add its whole expression
+
+
+def takes(option: str, fields: dict[str, Any]) -> bool:
+    """Whether to show the option's field. While the model does not load, any may be the cure."""
+    try:
+        source, options = _chosen(fields)
+        family = source if source in BASELINES else _loaded("decoder", source, {}).family
+    except _BAD_MODEL:
+        return True
+    return option in options or option in FAMILIES[family].options
+
+
+def _chosen(fields: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The model and the options that the entry's `make` passes on."""
+    choice = fields["model"]
+    source = {"file": fields["model_file"], "variable": fields["model_variable"]}.get(
+        choice, choice
+    )
+    unset = {"iterations": 0, "code": fields["code"] if source not in BASELINES else ""}
+    options = {
+        name: fields[name]
+        for name, option in OPTIONS.items()
+        if fields.get(name) not in (None, "", "None", unset.get(name, option.default))
+    }
+    return source, dict(**options, **(fields["options"] or {}))
+
+
+def _loaded(block: str, source: Any, options: dict[str, Any]) -> Model:
+    files = (path for path in (source, options.get("code")) if isinstance(path, str | os.PathLike))
     stamps = tuple(os.path.getmtime(path) for path in files if os.path.exists(path))
-    return _sizes(block, source, _Frozen(options), stamps)
+    return _cached(block, source, _Frozen(options), stamps)
 
 
 class _Frozen(dict[str, Any]):
@@ -25,7 +93,6 @@ class _Frozen(dict[str, Any]):
         return hash(repr(self))
 
 
-@lru_cache(maxsize=64)
-def _sizes(block: str, source: str, options: _Frozen, stamps: tuple[float, ...]) -> Sizes:
-    model = load_for(block, source, dict(options))
-    return Sizes(model.k, model.n, model.code.n)
+@lru_cache(maxsize=32)
+def _cached(block: str, source: Any, options: _Frozen, stamps: tuple[float, ...]) -> Model:
+    return load_for(block, source, dict(options))

@@ -1,30 +1,8 @@
 """GRC entries of the encoders and decoders, in their frame, stream and PDU forms."""
 
-from parts import ModelChoice, Parameter, Yaml, choice, entry, message, parameter, port, switch
+from model_choice import SOURCE, ModelChoice
+from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
 
-ITERATIONS = parameter(
-    "iterations",
-    "Iterations",
-    "int",
-    0,
-    "The most iterations; 0 takes the model's own.",
-    argument="iterations=${iterations} or None",
-)
-FINISH = switch(
-    "finish",
-    "Finish",
-    False,
-    "Ordered-statistics decoding of unresolved frames, for short block codes.",
-    hide="${ 'none' if finish else 'part' }",
-)
-ORDER = parameter(
-    "order",
-    "Finish order",
-    "raw",
-    None,
-    "Bits that the finish may flip, 0 to 4; None picks by the code's length.",
-    hide="${ 'part' if finish else 'all' }",
-)
 INVERT = switch("invert", "Invert", False, "Positive means bit 0.")
 STATUS = switch(
     "status", "Status", False, "Mark each frame with syndrome_ok, iterations and snr_db."
@@ -79,7 +57,7 @@ CONTROL_HELP = (
     "The control port takes reset, freeze, unfreeze and (save . path). The report port gives each "
     "update's verdict and its loss on held-out pilots."
 )
-SET_MODEL = "set_model(${ model_file if str(model) == 'file' else repr(str(model)) })"
+SET_MODEL = f"set_model({SOURCE})"
 IN_TYPE = "${ 'float' if modulation == 'real' else 'complex' }"
 OUT_TYPE = "${ 'float' if output == 'llr' else 'byte' }"
 
@@ -112,14 +90,12 @@ def _decoding(codeword: bool) -> list[Parameter]:
             "Bits come one a byte.",
         ),
         INVERT,
-        switch("early_stop", "Early stop", True, "Stop iterating on a frame once it is decoded."),
-        parameter("threads", "Threads", "int", 1, "Cores to decode on.", category="Advanced"),
         SHOW_PORTS,
     ]
 
 
-def _decoder(name: str, label: str, default: str, summary: str, *tuning: Parameter) -> Yaml:
-    model, adapts = ModelChoice(name, default, tuning), name == "mind_decoder"
+def _decoder(name: str, label: str, default: str, summary: str, codeword: bool = False) -> Yaml:
+    model, adapts = ModelChoice(name, default, decodes=True), name == "mind_decoder"
     width = f"{model.size('codeword')} if output == 'codeword' else {model.size('k')}"
     inputs = [
         port(IN_TYPE, f"{model.size('n')} // (2 if modulation == 'qpsk' else 1)"),
@@ -130,7 +106,7 @@ def _decoder(name: str, label: str, default: str, summary: str, *tuning: Paramet
         label,
         "Decoders",
         f"In: one frame of n soft symbols an item. Out: its k bits.\n\n{summary}",
-        [*([ADAPT, *ADAPTING] if adapts else []), *_decoding(FINISH in tuning), STATUS, FADING],
+        [*([ADAPT, *ADAPTING] if adapts else []), *_decoding(codeword), STATUS, FADING],
         [*inputs, *[message("control")] * adapts, MODEL_PORT],
         [port(OUT_TYPE, width), *[message("report")] * adapts],
         model,
@@ -146,10 +122,10 @@ def _encoder(name: str, label: str, default: str) -> Yaml:
 
 
 def _any_model() -> list[Yaml]:
-    default, tuning = "nnms-wimax-576-432", (ITERATIONS, FINISH, ORDER)
+    default = "nnms-wimax-576-432"
     plain, tuned = (
         ModelChoice("stream_encoder", default),
-        ModelChoice("stream_decoder", default, tuning),
+        ModelChoice("stream_decoder", default, decodes=True),
     )
     adapt = parameter(
         "adapt", "Adapt", "raw", None, "Learn from pilots; None does so for MIND models only."
@@ -170,7 +146,7 @@ def _any_model() -> list[Yaml]:
             "In: bits, one a byte. Out: n symbols for every k bits. It stands in the place of "
             "the FEC Extended Encoder and a BPSK mapper.",
             [*TAGS, INVERT, SHOW_PORTS],
-            [port("byte", plain.one()), MODEL_PORT],
+            [port("byte"), MODEL_PORT],
             [port("float")],
             plain,
             [SET_MODEL],
@@ -182,7 +158,7 @@ def _any_model() -> list[Yaml]:
             "In: soft symbols. Out: k bits for every n. It runs any model, in the place of the "
             f"FEC Extended Decoder.\n\n{CONTROL_HELP}",
             [*_decoding(True), *TAGS, wait, STATUS, *adapting],
-            [port(IN_TYPE, tuned.one()), message("control"), MODEL_PORT],
+            [port(IN_TYPE), message("control"), MODEL_PORT],
             [port(OUT_TYPE), message("report")],
             tuned,
             callbacks,
@@ -214,13 +190,6 @@ def _any_model() -> list[Yaml]:
     ]
 
 
-_STAGES = choice(
-    "decoder",
-    "Stages",
-    {"neural": "Neural", "trellis": "Exact trellis (not neural)"},
-    "What decodes the learned code.",
-)
-
 CODING_ENTRIES = [
     _encoder("encoder", "Neural Encoder", "nnms-wimax-576-432"),
     _encoder("turboae_encoder", "TurboAE Encoder", "turboae-continuous"),
@@ -230,49 +199,39 @@ CODING_ENTRIES = [
         "nnms-wimax-576-432",
         "Min-sum with learned scales or offsets, for LDPC, BCH, polar and your own codes. The "
         "fastest decoder here.",
-        ITERATIONS,
-        FINISH,
-        ORDER,
+        codeword=True,
     ),
     _decoder(
         "hyper_bp_decoder",
         "Hyper-BP Decoder",
         "hyperbp-bch-63-51",
         "Belief propagation with learned weights, and a hypernetwork at the variable nodes.",
-        ITERATIONS,
-        FINISH,
-        ORDER,
+        codeword=True,
     ),
     _decoder(
         "nrsc_decoder",
         "N-RSC Decoder",
         "nrsc-757",
-        "A bidirectional GRU that decodes a convolutional code. Set any block length with "
-        "{'k': ...}.",
+        "A bidirectional GRU that decodes a convolutional code, of any block length.",
     ),
     _decoder(
         "trellis_decoder",
         "Learned Trellis Decoder",
         "trellis-ccsds-k7",
         "Viterbi or LTE turbo decoding with a learned symbol metric that survives impulsive noise. "
-        "Options such as {'polys': [109, 79], 'k': 1024, 'termination': 'streaming'} follow "
-        "gr-fec.",
-        ITERATIONS,
+        "The Code tab follows gr-fec.",
     ),
     _decoder(
         "deepturbo_decoder",
         "DeepTurbo Decoder",
         "deepturbo-757",
         "A turbo decoder whose stages are GRUs.",
-        ITERATIONS,
     ),
     _decoder(
         "turboae_decoder",
         "TurboAE Decoder",
         "turboae-continuous",
         "Decodes the learned code of a TurboAE Encoder with the same model.",
-        ITERATIONS,
-        _STAGES,
     ),
     _decoder(
         "mind_decoder",

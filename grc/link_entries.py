@@ -1,7 +1,8 @@
 """GRC entries of the feedback pair, the burst pair and the pilot blocks."""
 
 from coding_entries import OUT_TYPE, OUTPUTS, PILOT_KEY
-from parts import ModelChoice, Yaml, choice, entry, parameter, port, switch
+from model_choice import ModelChoice
+from parts import Yaml, choice, entry, parameter, port, switch
 
 from neuraldec.feedback import DEFAULT_ENDPOINT
 
@@ -11,7 +12,7 @@ SEED = parameter("seed", "Seed", "int", 0, "Of the pilot sequence; both ends nee
 
 
 def _frame_port(dtype: str, model: ModelChoice, size: str) -> Yaml:
-    return port(dtype, f"{model.size(size)} if vectors else {model.one()}")
+    return port(dtype, f"{model.size(size)} if vectors else 1")
 
 
 def _feedback() -> list[Yaml]:
@@ -65,7 +66,7 @@ def _feedback() -> list[Yaml]:
                     "Zeros after each round at first; it adds more if the path holds samples back.",
                 ),
             ],
-            [port("byte", model.one())],
+            [port("byte")],
             [port("float")],
             model,
             asserts=["1 <= window <= 8192", "timeout >= 0.3"],
@@ -92,9 +93,9 @@ def _feedback() -> list[Yaml]:
                     "stop_at_end", "Stop at the end", True, "Finish when the encoder's input does."
                 ),
             ],
-            [port("float", model.one())],
+            [port("float")],
             [port(OUT_TYPE)],
-            model,
+            ModelChoice("deepcode_decoder", "deepcode-0db", decodes=True),
             asserts=["timeout >= 0.3"],
         ),
     ]

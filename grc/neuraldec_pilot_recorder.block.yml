@@ -7,18 +7,18 @@ templates:
   imports: from gnuradio import neuraldec
   make: |-
     neuraldec.pilot_recorder(
-        ${ model_file if str(model) == 'file' else repr(str(model)) },
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
         path=${path},
         overwrite=${overwrite},
         seed=${seed},
         key=${key},
         vectors=${vectors},
-        ${ 'code=%s or None, ' % code if str(model) in ['minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: []
 parameters:
 - id: model
   label: Model
-  dtype: enum
+  dtype: string
   default: mind-757
   hide: none
   options: [deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
@@ -30,7 +30,7 @@ parameters:
     nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
     nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
     shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
-    turboae-half, minsum, bp, viterbi, bcjr, turbo, maxlog, file]
+    turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file, variable]
   option_labels: [deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
     dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
     hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
@@ -40,20 +40,47 @@ parameters:
     nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
     nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
     shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
-    turboae-half, minsum (classical), bp (classical), viterbi (classical), bcjr (classical), turbo (classical),
-    maxlog (classical), From a file]
-  option_attributes:
-    k: [100, 100, 100, 100, 106, 45, 432, 45, 80, 16, 45, 51, 64, 48, 100, 100, 51, 48, 100, 60, 70, 80,
-      24, 106, 16, 36, 45, 51, 64, 64, 86, 96, 32, 48, 288, 432, 45, 64, 48, 100, 100, 100, 106, 45, 432,
-      45, 40, 2048, 100, 100, 100, 100, 0, 0, 0, 0, 0, 0, 0]
-    n: [300, 300, 300, 300, 127, 63, 576, 63, 121, 31, 63, 63, 128, 64, 200, 300, 63, 64, 300, 121, 121,
-      121, 49, 127, 31, 63, 63, 63, 128, 128, 128, 128, 64, 64, 576, 576, 63, 128, 64, 200, 200, 200,
-      127, 63, 576, 63, 132, 4108, 300, 300, 300, 200, 0, 0, 0, 0, 0, 0, 0]
+    turboae-half, minsum (classical), tuned-minsum (classical), bp (classical), viterbi (classical), bcjr
+      (classical), turbo (classical), maxlog (classical), From a file, From an expression]
 - {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
     else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if model in [''minsum'', ''bp'',
-    ''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else ''all'' }'}
+- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }'}
+- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
+    == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
+    ''maxlog''] else ''all'' }'}
+- id: message
+  label: Message bits
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  options: [None, first, last, gr-fec]
+  option_labels: [The model's own, first, last, gr-fec]
+  category: Code
+- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- {id: lift, label: Lift, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
+- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
+- id: termination
+  label: Termination
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
+    }
+  options: [None, terminated, truncated, tailbiting, streaming]
+  option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
+  category: Code
+- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
+- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''pilot_inserter'', vars()) if ''neuraldec''
+    in vars() else ''raw'' }', default: '', hide: all}
 - {id: path, label: Recording, dtype: file_save, default: '', hide: none}
 - id: overwrite
   label: Overwrite
@@ -72,30 +99,56 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 inputs:
-- {domain: stream, dtype: float, vlen: '${ (int(model.n) if int(model.n) and not options and ''neuraldec''
-    not in globals() else neuraldec.grc.sizes(''pilot_inserter'', model_file if model == ''file'' else
-    str(model), **dict(dict(code=code or None) if model in [''minsum'', ''bp'', ''viterbi'', ''bcjr'',
-    ''turbo'', ''maxlog''] else {}, **options)).n) if vectors else min(1, (int(model.k) if int(model.k)
-    and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''pilot_inserter'', model_file
-    if model == ''file'' else str(model), **dict(dict(code=code or None) if model in [''minsum'', ''bp'',
-    ''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).k)) }'}
+- {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''pilot_inserter'', vars()).n if
+    ''neuraldec'' in vars() else {''deepturbo-757'': 300, ''deepturbo-757-radar'': 300, ''deepturbo-757-t'':
+    300, ''deepturbo-lte'': 300, ''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'': 63, ''dhypernnms-wimax-576-432'':
+    576, ''dhypernoms-bch-63-45'': 63, ''hyperbp-array-121-80'': 121, ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'':
+    63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'': 128, ''hyperbp-polar-64-48'': 64, ''mind-757'':
+    200, ''mind-turbo-757'': 300, ''nbp-bch-63-51'': 63, ''nbp-polar-64-48'': 64, ''neuralbcjr-757'':
+    300, ''nnms-array-121-60'': 121, ''nnms-array-121-70'': 121, ''nnms-array-121-80'': 121, ''nnms-array-49-24'':
+    49, ''nnms-bch-127-106'': 127, ''nnms-bch-31-16'': 31, ''nnms-bch-63-36'': 63, ''nnms-bch-63-45'':
+    63, ''nnms-bch-63-51'': 63, ''nnms-ccsds-128-64'': 128, ''nnms-polar-128-64'': 128, ''nnms-polar-128-86'':
+    128, ''nnms-polar-128-96'': 128, ''nnms-polar-64-32'': 64, ''nnms-polar-64-48'': 64, ''nnms-wimax-576-288'':
+    576, ''nnms-wimax-576-432'': 576, ''noms-bch-63-45'': 63, ''noms-ccsds-128-64'': 128, ''noms-polar-64-48'':
+    64, ''nrsc-757'': 200, ''nrsc-757-radar'': 200, ''nrsc-757-t'': 200, ''shypernnms-bch-127-106'': 127,
+    ''shypernnms-bch-63-45'': 63, ''shypernnms-wimax-576-432'': 576, ''shypernoms-bch-63-45'': 63, ''tinyturbo-lte'':
+    132, ''trellis-ccsds-k7'': 4108, ''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
+    300, ''turboae-half'': 200}.get(model, 2)) if vectors else 1 }'}
 outputs: []
-asserts: ['${ (int(model.k) if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''pilot_inserter'',
-    model_file if model == ''file'' else str(model), **dict(dict(code=code or None) if model in [''minsum'',
-    ''bp'', ''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).k) > 0 }', '${ len(path)
-    > 0 }']
+asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
+    (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
+    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
+    ''None'', '''', False}) }', '${ len(path) > 0 }']
 documentation: |
   In: received frames. It writes the pilots among them to a SigMF recording, for
   `neuraldec train --recording` and `neuraldec federate`.
 
-  Model: A shipped model, a classical decoder, or a file from `neuraldec train`.
+  Model: A shipped model, a classical decoder, or a variable with a name or a path.
 
-  Model file: A .safetensors model.
+  Model file: From `neuraldec train`.
+
+  Expression: Gives a name, a path, or a model from neuraldec.load.
 
   Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
 
-  Model options: Further options of neuraldec.load, such as {'k': 1000} or {'puncture':
-  '110'}. Give the encoder and the decoder the same ones.
+  Message bits: Where they sit in a codeword.
+
+  Puncturing: A pattern as in gr-fec, such as 110.
+
+  Lift: The block size of a quasi-cyclic shift table.
+
+  Bits a frame: Message bits in a frame.
+
+  Polynomials: In gr-fec's notation, such as 79,-109.
+
+  Feedback polynomial: Makes a convolutional code recursive.
+
+  Termination: How a frame ends, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation.
+
+  Model options: Any options of neuraldec.load as a dict, such as one that both ends
+  share.
 
   Recording: Its name, without .sigmf-data.
 

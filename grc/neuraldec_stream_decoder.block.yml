@@ -7,17 +7,12 @@ templates:
   imports: from gnuradio import neuraldec
   make: |-
     neuraldec.stream_decoder(
-        ${ model_file if str(model) == 'file' else repr(str(model)) },
-        iterations=${iterations} or None,
-        finish=${finish},
-        order=${order},
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
         output=${repr(str(output))},
         invert=${invert},
-        early_stop=${early_stop},
-        threads=${threads},
         start_tag=${start_tag},
         length_tag=${length_tag},
         wait_for_tag=${wait_for_tag},
@@ -29,13 +24,13 @@ templates:
         every=${every},
         memory=${memory},
         synchronous=${synchronous},
-        ${ 'code=%s or None, ' % code if str(model) in ['minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }**${options})
-  callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if str(model) == ''file'' else repr(str(model))
-      })']
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
+  callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
+      if model() == ''variable'' else model })']
 parameters:
 - id: model
   label: Model
-  dtype: enum
+  dtype: string
   default: nnms-wimax-576-432
   hide: none
   options: [deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
@@ -47,7 +42,7 @@ parameters:
     nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
     nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
     shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
-    turboae-half, minsum, bp, viterbi, bcjr, turbo, maxlog, file]
+    turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file, variable]
   option_labels: [deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
     dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
     hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
@@ -57,30 +52,101 @@ parameters:
     nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
     nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
     shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
-    turboae-half, minsum (classical), bp (classical), viterbi (classical), bcjr (classical), turbo (classical),
-    maxlog (classical), From a file]
-  option_attributes:
-    k: [100, 100, 100, 100, 106, 45, 432, 45, 80, 16, 45, 51, 64, 48, 100, 100, 51, 48, 100, 60, 70, 80,
-      24, 106, 16, 36, 45, 51, 64, 64, 86, 96, 32, 48, 288, 432, 45, 64, 48, 100, 100, 100, 106, 45, 432,
-      45, 40, 2048, 100, 100, 100, 100, 0, 0, 0, 0, 0, 0, 0]
-    n: [300, 300, 300, 300, 127, 63, 576, 63, 121, 31, 63, 63, 128, 64, 200, 300, 63, 64, 300, 121, 121,
-      121, 49, 127, 31, 63, 63, 63, 128, 128, 128, 128, 64, 64, 576, 576, 63, 128, 64, 200, 200, 200,
-      127, 63, 576, 63, 132, 4108, 300, 300, 300, 200, 0, 0, 0, 0, 0, 0, 0]
+    turboae-half, minsum (classical), tuned-minsum (classical), bp (classical), viterbi (classical), bcjr
+      (classical), turbo (classical), maxlog (classical), From a file, From an expression]
 - {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
     else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if model in [''minsum'', ''bp'',
-    ''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else ''all'' }'}
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: iterations, label: Iterations, dtype: int, default: '0', hide: part}
+- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }'}
+- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
+    == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
+    ''maxlog''] else ''all'' }'}
+- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
 - id: finish
   label: Finish
   dtype: bool
   default: 'False'
-  hide: ${ 'none' if finish else 'part' }
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: order, label: Finish order, dtype: raw, default: None, hide: '${ ''part'' if finish else ''all''
-    }'}
+- {id: order, label: Finish order, dtype: raw, default: None, hide: '${ ''part'' if finish and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }'}
+- id: message
+  label: Message bits
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  options: [None, first, last, gr-fec]
+  option_labels: [The model's own, first, last, gr-fec]
+  category: Code
+- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- {id: lift, label: Lift, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('schedule', vars()) else 'all' }
+  options: [None, flooding, layered]
+  option_labels: [The model's own, flooding, layered]
+- {id: scale, label: Scale, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''scale'', vars()) else ''all'' }'}
+- {id: offset, label: Offset, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''offset'', vars()) else ''all'' }'}
+- id: backend
+  label: Back end
+  dtype: enum
+  default: native
+  hide: part
+  options: [native, torch]
+  option_labels: [native, torch]
+  category: Advanced
+- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
+- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+- id: precision
+  label: Precision
+  dtype: enum
+  default: reduced
+  hide: part
+  options: [reduced, float]
+  option_labels: [reduced, float]
+  category: Advanced
+- id: early_stop
+  label: Early stop
+  dtype: bool
+  default: 'True'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
+- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
+- id: termination
+  label: Termination
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
+    }
+  options: [None, terminated, truncated, tailbiting, streaming]
+  option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
+  category: Code
+- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: decoder
+  label: Stages
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('decoder', vars()) else 'all' }
+  options: [None, neural, trellis]
+  option_labels: [The model's own, neural, trellis]
+- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
+- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''stream_decoder'', vars()) if ''neuraldec''
+    in vars() else ''raw'' }', default: '', hide: all}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -110,14 +176,6 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- id: early_stop
-  label: Early stop
-  dtype: bool
-  default: 'True'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Advanced}
 - id: show_ports
   label: Model port
   dtype: bool
@@ -157,20 +215,16 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Adaptation
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ min(1,
-    (int(model.k) if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''stream_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, finish=finish, order=order,
-    **dict(dict(code=code or None) if model in [''minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
-    ''maxlog''] else {}, **options)).k)) }'}
+- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ 1 }'}
 - {domain: message, id: control, optional: true}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
 - {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ 1 }'}
 - {domain: message, id: report, optional: true}
-asserts: ['${ (int(model.k) if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''stream_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, finish=finish, order=order,
-    **dict(dict(code=code or None) if model in [''minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
-    ''maxlog''] else {}, **options)).k) > 0 }']
+asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
+    (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
+    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
+    ''None'', '''', False}) }']
 documentation: |
   In: soft symbols. Out: k bits for every n. It runs any model, in the place of the FEC
   Extended Decoder.
@@ -178,20 +232,57 @@ documentation: |
   The control port takes reset, freeze, unfreeze and (save . path). The report port gives
   each update's verdict and its loss on held-out pilots.
 
-  Model: A shipped model, a classical decoder, or a file from `neuraldec train`.
+  Model: A shipped model, a classical decoder, or a variable with a name or a path.
 
-  Model file: A .safetensors model.
+  Model file: From `neuraldec train`.
+
+  Expression: Gives a name, a path, or a model from neuraldec.load.
 
   Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
 
-  Model options: Further options of neuraldec.load, such as {'k': 1000} or {'puncture':
-  '110'}. Give the encoder and the decoder the same ones.
+  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
+  own.
 
-  Iterations: The most iterations; 0 takes the model's own.
+  Finish: Ordered-statistics decoding of unresolved frames, for short codes.
 
-  Finish: Ordered-statistics decoding of unresolved frames, for short block codes.
+  Finish order: Bits that the finish may flip: 3, or 2 above k=128, unless given.
 
-  Finish order: Bits that the finish may flip, 0 to 4; None picks by the code's length.
+  Message bits: Where they sit in a codeword.
+
+  Puncturing: A pattern as in gr-fec, such as 110.
+
+  Lift: The block size of a quasi-cyclic shift table.
+
+  Schedule: The order of the updates.
+
+  Scale: Multiplies each check's messages.
+
+  Offset: Is taken from the size of each check's messages.
+
+  Back end: Torch is the slow reference.
+
+  Device: Of the torch back end, such as cuda.
+
+  Threads: Cores to decode on.
+
+  Precision: Float turns off 16-bit integers and bfloat16.
+
+  Early stop: Stop iterating on a frame once it is decoded.
+
+  Bits a frame: Message bits in a frame.
+
+  Polynomials: In gr-fec's notation, such as 79,-109.
+
+  Feedback polynomial: Makes a convolutional code recursive.
+
+  Termination: How a frame ends, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation.
+
+  Stages: Trellis decodes the learned code exactly, with no network.
+
+  Model options: Any options of neuraldec.load as a dict, such as one that both ends
+  share.
 
   SNR (dB): None estimates the gain and the noise of each frame.
 
@@ -202,10 +293,6 @@ documentation: |
   Output: Bits come one a byte.
 
   Invert: Positive means bit 0.
-
-  Early stop: Stop iterating on a frame once it is decoded.
-
-  Threads: Cores to decode on.
 
   Model port: Show the port that takes a new model's name while running.
 

@@ -7,38 +7,81 @@ templates:
   imports: from gnuradio import neuraldec
   make: |-
     neuraldec.trellis_decoder(
-        ${ model_file if str(model) == 'file' else repr(str(model)) },
-        iterations=${iterations} or None,
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
         output=${repr(str(output))},
         invert=${invert},
-        early_stop=${early_stop},
-        threads=${threads},
         status=${status},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if str(model) in ['viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }**${options})
-  callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if str(model) == ''file'' else repr(str(model))
-      })']
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+  callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
+      if model() == ''variable'' else model })']
 parameters:
 - id: model
   label: Model
-  dtype: enum
+  dtype: string
   default: trellis-ccsds-k7
   hide: none
-  options: [tinyturbo-lte, trellis-ccsds-k7, viterbi, bcjr, turbo, maxlog, file]
+  options: [tinyturbo-lte, trellis-ccsds-k7, viterbi, bcjr, turbo, maxlog, file, variable]
   option_labels: [tinyturbo-lte, trellis-ccsds-k7, viterbi (classical), bcjr (classical), turbo (classical),
-    maxlog (classical), From a file]
-  option_attributes:
-    k: [40, 2048, 0, 0, 0, 0, 0]
-    n: [132, 4108, 0, 0, 0, 0, 0]
+    maxlog (classical), From a file, From an expression]
 - {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
     else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if model in [''viterbi'',
-    ''bcjr'', ''turbo'', ''maxlog''] else ''all'' }'}
+- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }'}
+- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
+    == ''variable'' else model) in [''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else ''all'' }'}
+- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
+- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
+- id: termination
+  label: Termination
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
+    }
+  options: [None, terminated, truncated, tailbiting, streaming]
+  option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
+  category: Code
+- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- id: backend
+  label: Back end
+  dtype: enum
+  default: native
+  hide: part
+  options: [native, torch]
+  option_labels: [native, torch]
+  category: Advanced
+- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
+- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+- id: precision
+  label: Precision
+  dtype: enum
+  default: reduced
+  hide: part
+  options: [reduced, float]
+  option_labels: [reduced, float]
+  category: Advanced
+- id: early_stop
+  label: Early stop
+  dtype: bool
+  default: 'True'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
+- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: iterations, label: Iterations, dtype: int, default: '0', hide: part}
+- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''trellis_decoder'', vars()) if ''neuraldec''
+    in vars() else ''raw'' }', default: '', hide: all}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -68,14 +111,6 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- id: early_stop
-  label: Early stop
-  dtype: bool
-  default: 'True'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Advanced}
 - id: show_ports
   label: Model port
   dtype: bool
@@ -100,45 +135,63 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (int(model.n)
-    if int(model.n) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''trellis_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, **dict(dict(code=code
-    or None) if model in [''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).n) // (2
-    if modulation == ''qpsk'' else 1) }'}
-- {domain: stream, dtype: float, vlen: '${ (int(model.n) if int(model.n) and not options and ''neuraldec''
-    not in globals() else neuraldec.grc.sizes(''trellis_decoder'', model_file if model == ''file'' else
-    str(model), iterations=iterations or None, **dict(dict(code=code or None) if model in [''viterbi'',
-    ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).n) }', label: fading, hide: '${ not fading }'}
+- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''trellis_decoder'',
+    vars()).n if ''neuraldec'' in vars() else {''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108}.get(model,
+    2)) // (2 if modulation == ''qpsk'' else 1) }'}
+- {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''trellis_decoder'', vars()).n if
+    ''neuraldec'' in vars() else {''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108}.get(model, 2)) }',
+  label: fading, hide: '${ not fading }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
-- {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (int(model.n)
-    if int(model.n) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''trellis_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, **dict(dict(code=code
-    or None) if model in [''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).codeword)
-    if output == ''codeword'' else (int(model.k) if int(model.k) and not options and ''neuraldec'' not
-    in globals() else neuraldec.grc.sizes(''trellis_decoder'', model_file if model == ''file'' else str(model),
-    iterations=iterations or None, **dict(dict(code=code or None) if model in [''viterbi'', ''bcjr'',
-    ''turbo'', ''maxlog''] else {}, **options)).k) }'}
-asserts: ['${ (int(model.k) if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''trellis_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, **dict(dict(code=code
-    or None) if model in [''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else {}, **options)).k) > 0 }']
+- {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''trellis_decoder'',
+    vars()).codeword if ''neuraldec'' in vars() else {''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108}.get(model,
+    2)) if output == ''codeword'' else (neuraldec.grc.sizes_from(''trellis_decoder'', vars()).k if ''neuraldec''
+    in vars() else {''tinyturbo-lte'': 40, ''trellis-ccsds-k7'': 2048}.get(model, 2)) }'}
+asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
+    (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
+    not options and {k, polys, feedback, termination, puncture, interleaver} <= {None, ''None'', '''',
+    False}) }']
 documentation: |
   In: one frame of n soft symbols an item. Out: its k bits.
 
   Viterbi or LTE turbo decoding with a learned symbol metric that survives impulsive
-  noise. Options such as {'polys': [109, 79], 'k': 1024, 'termination': 'streaming'}
-  follow gr-fec.
+  noise. The Code tab follows gr-fec.
 
-  Model: A shipped model, a classical decoder, or a file from `neuraldec train`.
+  Model: A shipped model, a classical decoder, or a variable with a name or a path.
 
-  Model file: A .safetensors model.
+  Model file: From `neuraldec train`.
+
+  Expression: Gives a name, a path, or a model from neuraldec.load.
 
   Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
 
-  Model options: Further options of neuraldec.load, such as {'k': 1000} or {'puncture':
-  '110'}. Give the encoder and the decoder the same ones.
+  Bits a frame: Message bits in a frame.
 
-  Iterations: The most iterations; 0 takes the model's own.
+  Polynomials: In gr-fec's notation, such as 79,-109.
+
+  Feedback polynomial: Makes a convolutional code recursive.
+
+  Termination: How a frame ends, as in gr-fec.
+
+  Puncturing: A pattern as in gr-fec, such as 110.
+
+  Back end: Torch is the slow reference.
+
+  Device: Of the torch back end, such as cuda.
+
+  Threads: Cores to decode on.
+
+  Precision: Float turns off 16-bit integers and bfloat16.
+
+  Early stop: Stop iterating on a frame once it is decoded.
+
+  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
+  own.
+
+  Interleaver: Random, qpp, or a permutation.
+
+  Model options: Any options of neuraldec.load as a dict, such as one that both ends
+  share.
 
   SNR (dB): None estimates the gain and the noise of each frame.
 
@@ -149,10 +202,6 @@ documentation: |
   Output: Bits come one a byte.
 
   Invert: Positive means bit 0.
-
-  Early stop: Stop iterating on a frame once it is decoded.
-
-  Threads: Cores to decode on.
 
   Model port: Show the port that takes a new model's name while running.
 

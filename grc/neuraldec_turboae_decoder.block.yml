@@ -7,45 +7,75 @@ templates:
   imports: from gnuradio import neuraldec
   make: |-
     neuraldec.turboae_decoder(
-        ${ model_file if str(model) == 'file' else repr(str(model)) },
-        iterations=${iterations} or None,
-        decoder=${repr(str(decoder))},
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
         output=${repr(str(output))},
         invert=${invert},
-        early_stop=${early_stop},
-        threads=${threads},
         status=${status},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if str(model) in [] else '' }**${options})
-  callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if str(model) == ''file'' else repr(str(model))
-      })']
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+  callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
+      if model() == ''variable'' else model })']
 parameters:
 - id: model
   label: Model
-  dtype: enum
+  dtype: string
   default: turboae-continuous
   hide: none
-  options: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, file]
-  option_labels: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, From a file]
-  option_attributes:
-    k: [100, 100, 100, 100, 0]
-    n: [300, 300, 300, 200, 0]
+  options: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, file, variable]
+  option_labels: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, From a file,
+    From an expression]
 - {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
     else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if model in [] else ''all''
-    }'}
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: iterations, label: Iterations, dtype: int, default: '0', hide: part}
+- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }'}
+- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
+    == ''variable'' else model) in [] else ''all'' }'}
+- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
 - id: decoder
   label: Stages
   dtype: enum
-  default: neural
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('decoder', vars()) else 'all' }
+  options: [None, neural, trellis]
+  option_labels: [The model's own, neural, trellis]
+- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
+- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- id: backend
+  label: Back end
+  dtype: enum
+  default: native
   hide: part
-  options: [neural, trellis]
-  option_labels: [Neural, Exact trellis (not neural)]
+  options: [native, torch]
+  option_labels: [native, torch]
+  category: Advanced
+- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
+- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+- id: precision
+  label: Precision
+  dtype: enum
+  default: reduced
+  hide: part
+  options: [reduced, float]
+  option_labels: [reduced, float]
+  category: Advanced
+- id: early_stop
+  label: Early stop
+  dtype: bool
+  default: 'True'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
+- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''turboae_decoder'', vars()) if ''neuraldec''
+    in vars() else ''raw'' }', default: '', hide: all}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -75,14 +105,6 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- id: early_stop
-  label: Early stop
-  dtype: bool
-  default: 'True'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Advanced}
 - id: show_ports
   label: Model port
   dtype: bool
@@ -107,43 +129,59 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (int(model.n)
-    if int(model.n) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''turboae_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, decoder=decoder, **dict(dict(code=code
-    or None) if model in [] else {}, **options)).n) // (2 if modulation == ''qpsk'' else 1) }'}
-- {domain: stream, dtype: float, vlen: '${ (int(model.n) if int(model.n) and not options and ''neuraldec''
-    not in globals() else neuraldec.grc.sizes(''turboae_decoder'', model_file if model == ''file'' else
-    str(model), iterations=iterations or None, decoder=decoder, **dict(dict(code=code or None) if model
-    in [] else {}, **options)).n) }', label: fading, hide: '${ not fading }'}
+- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''turboae_decoder'',
+    vars()).n if ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
+    300, ''turboae-half'': 200}.get(model, 2)) // (2 if modulation == ''qpsk'' else 1) }'}
+- {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''turboae_decoder'', vars()).n if
+    ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
+    300, ''turboae-half'': 200}.get(model, 2)) }', label: fading, hide: '${ not fading }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
-- {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (int(model.n)
-    if int(model.n) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''turboae_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, decoder=decoder, **dict(dict(code=code
-    or None) if model in [] else {}, **options)).codeword) if output == ''codeword'' else (int(model.k)
-    if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''turboae_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, decoder=decoder, **dict(dict(code=code
-    or None) if model in [] else {}, **options)).k) }'}
-asserts: ['${ (int(model.k) if int(model.k) and not options and ''neuraldec'' not in globals() else neuraldec.grc.sizes(''turboae_decoder'',
-    model_file if model == ''file'' else str(model), iterations=iterations or None, decoder=decoder, **dict(dict(code=code
-    or None) if model in [] else {}, **options)).k) > 0 }']
+- {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''turboae_decoder'',
+    vars()).codeword if ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'':
+    300, ''turboae-continuous-t'': 300, ''turboae-half'': 200}.get(model, 2)) if output == ''codeword''
+    else (neuraldec.grc.sizes_from(''turboae_decoder'', vars()).k if ''neuraldec'' in vars() else {''turboae-binary'':
+    100, ''turboae-continuous'': 100, ''turboae-continuous-t'': 100, ''turboae-half'': 100}.get(model,
+    2)) }'}
+asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
+    (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
+    not options and {k, interleaver, puncture} <= {None, ''None'', '''', False}) }']
 documentation: |
   In: one frame of n soft symbols an item. Out: its k bits.
 
   Decodes the learned code of a TurboAE Encoder with the same model.
 
-  Model: A shipped model, a classical decoder, or a file from `neuraldec train`.
+  Model: A shipped model, a classical decoder, or a variable with a name or a path.
 
-  Model file: A .safetensors model.
+  Model file: From `neuraldec train`.
+
+  Expression: Gives a name, a path, or a model from neuraldec.load.
 
   Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
 
-  Model options: Further options of neuraldec.load, such as {'k': 1000} or {'puncture':
-  '110'}. Give the encoder and the decoder the same ones.
+  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
+  own.
 
-  Iterations: The most iterations; 0 takes the model's own.
+  Stages: Trellis decodes the learned code exactly, with no network.
 
-  Stages: What decodes the learned code.
+  Bits a frame: Message bits in a frame.
+
+  Interleaver: Random, qpp, or a permutation.
+
+  Puncturing: A pattern as in gr-fec, such as 110.
+
+  Back end: Torch is the slow reference.
+
+  Device: Of the torch back end, such as cuda.
+
+  Threads: Cores to decode on.
+
+  Precision: Float turns off 16-bit integers and bfloat16.
+
+  Early stop: Stop iterating on a frame once it is decoded.
+
+  Model options: Any options of neuraldec.load as a dict, such as one that both ends
+  share.
 
   SNR (dB): None estimates the gain and the noise of each frame.
 
@@ -154,10 +192,6 @@ documentation: |
   Output: Bits come one a byte.
 
   Invert: Positive means bit 0.
-
-  Early stop: Stop iterating on a frame once it is decoded.
-
-  Threads: Cores to decode on.
 
   Model port: Show the port that takes a new model's name while running.
 

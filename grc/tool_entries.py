@@ -11,6 +11,27 @@ def _setter(name: str) -> str:
     return f"set(**{{'{name}': ${{{name}}}}})"
 
 
+def _error_plot() -> Yaml:
+    parameters = [
+        parameter(
+            "labels", "Labels", "raw", ["Decoder"], "One for each Error Counter.", hide="none"
+        ),
+        parameter("seconds", "Span (s)", "real", 30, "Of the time axis."),
+        parameter("window", "Window", "int", 10, "Reports over which each rate is taken."),
+        parameter(
+            "gui_hint", "GUI Hint", "gui_hint", "", "Its place in the window.", argument=None
+        ),
+    ]
+    summary = (
+        "In: the stats of Error Counters. It plots their bit error rates over time, and gives "
+        "the latest with its count. A triangle stands at one over the bits that had no error."
+    )
+    inputs = [message("stats", False, multiplicity="${ len(labels) }")]
+    plot = entry("error_plot", "QT GUI Error Rates", "Tools", summary, parameters, inputs, [])
+    plot["templates"]["make"] += "\n${ gui_hint() % ('self.%s.qwidget()' % id) }"
+    return plot
+
+
 def _tools() -> list[Yaml]:
     def only(kind: str, name: str, label: str, default: float, help: str) -> Parameter:
         return parameter(
@@ -108,6 +129,7 @@ def _tools() -> list[Yaml]:
             [port("float", label="log BER", hide="${ not trace }"), message("stats")],
             asserts=["k >= 1", "report_every >= 1", "window >= 1"],
         ),
+        _error_plot(),
     ]
 
 

@@ -30,24 +30,31 @@ import importlib, sys, time
 from PyQt5 import Qt
 application = Qt.QApplication([])
 top = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
-counters = [block for name, block in vars(top).items() if name.startswith("errors_")]
+Qt.QScreen.availableSize = lambda _: Qt.QSize(1366, 740)
+top.show()
 top.start()
 top.set_snr_db(top.get_snr_db() + 0.5)
-while min(counter.frames for counter in counters) < 100:
+while not all(top.rates.readings):
     application.processEvents()
     time.sleep(0.01)
 top.stop()
 top.wait()
-print(top.errors_0.ber)
+top.rates.qwidget().redraw()
+area = top.findChild(Qt.QScrollArea)
+print(top.rates.qwidget().lines[0].text())
+print(area.horizontalScrollBar().maximum() + area.verticalScrollBar().maximum(), top.errors_0.ber)
 """
 
 
 @pytest.mark.parametrize("name", [path.stem for path in FLOWGRAPHS if path.stem.endswith("_qt")])
-def test_each_qt_flowgraph_compiles_and_decodes(name, compiled):
+def test_each_qt_flowgraph_decodes_and_shows_it_in_a_window_that_fits(name, compiled):
     env = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(compiled)}
-    assert (
-        float(run_python("-c", RUN_QT, name, cwd=compiled, env=env, timeout=60).split()[-1]) < 0.06
-    )
+    *_, line, figures = run_python(
+        "-c", RUN_QT, name, cwd=compiled, env=env, timeout=60
+    ).splitlines()
+    assert re.search(r": (BER \d\.\de-\d, with|no errors in) [\d,]+ ", line)
+    clipped_pixels, ber = map(float, figures.split())
+    assert clipped_pixels == 0 and ber < 0.06
 
 
 def test_the_headless_flowgraph_runs(compiled):
@@ -60,10 +67,21 @@ def test_it_also_compiles_where_grcs_python_lacks_the_module(tmp_path):
     )
 
 
-def edited(tmp_path, **parameters):
+def edited(tmp_path, variable=None, **parameters):
     flowgraph = yaml.safe_load((EXAMPLES / "nnms_headless.grc").read_text())
     for block in flowgraph["blocks"]:
         block["parameters"] |= parameters.get(block["name"], {})
+    if variable:
+        states = dict(coordinate=[0, 0], state="enabled")
+        flowgraph["blocks"] += [
+            dict(
+                name="import_0",
+                id="import",
+                parameters={"imports": "import neuraldec as nd"},
+                states=states,
+            ),
+            dict(name="mine", id="variable", parameters={"value": variable}, states=states),
+        ]
     (tmp_path / "edited.grc").write_text(yaml.safe_dump(flowgraph))
     return grcc(tmp_path, tmp_path / "edited.grc")
 
@@ -82,12 +100,33 @@ def test_a_model_file_sets_the_lengths_and_its_name_stays_text(tmp_path):
         (dict(model="file", model_file="nrsc-757"), "use nrsc_decoder"),
         (dict(model="file", model_file="missing.safetensors"), "nor a file"),
         (dict(finish="True", order="4"), "lower the order"),
+        (dict(model="nnms-wimax-576-342"), "did you mean"),
+        (dict(scale="0.8"), "does not apply"),
+        (dict(puncture="110"), "size"),
     ],
 )
 def test_a_wrong_model_or_length_is_an_error_before_the_run(parameters, cause, tmp_path):
     done = edited(tmp_path, decoder_0=parameters)
     assert done.returncode != 0
     assert cause in done.stdout + done.stderr
+    assert cause == "size" or len(done.stdout.partition("errors from flowgraph")[2]) < 550
+    assert "errors from flowgraph" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("variable", "parameters"),
+    [
+        ("'nnms-wimax-576-432'", dict(model="mine")),
+        ("'nnms-wimax-576-432'", dict(model="file", model_file="mine")),
+        ("nd.load('nnms-wimax-576-432')", dict(model="variable", model_variable="mine")),
+        ("'minsum'", dict(model="mine", code="wimax-576-432", schedule="layered", scale="0.75")),
+    ],
+)
+def test_a_model_from_a_variable(variable, parameters, tmp_path):
+    done = edited(tmp_path, variable, decoder_0=parameters | dict(maxoutbuf="32"))
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search(r"nnms_decoder\(\s+mine,", (tmp_path / "nnms_headless.py").read_text())
+    assert "(frames . 5000)" in run_python(tmp_path / "nnms_headless.py")
 
 
 def test_the_entries_are_up_to_date_and_cover_every_block(tmp_path):
@@ -103,6 +142,8 @@ BUILD_EVERY_ENTRY = """
 import sys
 from gnuradio import gr, neuraldec
 from gnuradio.grc.core.platform import Platform
+from PyQt5 import Qt
+application = Qt.QApplication(["", "-platform", "offscreen"])
 platform = Platform(name="", prefs=gr.prefs(), version=gr.version())
 platform.build_library()
 flowgraph = platform.make_flow_graph()
@@ -113,7 +154,7 @@ for key in [key for key in platform.blocks if key.startswith("neuraldec_")]:
         if name in block.params:
             block.params[name].set_value(value)
     flowgraph.rewrite()
-    made = eval(block.templates.render("make"))
+    made = eval(block.templates.render("make").partition("\\nself.")[0])
     for callback in block.get_callbacks():
         eval(callback.replace("self.block", "made"))
     signatures = made.input_signature(), made.output_signature()

@@ -4,7 +4,7 @@ from typing import Any
 
 from neuraldec.codes import TurboCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, K
+from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, PUNCTURE, K
 from neuraldec.families.shapes import LAYERS, TAPS, UNITS, cnn_stage, equaliser, gru_stage
 from neuraldec.kinds import Choice, ListOf, Whole
 
@@ -39,7 +39,7 @@ def _family(summary: str) -> Family:
         "deepturbo:IterativeDecoder",
         "deepturbo:NeuralTurboRecipe",
         codes=(TurboCode,),
-        own_options=(ITERATIONS, K, INTERLEAVER),
+        own_options=(ITERATIONS, K, INTERLEAVER, PUNCTURE),
         schema=Schema(FIELDS, decoder_shapes),
         fixed=("polys", "termination"),
     )

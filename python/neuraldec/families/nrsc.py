@@ -2,7 +2,7 @@
 
 from neuraldec.codes import ConvolutionalCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import K
+from neuraldec.families.options import PUNCTURE, K
 from neuraldec.families.shapes import LAYERS, TAPS, UNITS, equaliser, gru_stage
 
 
@@ -19,7 +19,7 @@ FAMILIES = {
         "nrsc:Nrsc",
         "nrsc:NrscRecipe",
         codes=(ConvolutionalCode,),
-        own_options=(K,),
+        own_options=(K, PUNCTURE),
         schema=Schema({"hidden": UNITS, "layers": LAYERS, "taps": TAPS}, _shapes),
         fixed=("polys", "feedback", "termination"),
     )

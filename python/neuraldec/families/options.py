@@ -40,7 +40,7 @@ PUNCTURE = Option(
 EARLY_STOP = Option(
     "early_stop", "Early stop", "stop iterating on a frame once it is decoded", Switch(), True
 )
-OF_EVERY_FAMILY = BACKEND, DEVICE, THREADS, PRECISION, PUNCTURE, EARLY_STOP
+OF_EVERY_FAMILY = BACKEND, DEVICE, THREADS, PRECISION, EARLY_STOP
 
 ITERATIONS = Option(
     "iterations",

@@ -1,6 +1,6 @@
 """The options that the decoders of block codes share."""
 
-from neuraldec.families.options import ITERATIONS, MESSAGE, Option
+from neuraldec.families.options import ITERATIONS, MESSAGE, PUNCTURE, Option
 from neuraldec.kinds import Switch, Whole
 
 FINISH = Option(
@@ -17,4 +17,4 @@ ORDER = Option(
     Whole(0, 4),
     needs="finish",
 )
-OF_BLOCK_CODES = ITERATIONS, FINISH, ORDER, MESSAGE
+OF_BLOCK_CODES = ITERATIONS, FINISH, ORDER, MESSAGE, PUNCTURE

@@ -10,6 +10,7 @@ from neuraldec.families.options import (
     INTERLEAVER,
     ITERATIONS,
     POLYS,
+    PUNCTURE,
     TERMINATION,
     K,
 )
@@ -21,7 +22,7 @@ _CONVOLUTIONAL = Family(
     "trellis_decoder",
     "decoders.trellis:ConvolutionalModel",
     codes=(ConvolutionalCode,),
-    own_options=(K, POLYS, FEEDBACK, TERMINATION),
+    own_options=(K, POLYS, FEEDBACK, TERMINATION, PUNCTURE),
     other_blocks=("nrsc_decoder",),
 )
 _TURBO = Family(
@@ -29,7 +30,7 @@ _TURBO = Family(
     "trellis_decoder",
     "decoders.trellis:TurboModel",
     codes=(TurboCode,),
-    own_options=(ITERATIONS, K, POLYS, TERMINATION, INTERLEAVER),
+    own_options=(ITERATIONS, K, POLYS, TERMINATION, INTERLEAVER, PUNCTURE),
     other_blocks=("deepturbo_decoder",),
 )
 

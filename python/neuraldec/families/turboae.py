@@ -5,7 +5,7 @@ import numpy as np
 from neuraldec.codes import WindowedCode
 from neuraldec.families import deepturbo
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import INTERLEAVER, ITERATIONS, K, Option
+from neuraldec.families.options import INTERLEAVER, ITERATIONS, PUNCTURE, K, Option
 from neuraldec.families.shapes import UNITS, linear
 from neuraldec.kinds import Choice, ListOf, Switch, Whole
 
@@ -54,7 +54,7 @@ FAMILIES = {
         "turboae:TurboAE",
         "turboae:TurboAERecipe",
         codes=(WindowedCode,),
-        own_options=(ITERATIONS, DECODER, K, INTERLEAVER),
+        own_options=(ITERATIONS, DECODER, K, INTERLEAVER, PUNCTURE),
         schema=Schema(_FIELDS, _shapes, _check_table),
         other_blocks=("turboae_encoder",),
     )

@@ -26,8 +26,6 @@ class DeepcodeModel(Model):
     """The decoder takes symbols as they are: the encoder has already answered their noise."""
 
     def _set_up(self) -> None:
-        if self.puncturing:
-            raise ValueError("a feedback code cannot be punctured")
         tensors, groups = self.spec.tensors, self.code.groups
         self.hidden = self.config["encoder_hidden"]
         cell = {

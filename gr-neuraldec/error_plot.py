@@ -1,0 +1,58 @@
+import time
+from collections import deque
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import pmt
+from gnuradio import gr
+
+from neuraldec.checks import real, whole
+from neuraldec.evaluation.counts import Counts
+
+from .support.base import Block
+
+MOST_POINTS = 10_000
+
+
+class Reading(NamedTuple):
+    at: float
+    counts: Counts  # of the last `window` reports
+
+
+class error_plot(Block, gr.basic_block):
+    """In: the stats of `error_counter`s, on `stats`, or on `stats0` and so on for several labels.
+
+    `qwidget()` plots each one's BER over the last `seconds`. `readings` holds what it shows.
+    """
+
+    def __init__(
+        self, labels: Sequence[str] = ("Decoder",), seconds: float = 30, window: int = 10
+    ) -> None:
+        labels = [labels] if isinstance(labels, str) else [str(label) for label in labels]
+        whole("the number of labels", len(labels), 1, 16)
+        # Only a Qt flowgraph imports these. pyqtgraph then takes the binding that GNU Radio uses.
+        import PyQt5.QtCore  # noqa: F401
+
+        from .support.rates_widget import RatesWidget
+
+        super().__init__(None, None, 0, 0)
+        self.readings = [deque[Reading](maxlen=MOST_POINTS) for _ in labels]
+        reports = whole("window", window, 1, MOST_POINTS)
+        self._totals = [deque([Counts()], maxlen=reports + 1) for _ in labels]
+        self._widget = RatesWidget(labels, self.readings, real("seconds", seconds, 1, 1e6))
+        for i in range(len(labels)):
+            self.listen(f"stats{i}" if len(labels) > 1 else "stats", partial(self._on_stats, i))
+
+    def qwidget(self) -> Any:
+        return self._widget
+
+    def _on_stats(self, trace: int, message: Any) -> None:
+        stats, totals = pmt.to_python(message), self._totals[trace]
+        now = Counts(*(int(stats[name]) for name in Counts._fields[:4]))
+        if now.bits <= totals[-1].bits:  # the counter was reset
+            totals.clear()
+            totals.append(Counts())
+        totals.append(now)
+        recent = Counts(*(new - old for new, old in zip(now, totals[0], strict=True)))
+        self.readings[trace].append(Reading(time.monotonic(), recent))

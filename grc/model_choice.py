@@ -1,0 +1,151 @@
+"""The fields that pick a model and set its options, made from the families' declarations."""
+
+from gnuradio.neuraldec.support.coding import families_of
+from parts import Parameter, choice, parameter, switch
+
+from neuraldec import load, shipped_models
+from neuraldec.families import FAMILIES, Option
+from neuraldec.families.options import EARLY_STOP, OF_EVERY_FAMILY
+from neuraldec.kinds import Choice, Switch, Text
+from neuraldec.runtime.core.loading import BASELINES
+
+HAS_MODULE = "'neuraldec' in vars()"  # GRC's own Python may lack it
+SOURCE = (
+    "${ model_file if model() == 'file' else model_variable if model() == 'variable' else model }"
+)
+
+
+def _field(option: Option) -> Parameter:
+    """Its argument is left out while it stands at its default."""
+    name, label, kind = option.name, option.label, option.kind
+    help, value = f"{option.help[0].upper()}{option.help[1:]}.", name
+    if isinstance(kind, Choice):
+        choices = {} if option.default else {"None": "The model's own"}
+        choices |= {each: each for each in sorted(kind.choices, key=lambda c: c != option.default)}
+        field, value = choice(name, label, choices, help), f"repr(str({name}))"
+    elif isinstance(kind, Switch):
+        field = switch(name, label, option.default, help)
+    elif isinstance(kind, Text) or isinstance(option.default, str):
+        field = parameter(name, label, "string", option.default or "", help)
+    elif name == "iterations":  # released flowgraphs hold 0 for None
+        field = parameter(name, label, "int", 0, f"{help} 0 takes the model's own.")
+        value = "'(%s) or None' % iterations"
+    else:
+        field = parameter(name, label, "raw", option.default, help)
+    default = field.yaml["default"]
+    default = repr(default) if field.yaml["dtype"] == "string" else default
+    shown = f"not {HAS_MODULE} or neuraldec.grc.takes('{name}', vars())"
+    if option.needs:
+        shown = f"{option.needs} and ({shown})"
+    if option not in OF_EVERY_FAMILY:
+        field.yaml["hide"] = f"${{ 'part' if {shown} else 'all' }}"
+    if option.sets != "decoder" or (option in OF_EVERY_FAMILY and option is not EARLY_STOP):
+        field.yaml["category"] = "Advanced" if option.sets == "decoder" else "Code"
+    argument = f"${{ '' if str({name}) == {default!r} else '{name}=%s, ' % ({value}) }}"
+    return field._replace(argument=argument)
+
+
+class ModelChoice:
+    """A block that `decodes` has a field for each option, and any other for those of the frame.
+
+    The shipped models' sizes are written into the ports, for where GRC cannot import the module.
+    """
+
+    def __init__(self, block: str, default: str, decodes: bool = False) -> None:
+        self.block, families = block, families_of(block)
+        self._models = {
+            name: m for name in shipped_models() if (m := load(name)).family in families
+        }
+        baselines = [name for name in BASELINES if name in families]
+        options = {
+            name: option
+            for family in families
+            for name, option in FAMILIES[family].options.items()
+            if name != "code" and (decodes or option.sets != "decoder")
+        }
+        fields = [_field(option) for option in options.values()]
+        self.parameters = [
+            *self._picking(default, baselines),
+            *(field._replace(argument=None) for field in fields),
+            parameter(
+                "options",
+                "Model options",
+                "raw",
+                "{}",
+                "Any options of neuraldec.load as a dict, such as one that both ends share.",
+                argument=None,
+            ),
+            # Last, since GRC evaluates parameters in order.
+            parameter(
+                "model_check",
+                "Model",
+                f"${{ neuraldec.grc.check('{block}', vars()) if {HAS_MODULE} else 'raw' }}",
+                "",
+                "",
+                argument=None,
+                hide="all",
+            ),
+        ]
+        self.source = SOURCE
+        is_classical = f"(model_variable() if model() == 'variable' else model()) in {baselines}"
+        code = f"${{ 'code=%s or None, ' % code if {is_classical} else '' }}"
+        self.arguments = f"{code}{''.join(str(field.argument) for field in fields)}**${{options}}"
+        sizing = ", ".join(name for name, option in options.items() if option.sets != "decoder")
+        plain = f"not options and {{{sizing}}} <= {{None, 'None', '', False}}"
+        shipped = "'-' in model and '.' not in model and model != 'tuned-minsum'"
+        mend = "GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor"
+        self.can_be_sized = f"{mend!r} and ({HAS_MODULE} or {shipped} and {plain})"
+
+    def _picking(self, default: str, baselines: list[str]) -> list[Parameter]:
+        labels = {name: name for name in self._models} | {
+            name: f"{name} (classical)" for name in baselines
+        }
+        labels |= {"file": "From a file", "variable": "From an expression"}
+
+        def shown_if(condition: str) -> dict[str, str | None]:
+            return dict(argument=None, hide=f"${{ 'none' if {condition} else 'all' }}")
+
+        return [
+            parameter(
+                "model",
+                "Model",
+                "string",
+                default,
+                "A shipped model, a classical decoder, or a variable with a name or a path.",
+                argument=None,
+                options=list(labels),
+                option_labels=list(labels.values()),
+                hide="none",
+            ),
+            parameter(
+                "model_file",
+                "Model file",
+                "file_open",
+                "",
+                "From `neuraldec train`.",
+                **shown_if("model == 'file'"),
+            ),
+            parameter(
+                "model_variable",
+                "Expression",
+                "raw",
+                None,
+                "Gives a name, a path, or a model from neuraldec.load.",
+                **shown_if("model == 'variable'"),
+            ),
+            parameter(
+                "code",
+                "Code",
+                "file_open",
+                "",
+                "For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.",
+                **shown_if(f"(model_variable if model == 'variable' else model) in {baselines}"),
+            ),
+        ]
+
+    def size(self, which: str) -> str:
+        listed = {
+            name: model.k if which == "k" else model.n for name, model in self._models.items()
+        }
+        loaded = f"neuraldec.grc.sizes_from('{self.block}', vars()).{which}"
+        return f"({loaded} if {HAS_MODULE} else {listed}.get(model, 2))"
