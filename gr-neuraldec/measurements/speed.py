@@ -2,7 +2,9 @@
 
 import tempfile
 import time
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,9 @@ from gnuradio import blocks, fec, gr
 from gnuradio import neuraldec as nd
 
 from neuraldec import Channel, ChannelStream, load
-from neuraldec.codes import BlockCode
 from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.evaluation.peers import installed
-from neuraldec.evaluation.timing import received
+from neuraldec.evaluation.timing import Comparison, mean_time, paired, received
 from neuraldec.families import FAMILIES
 from neuraldec.pilots import pilot_bits
 
@@ -41,62 +42,65 @@ def _steady(
             time.sleep(0.0005)
         return time.perf_counter(), sink.nitems_read(0)
 
-    marks = [next_arrival()]
-    for _ in range(3):
-        time.sleep(seconds / 3)
-        marks.append(next_arrival())
+    began, first = next_arrival()
+    time.sleep(seconds)
+    ended, last = next_arrival()
     top.stop()
     top.wait()
-    spans = np.diff(marks, axis=0)
-    return float((spans[:, 1] / spans[:, 0]).max())
+    return (last - first) / (ended - began)
 
 
-def sustained(model: str, options: dict[str, Any], snr_db: float, seconds: float) -> float | None:
-    """Symbols a second through the model's own decoder block."""
+def sustained(
+    model: str, options: dict[str, Any], snr_db: float, seconds: float, runs: int = 1
+) -> float | None:
+    """Symbols a second through the model's own decoder block, as the median of `runs`."""
     loaded = load(model, **options)
     if loaded.family == "deepcode":
         return None  # the link sets the pace
-    block = getattr(nd, FAMILIES[loaded.family].block)(loaded, adapt=False)
+    make = partial(getattr(nd, FAMILIES[loaded.family].block), loaded, adapt=False)
     y = received(loaded, max(200_000 // loaded.n, 4), snr_db)
-    return _steady(y, loaded.n, [block], loaded.k, seconds) * loaded.n
+    return median(_steady(y, loaded.n, [make()], loaded.k, seconds) for _ in range(runs)) * loaded.n
 
 
-def _ldpc(seconds: float) -> list[Any]:
+def _ldpc(seconds: float) -> Iterator[Comparison]:
     options = dict(iterations=5, early_stop=False)
-    model = load("nnms-wimax-576-432", **options)
-    ours = sustained(model.name, options, 4.5, seconds)
-    assert isinstance(model.code, BlockCode)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "code.alist"
-        path.write_text(format_alist(model.code.matrix))
-        try:  # its sigma argument was dropped in later releases
-            decoder = fec.ldpc_decoder.make(str(path), 10 ** (-4.5 / 20), 5)
-        except TypeError:
-            decoder = fec.ldpc_decoder.make(str(path), 5)
-    theirs = (
-        _steady(
-            received(model, 400, 4.5),
-            1,
-            [fec.decoder(decoder, gr.sizeof_float, gr.sizeof_char)],
-            1,
-            seconds,
-        )
-        * model.n
-        / model.k
+    model, work = load("nnms-wimax-576-432", **options), "NNMS WiMAX(576,432) in a flowgraph, coded"
+    y = received(model, 448, 4.5)
+
+    def ours() -> float:
+        return _steady(y, model.n, [nd.nnms_decoder(model)], model.k, seconds) * model.n
+
+    def theirs() -> float:
+        with tempfile.NamedTemporaryFile("w") as alist:
+            print(format_alist(model.code.matrix), file=alist, flush=True)
+            try:  # its sigma argument was dropped in later releases
+                decoder = fec.ldpc_decoder.make(alist.name, 10 ** (-4.5 / 20), 5)
+            except TypeError:
+                decoder = fec.ldpc_decoder.make(alist.name, 5)
+        chain = [fec.decoder(decoder, gr.sizeof_float, gr.sizeof_char)]
+        return _steady(y, 1, chain, 1, seconds) * model.n / model.k
+
+    yield paired(work, ours, "gr-fec ldpc_decoder", theirs)
+    yield paired(
+        work, ours, "itself, bare", lambda: y.size / mean_time(lambda: model.decode(y), seconds)
     )
-    return ["NNMS WiMAX(576,432) in a flowgraph, coded", ours, "gr-fec ldpc_decoder", theirs]
 
 
-def _viterbi(seconds: float) -> list[Any]:
+def _viterbi(seconds: float) -> Iterator[Comparison]:
     model = load("trellis-ccsds-k7")
     y = received(model, 64, 3)
-    ours = _steady(y, model.n, [nd.trellis_decoder(model)], model.k, seconds) * model.k
-    decoder = fec.cc_decoder.make(model.k, 7, 2, [79, -109], 0, -1, fec.CC_TERMINATED, False)
-    theirs = _steady(y, 1, [fec.extended_decoder(decoder, None, puncpat="11")], 1, seconds)
-    return ["trellis-ccsds-k7 in a flowgraph", ours, "gr-fec cc_decoder", theirs]
+
+    def ours() -> float:
+        return _steady(y, model.n, [nd.trellis_decoder(model)], model.k, seconds) * model.k
+
+    def theirs() -> float:
+        decoder = fec.cc_decoder.make(model.k, 7, 2, [79, -109], 0, -1, fec.CC_TERMINATED, False)
+        return _steady(y, 1, [fec.extended_decoder(decoder, None, puncpat="11")], 1, seconds)
+
+    yield paired("trellis-ccsds-k7 in a flowgraph", ours, "gr-fec cc_decoder", theirs)
 
 
-def _mind(seconds: float) -> list[Any]:
+def _mind(seconds: float) -> Iterator[Comparison]:
     model = load("mind-757")
     bits = np.array([pilot_bits(i, model.k) for i in range(4000)])
     y = ChannelStream(Channel("radar", 3), 0)(model.encode(bits))
@@ -104,43 +108,35 @@ def _mind(seconds: float) -> list[Any]:
         gr.python_to_tag((i, pmt.intern("pilot"), pmt.from_long(i), pmt.PMT_F))
         for i in range(0, len(y), 20)
     ]
-    adapting, frozen = (
-        _steady(y, model.n, [nd.mind_decoder("mind-757", adapt=adapt)], model.k, 6 * seconds, tags)
-        * model.k
-        for adapt in (True, False)
-    )
-    return ["mind-757 adapting on 5 % pilots", adapting, "itself, frozen", frozen]
+
+    def speed(adapt: bool) -> float:
+        chain = [nd.mind_decoder("mind-757", adapt=adapt)]
+        return _steady(y, model.n, chain, model.k, 3 * seconds, tags) * model.k
+
+    work = "mind-757 adapting on 5 % pilots"
+    yield paired(work, partial(speed, True), "itself, frozen", partial(speed, False))
 
 
-def _receiver(seconds: float) -> list[Any]:
+def _receiver(seconds: float) -> Iterator[Comparison]:
     model = load("nnms-wimax-576-432")
     sender = nd.burst_transmitter(model)
     samples = collect(source(received(model, 320, 6), model.n), sender, dtype=np.complex64)
-    frames = _steady(
-        samples, 1, [nd.burst_receiver(model), nd.nnms_decoder(model)], model.k, seconds
-    )
-    return [
-        "burst_receiver and NNMS, in Msample/s",
-        frames * len(samples) / 320,
-        "a 2 Msample/s radio",
-        2e6,
-    ]
+
+    def ours() -> float:
+        chain = [nd.burst_receiver(model), nd.nnms_decoder(model)]
+        return _steady(samples, 1, chain, model.k, seconds) * len(samples) / 320
+
+    yield paired("burst_receiver and NNMS, in Msample/s", ours, "a 2 Msample/s radio", lambda: 2e6)
 
 
-def _deepcode() -> list[Any]:
-    many, one = (
-        two_processes("deepcode-0db", 0, frames, window)
-        for frames, window in ((40_960, 2048), (40, 1))
-    )
-    work = f"Deepcode over TCP, 2048 frames in flight, latency {1e3 * many['latency']:.0f} ms"
-    return [
-        work,
-        many["speed"],
-        f"one in flight, latency {1e3 * one['latency']:.0f} ms",
-        one["speed"],
-    ]
+def _deepcode(seconds: float) -> Iterator[Comparison]:
+    def speed(frames: int, window: int) -> float:
+        return two_processes("deepcode-0db", 0, frames, window)["speed"]
+
+    many, one = partial(speed, 12_288, 2048), partial(speed, 12, 1)
+    yield paired("Deepcode over TCP, 2048 frames in flight", many, "one in flight", one)
 
 
 def comparisons(seconds: float) -> list[list[Any]]:
-    rows = [_ldpc(seconds), _viterbi(seconds), _receiver(seconds), _deepcode()]
-    return [*rows, _mind(seconds)] if installed("torch") else rows
+    kinds = [_ldpc, _viterbi, _receiver, _deepcode, *[_mind] * installed("torch")]
+    return [list(row) for kind in kinds for row in kind(seconds)]

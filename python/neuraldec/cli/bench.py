@@ -4,6 +4,7 @@ import platform
 import re
 from contextlib import nullcontext
 from pathlib import Path
+from statistics import median
 
 from neuraldec import kernels
 from neuraldec.checks import real
@@ -12,9 +13,11 @@ from neuraldec.evaluation import peers
 from neuraldec.evaluation.comparisons import Comparisons
 from neuraldec.evaluation.output import markdown_table
 from neuraldec.evaluation.timing import Comparison, frames_a_second, one_core, operating_snr
+from neuraldec.families import FAMILIES
 from neuraldec.files import check_distinct, check_writable, replacing
 from neuraldec.runtime import load, shipped_models
 
+MODEL_RUNS = 5
 _MODEL_COLUMNS = [
     "Model",
     "SNR dB",
@@ -26,10 +29,10 @@ _MODEL_COLUMNS = [
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("models", nargs="*", help="default: every shipped model, and the peers")
+    parser.add_argument("models", nargs="*", help="default: a model of each family, and the peers")
     parser.add_argument("--peers", action="store_true", help="compare with each installed peer")
     parser.add_argument("--snr-db", type=float, help="default: 3 dB above the rate's Shannon limit")
-    parser.add_argument("--seconds", type=float, default=0.5, help="spent on each figure")
+    parser.add_argument("--seconds", type=float, default=0.5, help="of each run")
     parser.add_argument("--sionna-python", help="the Python of a venv that has Sionna")
     parser.add_argument("-o", "--output", help="also write the tables to this Markdown file")
     add_load_options(parser)
@@ -43,13 +46,17 @@ def _model_row(source: str, arguments: argparse.Namespace) -> list[str]:
     options, seconds = load_options(arguments), arguments.seconds
     model = load(source, **options)
     snr_db = operating_snr(model) if arguments.snr_db is None else arguments.snr_db
+    batch = max(model.BATCH_SYMBOLS // model.n // 32, 1) * 32 * model.options.threads
     with one_core() if model.options.threads == 1 else nullcontext():
-        batch = max(model.BATCH_SYMBOLS // model.n // 32, 1) * 32 * model.options.threads
         speed, alone = (
-            frames_a_second(model, frames, snr_db, seconds / 2) for frames in (batch, 1)
+            median(
+                frames_a_second(model, frames, snr_db, seconds / MODEL_RUNS)
+                for _ in range(MODEL_RUNS)
+            )
+            for frames in (batch, 1)
         )
     sustained = peers.in_flowgraph(
-        "sustained", model=source, options=options, snr_db=snr_db, seconds=seconds
+        "sustained", model=source, options=options, snr_db=snr_db, seconds=seconds, runs=MODEL_RUNS
     )
     figures = (
         speed * model.k / 1e6,
@@ -60,15 +67,26 @@ def _model_row(source: str, arguments: argparse.Namespace) -> list[str]:
     return [model.name, f"{snr_db:.1f}", *map(_figure, figures)]
 
 
+def _one_of_each_family() -> list[str]:
+    """On WiMAX where there is one, and otherwise the plainest name."""
+    models = sorted(map(load, shipped_models()), key=lambda m: ("wimax" not in m.name, len(m.name)))
+    return [
+        next(m.name for m in models if m.family == family)
+        for family in FAMILIES
+        if FAMILIES[family].recipe
+    ]
+
+
 def _peer_row(row: Comparison) -> list[str]:
     if row.theirs is None:
-        return [row.work, _figure(row.ours / 1e6), f"{row.peer} (not installed)", "-", "-"]
+        return [row.work, _figure(row.ours / 1e6), f"{row.peer} (not installed)", "-", "-", "-"]
     return [
         row.work,
         _figure(row.ours / 1e6),
         row.peer,
         _figure(row.theirs / 1e6),
-        _figure(row.ours / row.theirs),
+        _figure(median(row.ratios)),
+        f"{_figure(min(row.ratios))} to {_figure(max(row.ratios))}",
     ]
 
 
@@ -86,7 +104,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output:
         check_writable(arguments.output)
         check_distinct([arguments.output], files_read(arguments, *arguments.models))
-    parts = [f"# Speed\n\nFrom `neuraldec bench` on {_machine()}.\n"]
+    parts = [
+        f"# Speed\n\nFrom `neuraldec bench` on {_machine()}. "
+        "[The method](../results.md#reading-the-speeds).\n"
+    ]
     print(parts[0])
     if arguments.peers or not arguments.models:
         rows = [
@@ -94,12 +115,14 @@ def run(arguments: argparse.Namespace) -> None:
         ]
         parts.append(
             "## Beside the peers\n\n"
-            + markdown_table(["Work", "Mbit/s", "Peer", "Its Mbit/s", "Ratio"], rows)
+            + markdown_table(["Work", "Mbit/s", "Peer", "Its Mbit/s", "Ratio", "Its spread"], rows)
         )
         print(parts[-1], flush=True)
     if arguments.models or not arguments.peers:
-        rows = [_model_row(source, arguments) for source in arguments.models or shipped_models()]
-        parts.append("## Each model\n\n" + markdown_table(_MODEL_COLUMNS, rows))
+        rows = [
+            _model_row(source, arguments) for source in arguments.models or _one_of_each_family()
+        ]
+        parts.append("## Models\n\n" + markdown_table(_MODEL_COLUMNS, rows))
         print(parts[-1])
     if arguments.output:
         with replacing(arguments.output) as stream:

@@ -1,6 +1,6 @@
 """Times Sionna on one core. It needs a newer NumPy than GNU Radio, so this runs in its own venv.
 
-Reads a JSON request on standard input, and prints frames a second.
+Each line of standard input repeats one JSON request, and is answered in frames a second.
 """
 
 import json
@@ -14,7 +14,7 @@ from sionna.phy.fec.turbo import TurboDecoder, TurboEncoder
 
 
 def main() -> None:
-    request = json.load(sys.stdin)
+    request = json.loads(sys.stdin.readline())
     torch.set_num_threads(1)
     if "H" in request:
         n = len(request["H"][0])
@@ -27,15 +27,19 @@ def main() -> None:
         )
         n = encoder(torch.zeros(1, request["k"])).shape[-1]
         decoder = TurboDecoder(encoder, num_iter=request["iterations"], hard_out=True)
-    speeds = []
+
+    def speed(frames: int) -> float:
+        llrs, calls, began = 4 + 3 * torch.randn(frames, n), 0, time.perf_counter()
+        while time.perf_counter() < began + request.get("seconds", 0.5) or not calls:
+            decoder(llrs)
+            calls += 1
+        return frames * calls / (time.perf_counter() - began)
+
     with torch.inference_mode():
-        for frames in request["batches"]:  # it is credited with its best batch size
-            llrs = 4 + 3 * torch.randn(frames, n)
-            for _ in range(3):
-                began = time.perf_counter()
-                decoder(llrs)
-                speeds.append(frames / (time.perf_counter() - began))
-    print(max(speeds))
+        best = max(request["batches"] * 2, key=speed)  # it is credited with its best batch size
+        print(speed(best), flush=True)
+        for _ in sys.stdin:
+            print(speed(best), flush=True)
 
 
 if __name__ == "__main__":

@@ -73,6 +73,7 @@ def load(source: str | os.PathLike[str] | Spec, **options: Any) -> Model:
     options = {name: value for name, value in options.items() if value is not None}
     if options.get("device", "cpu") != "cpu":
         options.setdefault("backend", "torch")
+    code: Any
     if isinstance(source, str) and source in BASELINES:
         spec, code = Spec(source, {}, {}), FAMILIES[source].default_code
     else:
@@ -86,7 +87,7 @@ def load(source: str | os.PathLike[str] | Spec, **options: Any) -> Model:
     if (code := changes.pop("code", code)) is None:
         raise ValueError(f"{name} needs a code: a name such as bch-63-51, or a matrix file")
     chosen, code = Options(**options), get_code(code, **changes)
-    if not isinstance(code, family.codes):
+    if not issubclass(type(code), family.codes):
         raise ValueError(f"{name} cannot decode {code.name}, a {type(code).__name__}")
     name = name if family.recipe else f"{name}-{code.name}"
     return resolve("runtime", family.model)(name, spec, code, chosen)
