@@ -94,6 +94,8 @@ def test_ber_works_where_the_cache_cannot_be_written(monkeypatch, capsys, caplog
 def test_ctrl_c_again_and_again_still_ends_ber(gap):
     words = "ber deepturbo-757 --snr 0 9 --errors 1 --frames 1e9 --workers 2"
     pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    # A shell's background job inherits an ignored SIGINT.
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen([*COMMAND, *words.split()], start_new_session=True, **pipes) as process:
         try:
             process.stdout.readline(), process.stdout.readline()
