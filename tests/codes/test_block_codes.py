@@ -18,7 +18,6 @@ OUTSIDE = {
         for n, k in [(49, 24), (121, 60), (121, 70), (121, 80)]
     },
     "ccsds-128-64": "CCSDS_N128_K64.alist",
-    "wimax-576-288": "WIMAX_288_576.alist",
 }
 
 
@@ -27,7 +26,9 @@ def test_constructions_equal_the_outside_matrices(name, data):
     assert np.array_equal(get_code(name).H, get_code(data / "matrices" / OUTSIDE[name]).H)
 
 
-@pytest.mark.parametrize("name", [*OUTSIDE, "bch-127-106", "wimax-576-432", "hamming-7-4"])
+@pytest.mark.parametrize(
+    "name", [*OUTSIDE, "bch-127-106", "wimax-576-288", "wimax-576-432", "hamming-7-4"]
+)
 def test_named_codes_have_their_size_and_encode_codewords(name, rng):
     code = get_code(name)
     assert name.endswith(f"-{code.n}-{code.k}")
@@ -35,6 +36,17 @@ def test_named_codes_have_their_size_and_encode_codewords(name, rng):
     words = code.encode(bits) > 0
     assert not (words.astype(int) @ code.H.T % 2).any()
     assert np.array_equal(words[:, code.message_positions], bits)
+
+
+@pytest.mark.parametrize(("name", "table"), [("wimax-576-288", "1/2"), ("wimax-576-432", "3/4A")])
+def test_wimax_is_the_standards_code(name, table, data):
+    text = (data / "standards" / "wimax_80216e.txt").read_text()
+    rows = text.split(f"code wimax-{table} ")[1].split("\n\n")[0].splitlines()[1:]
+
+    def block(shift):
+        return np.zeros((24, 24)) if shift == "-" else np.roll(np.eye(24), int(shift) // 4, axis=1)
+
+    assert np.array_equal(get_code(name).H, np.block([list(map(block, r.split())) for r in rows]))
 
 
 def test_bch_127_106_holds_its_published_generator():
