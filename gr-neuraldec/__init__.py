@@ -21,6 +21,7 @@ from .deepcode_encoder import deepcode_encoder
 from .encoder import encoder, turboae_encoder
 from .error_counter import error_counter
 from .error_plot import error_plot
+from .frame_sync import frame_sync
 from .pdu import pdu_decoder, pdu_encoder
 from .pilots import pilot_inserter, pilot_recorder, pilot_remover
 from .running import run_until_done
@@ -39,6 +40,7 @@ __all__ = [
     "encoder",
     "error_counter",
     "error_plot",
+    "frame_sync",
     "grc",
     "hyper_bp_decoder",
     "load",

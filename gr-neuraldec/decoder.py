@@ -16,6 +16,7 @@ class decoder(QueuedDecoder):
 
     The options are those of `neuraldec.load` and `decode`, and:
     modulation: "bpsk" or "qpsk" for complex input.
+    format: uint8, int8, int16, bits or packed-bits, for symbols that are not floats.
     status: tag each frame with syndrome_ok, iterations and snr_db.
     fading: add a second input, with each symbol's known amplitude.
     """
@@ -27,7 +28,7 @@ class decoder(QueuedDecoder):
     ) -> None:
         coding = AdaptingDecoding(type(self).__name__, model, self.DEFAULTS | options)
         if coding.model.n % coding.values_an_item:
-            raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole QPSK items")
+            raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole items")
         if coding.model.context and fading:
             raise ValueError("a streaming code takes no fading input: weight its symbols first")
         super().__init__(coding, status, vectors=True, fading=fading)

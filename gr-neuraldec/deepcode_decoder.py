@@ -8,6 +8,7 @@ from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
 from .support.coding import load_for
+from .support.packer import Packer
 from .support.queued import QueuedBlock
 from .support.tags import Tag
 from .support.workarounds import WORK_DONE
@@ -21,7 +22,8 @@ class deepcode_decoder(QueuedBlock):
     It listens at `endpoint`, and sends back all that it receives, with noise at `feedback_snr_db`
     and quantised to `feedback_bits` if those are given. Each burst's first frame has a
     frame_number tag. A frame that the link lost is all zeros, with a feedback_fault tag that holds
-    its number. With `stop_at_end` the block finishes when the encoder's input does.
+    its number. With `stop_at_end` the block finishes when the encoder's input does. `packed`
+    puts out eight bits a byte, the first highest.
     """
 
     def __init__(
@@ -35,12 +37,16 @@ class deepcode_decoder(QueuedBlock):
         timeout: float = 2.0,
         keys: str | None = None,
         stop_at_end: bool = True,
+        packed: bool = False,
         **options: Any,
     ) -> None:
         self.model = loaded = load_for(type(self).__name__, model, options)
         assert isinstance(loaded, DeepcodeModel)
         self.output, self.stop_at_end = one_of("output", output, loaded.OUTPUTS), stop_at_end
         self._out_type = np.float32 if output == "llr" else np.uint8
+        if packed and output == "llr":
+            raise ValueError("LLRs cannot be packed")
+        self._packer = Packer(None, lsb_first=False) if packed else None
         k, n = loaded.k, loaded.n
         super().__init__(np.float32, self._out_type, k, n, 1 << 15, (k, n))
         self._drained = True
@@ -68,7 +74,9 @@ class deepcode_decoder(QueuedBlock):
             ]
         else:
             values = self.model.decode(symbols, output=self.output).ravel()
-        self.emit(values, tags)
+        self.emit(*(self._packer.push(values, tags) if self._packer else (values, tags)))
+        if self._packer and not frames:  # the stream is over
+            self.emit(*self._packer.flush())
         self._drained = False
         self.gateway.to_basic_block()._post(
             _WAKE, pmt.PMT_NIL

@@ -20,6 +20,7 @@ class deepcode_encoder(FramedBlock):
     flight together: more is faster, fewer has less latency. `flush` is the zeros that follow each
     round at first; more are added if the path holds samples back. When the link fails, the next
     symbol gets a feedback_fault tag of (first frame . frames). `link.rate` is the real code rate.
+    With `packed` it takes eight bits a byte, the first highest.
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class deepcode_encoder(FramedBlock):
         timeout: float = 2.0,
         flush: int = 0,
         keys: str | None = None,
+        packed: bool = False,
         **options: Any,
     ) -> None:
         self.model = loaded = load_for(type(self).__name__, model, options)
@@ -39,7 +41,19 @@ class deepcode_encoder(FramedBlock):
         self.link = Transmitter(
             loaded, self._send, self._mark, faults, endpoint, window, timeout, flush, keys
         )
-        super().__init__(np.uint8, k, False, np.float32, (k, n), max(self.link.window, 32), n)
+        super().__init__(
+            np.uint8,
+            k,
+            False,
+            np.float32,
+            (k, n),
+            max(self.link.window, 32),
+            n,
+            unpack="big" if packed else None,
+            pad=True,
+        )
+        self.holds = packed  # bytes seldom end with a frame, so the last is filled
+        self._bits_an_item = 8 if packed else 1
         self.faults.counts = faults.counts
         self._marks: list[Tag] = []
 
@@ -60,10 +74,17 @@ class deepcode_encoder(FramedBlock):
         self.link.stop(finished and not self.error)
 
     def unfinished(self) -> bool:
+        return self._is_busy() or (self.holds and self.framer.holds)
+
+    def _is_busy(self) -> bool:
         return self.link.busy or self.link.error is not None
 
     def room(self) -> int:
-        return 0 if self.unfinished() else self.link.window * self.k
+        return 0 if self._is_busy() else self.link.window * self.k // self._bits_an_item
+
+    def release(self) -> None:
+        if self.framer.holds:
+            self.take_frames(*self.framer.flush())
 
     def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
         self.link.submit(as_bits(frames.copy(), self.k))
@@ -71,5 +92,8 @@ class deepcode_encoder(FramedBlock):
     def idle(self) -> None:
         if self.link.error:
             raise self.link.error
+        if not self._is_busy():
+            return super().idle()
+        self._seen_end = False
         self.link.changed.wait(0.02)
         self.link.changed.clear()

@@ -10,20 +10,26 @@ from .support.coding import Encoding, HasModel
 class encoder(HasModel, Block, gr.sync_block):
     """In: byte x k, one bit a byte. Out: float x n of unit mean power, positive for bit 1.
 
-    The options are those of `neuraldec.load`, and `invert`.
+    The options are those of `neuraldec.load`, `invert`, and `output`: "bits" puts out the code's
+    bits as byte x n, and "packed" as byte x n / 8, the first highest.
     """
 
     def __init__(self, model: Any, **options: Any) -> None:
         self.coding = Encoding(type(self).__name__, model, options)
         k, n = self.model.k, self.model.n
-        super().__init__([port(np.uint8, k)], [port(np.float32, n)], k, n, batch_frames(self.model))
+        self._packs = self.coding.output == "packed"
+        if self._packs and n % 8:
+            raise ValueError(f"a frame of {n} bits does not fill whole bytes: use stream_encoder")
+        out = port(self.coding.out_type, n // 8 if self._packs else n)
+        super().__init__([port(np.uint8, k)], [out], k, n, batch_frames(self.model))
         self.coding.attach(self)
 
     def on_start(self) -> None:
         self.coding.restart()
 
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        outputs[0][:] = self.coding(inputs[0].reshape(-1, self.k)).reshape(outputs[0].shape)
+        coded = self.coding(inputs[0].reshape(-1, self.k))
+        outputs[0][:] = (np.packbits(coded) if self._packs else coded).reshape(outputs[0].shape)
         return len(outputs[0])
 
 

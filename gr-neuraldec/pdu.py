@@ -6,21 +6,29 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from neuraldec.formats import WITHOUT_A_UNIT, format_of
+
 from .support.base import Block
-from .support.coding import Decoding, Encoding, HasModel
+from .support.coding import Decoding, Encoding, HasModel, check_variable
+from .support.packer import bit_order
 
 MOST_PDU_ITEMS = 1 << 24
 
 _VECTORS: dict[Any, Any] = {
     np.uint8: ("u8vector", pmt.is_u8vector, pmt.u8vector_elements, pmt.init_u8vector),
+    np.int8: ("s8vector", pmt.is_s8vector, pmt.s8vector_elements, pmt.init_s8vector),
+    np.int16: ("s16vector", pmt.is_s16vector, pmt.s16vector_elements, pmt.init_s16vector),
+    np.float64: ("f64vector", pmt.is_f64vector, pmt.f64vector_elements, pmt.init_f64vector),
     np.float32: ("f32vector", pmt.is_f32vector, pmt.f32vector_elements, pmt.init_f32vector),
     np.complex64: ("c32vector", pmt.is_c32vector, pmt.c32vector_elements, pmt.init_c32vector),
 }
 
 
 class _PduBlock(HasModel, Block, gr.basic_block):
-    def __init__(self, coding: Encoding | Decoding) -> None:
-        self.coding = coding
+    def __init__(self, coding: Encoding | Decoding, variable: bool, packed: bool) -> None:
+        self.coding, self.variable, self.packed = coding, variable, packed
+        if variable:
+            check_variable(coding.model)
         super().__init__(None, None, coding.model.k, coding.model.n)
         coding.attach(self)
         self.listen("in", self.handle)
@@ -48,33 +56,77 @@ class _PduBlock(HasModel, Block, gr.basic_block):
 
 
 class pdu_encoder(_PduBlock):
-    """In: (dict, u8vector) of whole frames, one bit a byte. Out: (dict, f32vector)."""
+    """In: (dict, u8vector) of whole frames, one bit a byte. Out: (dict, f32vector).
 
-    def __init__(self, model: Any, **options: Any) -> None:
-        super().__init__(Encoding(type(self).__name__, model, options))
+    `variable`, `packed`, `lsb_first` and `output` are as for `stream_encoder`. Zeros fill the last
+    frame of a packed PDU.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        variable: bool = False,
+        packed: bool = False,
+        lsb_first: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__(Encoding(type(self).__name__, model, options), variable, packed)
+        self._order = bit_order(lsb_first)
 
     def handle(self, pdu: Any) -> None:
-        symbols = self.coding(self.frames(self.unpack(pdu, np.uint8), self.k))
-        self.send(pmt.car(pdu), symbols)
+        coding, bits = self.coding, self.unpack(pdu, np.uint8)
+        if self.packed:
+            bits = np.unpackbits(bits, bitorder=self._order)
+            bits = bits if self.variable else np.pad(bits, (0, -len(bits) % self.k))
+        coded = coding.whole(bits) if self.variable else coding(self.frames(bits, self.k))
+        self.send(
+            pmt.car(pdu),
+            np.packbits(coded, bitorder=self._order) if coding.output == "packed" else coded,
+        )
 
 
 class pdu_decoder(_PduBlock):
     """In: (dict, f32vector) of whole frames. Out: (dict, u8vector), or f32vector for LLRs.
 
+    Vectors of integers are taken as `decode` takes such arrays, unless `format` is given.
+    `variable` makes each PDU of a sequence code one frame, and `packed` puts out bytes.
     With `status` the dict gains syndrome_ok (of every frame), iterations (the most) and snr_db.
     """
 
-    def __init__(self, model: Any, *, status: bool = True, **options: Any) -> None:
-        super().__init__(Decoding(type(self).__name__, model, options))
+    def __init__(
+        self,
+        model: Any,
+        *,
+        status: bool = True,
+        variable: bool = False,
+        packed: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__(Decoding(type(self).__name__, model, options), variable, packed)
         self.status = status
+        if packed:
+            self.coding.give_bytes()
 
     def set_snr_db(self, snr_db: float | None) -> None:
         self.coding.set_snr_db(snr_db)
 
+    def on_stop(self, finished: bool) -> None:
+        self.coding.health.conclude()
+
+    def _symbols(self, pdu: Any) -> np.ndarray:
+        coding, vector = self.coding, pmt.cdr(pdu) if pmt.is_pair(pdu) else pdu
+        own = (t for t in (np.uint8, np.int8, np.int16, np.float64) if _VECTORS[t][1](vector))
+        if coding.in_type is not np.float32 or not (dtype := next(own, None)):
+            return coding.reals(self.unpack(pdu, coding.in_type))
+        items = self.unpack(pdu, dtype)
+        if (format := format_of(items)) in WITHOUT_A_UNIT and coding.how["snr_db"] is not None:
+            raise ValueError("the gain of integer symbols is not known: leave snr_db out")
+        return coding.reals(items, format)
+
     def handle(self, pdu: Any) -> None:
-        coding = self.coding
-        decoded = coding(self.frames(coding.reals(self.unpack(pdu, coding.in_type)), self.n))
-        metadata = pmt.car(pdu)
+        coding, y, metadata = self.coding, self._symbols(pdu), pmt.car(pdu)
+        decoded = coding.whole(y) if self.variable else coding(self.frames(y, self.n))
         summaries = (
             ("syndrome_ok", decoded.satisfied, np.all),
             ("iterations", decoded.iterations, np.max),
@@ -85,4 +137,7 @@ class pdu_decoder(_PduBlock):
                 metadata = pmt.dict_add(
                     metadata, pmt.intern(key), pmt.to_pmt(summarise(values).item())
                 )
-        self.send(metadata, decoded.values)
+        order = bit_order(coding.lsb_first)
+        self.send(
+            metadata, np.packbits(decoded.values, bitorder=order) if self.packed else decoded.values
+        )

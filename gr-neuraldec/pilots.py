@@ -137,7 +137,7 @@ class pilot_recorder(Block, gr.sync_block):
             [port(np.float32, values)], None, loaded.k, loaded.n, frames_a_call(values)
         )
         self._framer = Framer(
-            self.n, np.float32, self.faults, ["frame_start"], values_an_item=values
+            self.n, np.float32, self.faults, start_keys=["frame_start"], values_an_item=values
         )
 
     @property

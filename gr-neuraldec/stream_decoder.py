@@ -2,16 +2,19 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec.runtime.streams.whole import NEEDS_STREAMING
+
 from .support.adapting import AdaptingDecoding, IsDecoder
 from .support.base import batch_frames, port
-from .support.coding import status_tags
-from .support.framer import Framer, scaled_tags
+from .support.framer import Framer
+from .support.packer import Packer
+from .support.pipelines import Endless, Frames, Pipeline, VariableFrames
 from .support.queued import HoldingBlock
 from .support.tags import Tag
 
 
 class QueuedDecoder(IsDecoder, HoldingBlock):
-    """Decodes scalars or vectors, holding frames back only for a streaming code's context."""
+    """Decodes scalars or vectors through a pipeline, whose output waits in the queue."""
 
     def __init__(
         self,
@@ -21,80 +24,93 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         start_tag: str | None = None,
         length_tag: str | None = None,
         wait_for_tag: bool = False,
+        *,
         fading: bool = False,
+        align: bool = False,
+        variable: bool = False,
+        packed: bool = False,
+        puncture_restart: bool | None = None,
     ) -> None:
         self.coding, self.status = coding, status
-        k, n = coding.model.k, coding.model.n
+        model, k, n = coding.model, coding.model.k, coding.model.n
+        if align and (variable or not model.context):
+            raise ValueError(NEEDS_STREAMING)
+        if coding.adapts and (align or variable):
+            raise ValueError("pilots are frames of k bits, so align and variable need adapt=False")
         in_length, out_length = (n // coding.values_an_item, coding.width) if vectors else (1, 1)
-        self._out_items, in_values = coding.width // out_length, in_length * coding.values_an_item
-        self.holds = coding.model.context > 0
+        in_values, out_values = in_length * coding.values_an_item, 8 if packed else out_length
         super().__init__(
             [port(coding.in_type, in_length), *[port(np.float32, n)] * fading],
             port(coding.out_type, out_length),
             k,
             n,
-            batch_frames(coding.model) * self._out_items,
-            (self._out_items * in_values, n),
+            -(-batch_frames(model) * coding.width // out_values),
+            (coding.width * in_values, n * out_values),
         )
-        starts = [start_tag] if start_tag else []
-        self._framer = Framer(
-            n, np.float32, self.faults, starts, length_tag, False, wait_for_tag, in_values
-        )
-        self._forget()
         coding.attach(self)
+        if packed:
+            coding.give_bytes()
+            self.packer = Packer(length_tag, coding.lsb_first)
+        self._vectors = Framer(out_length, coding.out_type, self.faults) if vectors else None
+        parts = coding, self._put_out, self.faults, status
+        cutting: dict[str, Any] = dict(length_key=length_tag, values_an_item=in_values)
+        self._pipeline: Pipeline
+        if variable:
+            self._pipeline = VariableFrames(*parts, **cutting)
+        else:
+            cutting |= dict(start_keys=[start_tag] if start_tag else [], wait=wait_for_tag)
+            restart = True if vectors else puncture_restart
+            self._pipeline = (
+                Endless(*parts, restart, align, **cutting)
+                if model.context
+                else Frames(*parts, restart, **cutting)
+            )
+        self.holds = self._pipeline.can_hold
 
-    def _forget(self) -> None:
-        self._held, self._already_out = np.empty((0, self.n), np.float32), 0
-        self._held_tags: list[Tag] = []
+    def _put_out(self, values: np.ndarray, tags: list[Tag]) -> None:
+        if self._vectors:
+            values, tags = self._vectors.push(values, tags)
+            tags = [tag.at(tag.offset // self._vectors.length) for tag in tags]
+        self.emit(values, tags)
 
     def on_start(self) -> None:
         super().on_start()
-        self._framer.end()
-        if self.unfinished():
-            self.faults.report("restart", "a restart dropped the frames that were held back")
-        self._forget()
+        self._pipeline.end()
+        if self._vectors:
+            self._vectors.end()
         self.coding.start()
 
     def on_stop(self, finished: bool) -> None:
         self.coding.stop()
         if finished:
-            self._framer.end()
+            self._pipeline.end()
+
+    def room(self) -> int:
+        """Half of the input's buffer, so that the block before fills the other half meanwhile."""
+        return self.intake
 
     def unfinished(self) -> bool:
-        return len(self._held) > self._already_out
+        return self._pipeline.holds or super().unfinished()
 
     def take(self, items: np.ndarray, tags: list[Tag]) -> None:
-        frames, tags = self._framer.push(self.coding.reals(items).ravel(), tags)
-        if len(self._held):
-            tags = self._held_tags + [tag.at(tag.offset + self._held.size) for tag in tags]
-            frames = np.concatenate([self._held, frames])
-        self._decode(frames, tags, max(len(frames) - self.model.context, self._already_out))
+        self._pipeline.push(self.coding.reals(items).ravel(), tags)
 
     def release(self) -> None:
-        self._decode(self._held, self._held_tags, len(self._held))
-
-    def _decode(self, frames: np.ndarray, tags: list[Tag], end: int) -> None:
-        n, first = self.n, self._already_out
-        if end > first:
-            due = [tag for tag in tags if tag.offset < end * n]
-            by_frame = [tag.at(tag.offset // n) for tag in due] if self.learner else []
-            decoded = self.coding.decode(frames, by_frame, own=slice(first, end))
-            moved = scaled_tags(
-                [t.at(t.offset - first * n) for t in due], self._framer, self._out_items
-            )
-            status = status_tags(decoded, self._out_items) if self.status else []
-            self.emit(decoded.values.reshape((end - first) * self._out_items, -1), moved + status)
-        keep = max(end - self.model.context, 0)
-        self._held, self._already_out = frames[keep:].copy(), end - keep
-        self._held_tags = [tag.at(tag.offset - keep * n) for tag in tags if tag.offset >= end * n]
+        self._pipeline.flush()
 
 
 class stream_decoder(QueuedDecoder):
     """In: floats, n a frame, positive for bit 1. Out: bytes, k a frame. Runs any model.
 
     A `start_tag` or a `length_tag` starts a new frame; the length is rescaled, and other tags stay
-    with their frame. `wait_for_tag` discards what comes before the first. The other options are
-    those of `decoder` and `mind_decoder`.
+    with their frame. `wait_for_tag` discards what comes before the first.
+
+    align: for a streaming code, find and follow the symbols' phase, and tag `lock` and `phase`.
+    variable: each tagged packet of a sequence code is one frame, of its own length.
+    packed: put out eight bits a byte, the first highest unless `lsb_first`.
+    puncture_restart: whether the pattern starts again with each frame. None finds out.
+
+    The other options are those of `decoder` and `mind_decoder`.
     """
 
     def __init__(
@@ -105,7 +121,21 @@ class stream_decoder(QueuedDecoder):
         length_tag: str | None = "packet_len",
         wait_for_tag: bool = False,
         status: bool = False,
+        align: bool = False,
+        variable: bool = False,
+        packed: bool = False,
+        puncture_restart: bool | None = None,
         **options: Any,
     ) -> None:
-        coding = AdaptingDecoding(type(self).__name__, model, options)
-        super().__init__(coding, status, False, start_tag, length_tag, wait_for_tag)
+        super().__init__(
+            AdaptingDecoding(type(self).__name__, model, options),
+            status,
+            False,
+            start_tag,
+            length_tag,
+            wait_for_tag,
+            align=align,
+            variable=variable,
+            packed=packed,
+            puncture_restart=puncture_restart,
+        )

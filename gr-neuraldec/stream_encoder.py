@@ -1,12 +1,18 @@
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pmt
+
+from neuraldec.runtime.streams.encoder import restarts_by_default
 
 from .support.base import batch_frames
-from .support.coding import Encoding, HasModel
+from .support.coding import Encoding, HasModel, check_variable
 from .support.framed import FramedBlock
 from .support.framer import scaled_tags
-from .support.tags import Tag
+from .support.packer import Packer, bit_order
+from .support.packets import Packets
+from .support.tags import Tag, tags_between
 
 
 class stream_encoder(HasModel, FramedBlock):
@@ -14,6 +20,12 @@ class stream_encoder(HasModel, FramedBlock):
 
     A `start_tag` or a `length_tag` starts a new frame, and the one before is filled with zeros.
     The length is rescaled, and other tags stay with their frame.
+
+    variable: each tagged packet of a sequence code is one frame, of its own length.
+    packed: take eight bits a byte, the first highest unless `lsb_first`.
+    output: "bits" or "packed" puts out the code's bits, for a stock modulator.
+    puncture_restart: whether the pattern starts again with each frame. By default it does, unless
+    the code is streaming; gr-fec's never does.
     """
 
     def __init__(
@@ -22,19 +34,83 @@ class stream_encoder(HasModel, FramedBlock):
         *,
         start_tag: str | None = "frame_start",
         length_tag: str | None = "packet_len",
+        variable: bool = False,
+        packed: bool = False,
+        lsb_first: bool = False,
+        puncture_restart: bool | None = None,
         **options: Any,
     ) -> None:
         self.coding = Encoding(type(self).__name__, model, options)
-        k, n = self.model.k, self.model.n
-        framing = dict(start_keys=[start_tag] if start_tag else [], length_key=length_tag, pad=True)
+        model, k, n = self.model, self.model.k, self.model.n
+        restart = restarts_by_default(model) if puncture_restart is None else puncture_restart
+        self._runs_on = bool(model.puncturing and not model.puncturing.fits_a_frame and not restart)
+        self._cutting_keys, self.coding.keeps_pattern = {start_tag, length_tag}, self._runs_on
         super().__init__(
-            np.uint8, k, False, np.float32, (k, n), batch_frames(self.model), n, **framing
+            np.uint8,
+            k,
+            False,
+            self.coding.out_type,
+            (k, n),
+            batch_frames(model),
+            n,
+            unpack=bit_order(lsb_first) if packed else None,
+            start_keys=[start_tag] if start_tag else [],
+            length_key=length_tag,
+            pad=True,
         )
         self.coding.attach(self)
+        self.packer = Packer(length_tag, lsb_first) if self.coding.output == "packed" else None
+        self._packets = None
+        if variable:
+            check_variable(model)
+            self._packets = Packets(
+                lambda bits: (self.coding.whole(bits), []),
+                self.faults,
+                length_tag,
+                8 if packed else 1,
+            )
+        self.holds = packed and not variable  # bytes seldom end with a frame, so the last is filled
 
     def on_start(self) -> None:
         super().on_start()
-        self.coding.restart()
+        self.coding.restart(not self._runs_on)
+        if self._packets:
+            self._packets.end()
+
+    def on_stop(self, finished: bool) -> None:
+        super().on_stop(finished)
+        if finished and self._packets:
+            self._packets.end()
+
+    def unfinished(self) -> bool:
+        return (self.holds and self.framer.holds) or super().unfinished()
+
+    def release(self) -> None:
+        if self.holds and self.framer.holds:
+            self.take_frames(*self.framer.flush())
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        if not self._packets:
+            return super().take(items, tags)
+        for packet in self._packets.push(self.values_of(items), tags):
+            self.emit(*packet)
 
     def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
-        self.emit(self.coding(frames).ravel(), scaled_tags(tags, self.framer, self.n))
+        if not self._runs_on:
+            return self.emit(self.coding(frames).ravel(), scaled_tags(tags, self.framer, self.n))
+        cuts = {tag.offset for tag in tags if tag.key in self._cutting_keys}
+        for begin, end in pairwise(sorted({0, *cuts, frames.size})):
+            if begin in cuts:
+                self.coding.encoder.restart_pattern()
+            symbols = self.coding(frames[begin // self.k : end // self.k])
+            own = map(self._with_length_sent, tags_between(tags, begin, end))
+            self.emit(symbols, [t.at(t.offset * len(symbols) // (end - begin)) for t in own])
+
+    def _with_length_sent(self, tag: Tag) -> Tag:
+        if not (bits := self.framer.packet_values(tag)) or not (
+            puncturing := self.model.puncturing
+        ):
+            return tag
+        periods, rest = divmod(self.framer.frames_in(bits) * puncturing.n, len(puncturing.pattern))
+        sent = periods * int(puncturing.pattern.sum()) + int(puncturing.pattern[:rest].sum())
+        return tag._replace(value=pmt.from_long(sent))

@@ -1,65 +1,29 @@
 """GRC entries of the encoders and decoders, in their frame, stream and PDU forms."""
 
-from model_choice import SOURCE, ModelChoice
+from coding_fields import (
+    ADAPT,
+    ADAPTING,
+    ALIGN,
+    CODED,
+    CODED_TYPE,
+    CONTROL_HELP,
+    FADING,
+    FORMAT,
+    IN_TYPE,
+    INVERT,
+    ITEM_VALUES,
+    MODEL_PORT,
+    OUT_TYPE,
+    OUTPUTS,
+    PACKETS,
+    RESTART,
+    SET_MODEL,
+    SHOW_PORTS,
+    STATUS,
+    TAGS,
+)
+from model_choice import ModelChoice
 from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
-
-INVERT = switch("invert", "Invert", False, "Positive means bit 0.")
-STATUS = switch(
-    "status", "Status", False, "Mark each frame with syndrome_ok, iterations and snr_db."
-)
-FADING = switch(
-    "fading",
-    "Fading input",
-    False,
-    "A second input, with each symbol's known amplitude.",
-    category="Advanced",
-)
-OUTPUTS = {"bits": "Message bits", "llr": "Message LLRs"}
-MODEL_PORT = message("model", hide="${ not show_ports }")
-SHOW_PORTS = switch(
-    "show_ports",
-    "Model port",
-    False,
-    "Show the port that takes a new model's name while running.",
-    argument=None,
-    category="Advanced",
-)
-PILOT_KEY = parameter(
-    "pilot_key", "Pilot tag", "string", "pilot", "The key that marks pilot frames."
-)
-TAGS = [
-    parameter("start_tag", "Start tag", "string", "frame_start", "A tag that starts a frame."),
-    parameter(
-        "length_tag", "Length tag", "string", "packet_len", "Starts a frame, and is rescaled."
-    ),
-]
-ADAPTING = [
-    PILOT_KEY,
-    parameter("pilot_seed", "Pilot seed", "int", 0, "The Pilot Inserter's seed."),
-    parameter("steps", "Steps", "int", 2, "Gradient steps in one update."),
-    parameter("every", "Update every", "int", 16, "Pilots between updates."),
-    parameter("memory", "Pilot memory", "int", 96, "The latest pilots that an update uses."),
-    switch(
-        "synchronous",
-        "Synchronous",
-        False,
-        "Adapt in the stream's own thread: slower, but repeatable.",
-    ),
-]
-ADAPT = switch(
-    "adapt",
-    "Adapt",
-    True,
-    "Without it, the decoder keeps the weights that it starts with.",
-    hide="none",
-)
-CONTROL_HELP = (
-    "The control port takes reset, freeze, unfreeze and (save . path). The report port gives each "
-    "update's verdict and its loss on held-out pilots."
-)
-SET_MODEL = f"set_model({SOURCE})"
-IN_TYPE = "${ 'float' if modulation == 'real' else 'complex' }"
-OUT_TYPE = "${ 'float' if output == 'llr' else 'byte' }"
 
 
 def _decoding(codeword: bool) -> list[Parameter]:
@@ -83,6 +47,7 @@ def _decoding(codeword: bool) -> list[Parameter]:
             {"real": "Float", "bpsk": "Complex BPSK", "qpsk": "Complex QPSK"},
             "QPSK holds two symbols in an item.",
         ),
+        FORMAT,
         choice(
             "output",
             "Output",
@@ -98,7 +63,7 @@ def _decoder(name: str, label: str, default: str, summary: str, codeword: bool =
     model, adapts = ModelChoice(name, default, decodes=True), name == "mind_decoder"
     width = f"{model.size('codeword')} if output == 'codeword' else {model.size('k')}"
     inputs = [
-        port(IN_TYPE, f"{model.size('n')} // (2 if modulation == 'qpsk' else 1)"),
+        port(IN_TYPE, f"{model.size('n')} // {ITEM_VALUES}"),
         port("float", model.size("n"), label="fading", hide="${ not fading }"),
     ]
     return entry(
@@ -117,8 +82,9 @@ def _decoder(name: str, label: str, default: str, summary: str, codeword: bool =
 def _encoder(name: str, label: str, default: str) -> Yaml:
     model = ModelChoice(name, default)
     summary = "In: one frame of k bits an item, one a byte. Out: its n symbols, of unit mean power."
-    ports = [port("byte", model.size("k")), MODEL_PORT], [port("float", model.size("n"))]
-    return entry(name, label, "Encoders", summary, [INVERT, SHOW_PORTS], *ports, model, [SET_MODEL])
+    coded = port(CODED_TYPE, f"{model.size('n')} // (8 if output == 'packed' else 1)")
+    ports, fields = ([port("byte", model.size("k")), MODEL_PORT], [coded]), [INVERT, SHOW_PORTS]
+    return entry(name, label, "Encoders", summary, [CODED, *fields], *ports, model, [SET_MODEL])
 
 
 def _any_model() -> list[Yaml]:
@@ -145,9 +111,9 @@ def _any_model() -> list[Yaml]:
             "Encoders",
             "In: bits, one a byte. Out: n symbols for every k bits. It stands in the place of "
             "the FEC Extended Encoder and a BPSK mapper.",
-            [*TAGS, INVERT, SHOW_PORTS],
+            [CODED, *PACKETS, RESTART, *TAGS, INVERT, SHOW_PORTS],
             [port("byte"), MODEL_PORT],
-            [port("float")],
+            [port(CODED_TYPE)],
             plain,
             [SET_MODEL],
         ),
@@ -157,7 +123,7 @@ def _any_model() -> list[Yaml]:
             "Decoders",
             "In: soft symbols. Out: k bits for every n. It runs any model, in the place of the "
             f"FEC Extended Decoder.\n\n{CONTROL_HELP}",
-            [*_decoding(True), *TAGS, wait, STATUS, *adapting],
+            [ALIGN, *_decoding(True), *PACKETS, RESTART, *TAGS, wait, STATUS, *adapting],
             [port(IN_TYPE), message("control"), MODEL_PORT],
             [port(OUT_TYPE), message("report")],
             tuned,
@@ -169,7 +135,7 @@ def _any_model() -> list[Yaml]:
             "Encoders",
             "In: PDUs of whole frames of bits, one a byte. Out: PDUs of float symbols. Others "
             "are dropped and logged.",
-            [INVERT, SHOW_PORTS],
+            [CODED, *PACKETS, INVERT, SHOW_PORTS],
             [message("in", False), MODEL_PORT],
             [message("out")],
             plain,
@@ -181,7 +147,7 @@ def _any_model() -> list[Yaml]:
             "Decoders",
             "In: PDUs of whole frames of soft symbols. Out: PDUs of bits. Others are dropped "
             "and logged.",
-            [*_decoding(True), STATUS._replace(yaml=STATUS.yaml | {"default": "True"})],
+            [*_decoding(True), *PACKETS, STATUS._replace(yaml=STATUS.yaml | {"default": "True"})],
             [message("in", False), MODEL_PORT],
             [message("out")],
             tuned,

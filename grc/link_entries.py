@@ -1,6 +1,6 @@
-"""GRC entries of the feedback pair, the burst pair and the pilot blocks."""
+"""GRC entries of the feedback pair, the burst pair, Frame Sync and the pilot blocks."""
 
-from coding_entries import OUT_TYPE, OUTPUTS, PILOT_KEY
+from coding_fields import FORMAT, FORMAT_TYPE, OUT_TYPE, OUTPUTS, PACKED, PILOT_KEY
 from model_choice import ModelChoice
 from parts import Yaml, choice, entry, parameter, port, switch
 
@@ -39,6 +39,7 @@ def _feedback() -> list[Yaml]:
             "",
             "From `neuraldec keygen`; needed beyond this machine.",
         ),
+        PACKED,
     ]
     model = ModelChoice("deepcode_encoder", "deepcode-0db")
     return [
@@ -99,6 +100,42 @@ def _feedback() -> list[Yaml]:
             asserts=["timeout >= 0.3"],
         ),
     ]
+
+
+def _frame_sync() -> Yaml:
+    shown = dict(hide="none")
+    return entry(
+        "frame_sync",
+        "Frame Sync",
+        "Over the air",
+        "In: soft symbols of any gain and polarity, or a decoder's bits. Out: the symbols after "
+        "each sync word, upright, as floats, and tagged frame_start, sync_score and inverted.",
+        [
+            parameter(
+                "word", "Sync word", "string", "0x1ACFFC1D", "In hex, or 0b and its bits.", **shown
+            ),
+            parameter("n", "Frame length", "int", 2040, "Symbols after the word.", **shown),
+            choice("randomizer", "Randomiser", {"none": "None", "ccsds": "CCSDS"}, "To remove."),
+            FORMAT,
+            parameter(
+                "threshold",
+                "Threshold",
+                "raw",
+                None,
+                "The score at which a word counts alone. None suits its length.",
+            ),
+            parameter(
+                "max_missed", "Missed words", "int", 3, "In a row, between two that are found."
+            ),
+            parameter(
+                "length_tag", "Length tag", "string", "", "For Tagged Stream to PDU, if not empty."
+            ),
+            VECTORS._replace(yaml=VECTORS.yaml | {"default": "False"}),
+        ],
+        [port(f"${{ {FORMAT_TYPE} }}")],
+        [port("float", "n if vectors else 1")],
+        asserts=["n >= 1", "0 <= max_missed <= 16"],
+    )
 
 
 def _air() -> list[Yaml]:
@@ -244,4 +281,4 @@ def _pilots() -> list[Yaml]:
     ]
 
 
-LINK_ENTRIES = [*_feedback(), *_air(), *_pilots()]
+LINK_ENTRIES = [_frame_sync(), *_feedback(), *_air(), *_pilots()]

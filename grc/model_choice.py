@@ -6,7 +6,7 @@ from parts import Parameter, choice, parameter, switch
 from neuraldec import load, shipped_models
 from neuraldec.families import FAMILIES, Option
 from neuraldec.families.options import EARLY_STOP, OF_EVERY_FAMILY
-from neuraldec.kinds import Choice, Switch, Text
+from neuraldec.kinds import Choice, NumbersOrName, Switch, Text
 from neuraldec.runtime.core.loading import BASELINES
 
 HAS_MODULE = "'neuraldec' in vars()"  # GRC's own Python may lack it
@@ -30,6 +30,11 @@ def _field(option: Option) -> Parameter:
     elif name == "iterations":  # released flowgraphs hold 0 for None
         field = parameter(name, label, "int", 0, f"{help} 0 takes the model's own.")
         value = "'(%s) or None' % iterations"
+    elif isinstance(kind, NumbersOrName):
+        listed = dict(
+            options=["None", *map(repr, kind.names)], option_labels=["The model's own", *kind.names]
+        )
+        field = parameter(name, label, "raw", None, f"{help} Text needs quotes.", **listed)
     else:
         field = parameter(name, label, "raw", option.default, help)
     default = field.yaml["default"]

@@ -11,6 +11,7 @@ templates:
         endpoint=${endpoint},
         timeout=${timeout},
         keys=${keys},
+        packed=${packed},
         output=${repr(str(output))},
         feedback_snr_db=${feedback_snr_db},
         feedback_bits=${feedback_bits},
@@ -66,6 +67,13 @@ parameters:
 - {id: endpoint, label: Endpoint, dtype: string, default: 'tcp://127.0.0.1:5557', hide: none}
 - {id: timeout, label: Timeout (s), dtype: real, default: '2.0', hide: part}
 - {id: keys, label: Key folder, dtype: string, default: '', hide: part}
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: output
   label: Output
   dtype: enum
@@ -121,6 +129,8 @@ documentation: |
   Timeout (s): Silence after which the other end counts as lost.
 
   Key folder: From `neuraldec keygen`; needed beyond this machine.
+
+  Packed: The message is bytes of eight bits.
 
   Output: LLRs suit an outer code.
 

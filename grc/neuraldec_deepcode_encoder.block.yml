@@ -11,6 +11,7 @@ templates:
         endpoint=${endpoint},
         timeout=${timeout},
         keys=${keys},
+        packed=${packed},
         window=${window},
         flush=${flush},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }**${options})
@@ -39,6 +40,13 @@ parameters:
 - {id: endpoint, label: Endpoint, dtype: string, default: 'tcp://127.0.0.1:5557', hide: none}
 - {id: timeout, label: Timeout (s), dtype: real, default: '2.0', hide: part}
 - {id: keys, label: Key folder, dtype: string, default: '', hide: part}
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - {id: window, label: Window, dtype: int, default: '2048', hide: part}
 - {id: flush, label: Flush, dtype: int, default: '0', hide: part}
 inputs:
@@ -71,6 +79,8 @@ documentation: |
   Timeout (s): Silence after which the other end counts as lost.
 
   Key folder: From `neuraldec keygen`; needed beyond this machine.
+
+  Packed: The message is bytes of eight bits.
 
   Window: Frames in flight: more is faster, fewer has less latency.
 

@@ -11,6 +11,7 @@ templates:
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
         status=${status},
@@ -38,8 +39,15 @@ parameters:
     in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - id: termination
   label: Termination
   dtype: enum
@@ -49,8 +57,15 @@ parameters:
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
   category: Code
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - id: backend
@@ -96,6 +111,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -134,10 +157,11 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''deepturbo_decoder'',
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''deepturbo_decoder'',
     vars()).n if ''neuraldec'' in vars() else {''deepturbo-757'': 300, ''deepturbo-757-radar'': 300, ''deepturbo-757-t'':
     300, ''deepturbo-lte'': 300, ''mind-turbo-757'': 300, ''neuralbcjr-757'': 300}.get(model, 2)) // (2
-    if modulation == ''qpsk'' else 1) }'}
+    if modulation == ''qpsk'' else 8 if format == ''packed-bits'' else 1) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''deepturbo_decoder'', vars()).n
     if ''neuraldec'' in vars() else {''deepturbo-757'': 300, ''deepturbo-757-radar'': 300, ''deepturbo-757-t'':
     300, ''deepturbo-lte'': 300, ''mind-turbo-757'': 300, ''neuralbcjr-757'': 300}.get(model, 2)) }',
@@ -171,11 +195,12 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Termination: How a frame ends, as in gr-fec.
 
-  Interleaver: Random, qpp, or a permutation.
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Puncturing: A pattern as in gr-fec, such as 110.
 
@@ -197,6 +222,8 @@ documentation: |
   Input: Positive means bit 1, and zero is an erasure.
 
   Input type: QPSK holds two symbols in an item.
+
+  Format: Of real symbols. The larger value means bit 1.
 
   Output: Bits come one a byte.
 

@@ -8,8 +8,9 @@ templates:
   make: |-
     neuraldec.encoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
+        output=${repr(str(output))},
         invert=${invert},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: ['set_model(${ model_file if model() == ''file'' else model_variable if model() == ''variable''
       else model })']
 parameters:
@@ -60,8 +61,15 @@ parameters:
     in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
 - id: termination
@@ -73,11 +81,33 @@ parameters:
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
   category: Code
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''encoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: output
+  label: Output
+  dtype: enum
+  default: symbols
+  hide: part
+  options: [symbols, bits, packed]
+  option_labels: [Symbols, 'Code bits, one a byte', 'Code bits, packed']
 - id: invert
   label: Invert
   dtype: bool
@@ -111,9 +141,9 @@ inputs:
     100, ''turboae-half'': 100}.get(model, 2)) }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
-- {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''encoder'', vars()).n if ''neuraldec''
-    in vars() else {''deepturbo-757'': 300, ''deepturbo-757-radar'': 300, ''deepturbo-757-t'': 300, ''deepturbo-lte'':
-    300, ''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'': 63, ''dhypernnms-wimax-576-432'':
+- {domain: stream, dtype: '${ ''float'' if output == ''symbols'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''encoder'',
+    vars()).n if ''neuraldec'' in vars() else {''deepturbo-757'': 300, ''deepturbo-757-radar'': 300, ''deepturbo-757-t'':
+    300, ''deepturbo-lte'': 300, ''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'': 63, ''dhypernnms-wimax-576-432'':
     576, ''dhypernoms-bch-63-45'': 63, ''hyperbp-array-121-80'': 121, ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'':
     63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'': 128, ''hyperbp-polar-64-48'': 64, ''mind-757'':
     200, ''mind-turbo-757'': 300, ''nbp-bch-63-51'': 63, ''nbp-polar-64-48'': 64, ''neuralbcjr-757'':
@@ -125,11 +155,11 @@ outputs:
     64, ''nrsc-757'': 200, ''nrsc-757-radar'': 200, ''nrsc-757-t'': 200, ''shypernnms-bch-127-106'': 127,
     ''shypernnms-bch-63-45'': 63, ''shypernnms-wimax-576-432'': 576, ''shypernoms-bch-63-45'': 63, ''tinyturbo-lte'':
     132, ''trellis-ccsds-k7'': 4108, ''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
-    300, ''turboae-half'': 200}.get(model, 2)) }'}
+    300, ''turboae-half'': 200}.get(model, 2)) // (8 if output == ''packed'' else 1) }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
-    ''None'', '''', False}) }']
+    not options and {message, puncture, lift, k, polys, feedback, termination, padded, interleaver} <=
+    {None, ''None'', '''', False}) }']
 documentation: |
   In: one frame of k bits an item, one a byte. Out: its n symbols, of unit mean power.
 
@@ -149,16 +179,21 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Feedback polynomial: Makes a convolutional code recursive.
 
   Termination: How a frame ends, as in gr-fec.
 
-  Interleaver: Random, qpp, or a permutation.
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
+
+  Output: Packed bits suit the Constellation Modulator.
 
   Invert: Positive means bit 0.
 

@@ -11,6 +11,7 @@ templates:
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
         status=${status},
@@ -107,6 +108,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -145,11 +154,12 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''hyper_bp_decoder'',
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''hyper_bp_decoder'',
     vars()).n if ''neuraldec'' in vars() else {''hyperbp-array-121-80'': 121, ''hyperbp-bch-31-16'': 31,
     ''hyperbp-bch-63-45'': 63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'': 128, ''hyperbp-polar-64-48'':
     64, ''nbp-bch-63-51'': 63, ''nbp-polar-64-48'': 64}.get(model, 2)) // (2 if modulation == ''qpsk''
-    else 1) }'}
+    else 8 if format == ''packed-bits'' else 1) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''hyper_bp_decoder'', vars()).n if
     ''neuraldec'' in vars() else {''hyperbp-array-121-80'': 121, ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'':
     63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'': 128, ''hyperbp-polar-64-48'': 64, ''nbp-bch-63-51'':
@@ -212,6 +222,8 @@ documentation: |
   Input: Positive means bit 1, and zero is an erasure.
 
   Input type: QPSK holds two symbols in an item.
+
+  Format: Of real symbols. The larger value means bit 1.
 
   Output: Bits come one a byte.
 

@@ -11,6 +11,7 @@ templates:
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
         status=${status},
@@ -120,6 +121,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -158,7 +167,8 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''nnms_decoder'',
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''nnms_decoder'',
     vars()).n if ''neuraldec'' in vars() else {''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'':
     63, ''dhypernnms-wimax-576-432'': 576, ''dhypernoms-bch-63-45'': 63, ''nbp-bch-63-51'': 63, ''nbp-polar-64-48'':
     64, ''nnms-array-121-60'': 121, ''nnms-array-121-70'': 121, ''nnms-array-121-80'': 121, ''nnms-array-49-24'':
@@ -167,7 +177,8 @@ inputs:
     128, ''nnms-polar-128-96'': 128, ''nnms-polar-64-32'': 64, ''nnms-polar-64-48'': 64, ''nnms-wimax-576-288'':
     576, ''nnms-wimax-576-432'': 576, ''noms-bch-63-45'': 63, ''noms-ccsds-128-64'': 128, ''noms-polar-64-48'':
     64, ''shypernnms-bch-127-106'': 127, ''shypernnms-bch-63-45'': 63, ''shypernnms-wimax-576-432'': 576,
-    ''shypernoms-bch-63-45'': 63}.get(model, 2)) // (2 if modulation == ''qpsk'' else 1) }'}
+    ''shypernoms-bch-63-45'': 63}.get(model, 2)) // (2 if modulation == ''qpsk'' else 8 if format == ''packed-bits''
+    else 1) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''nnms_decoder'', vars()).n if ''neuraldec''
     in vars() else {''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'': 63, ''dhypernnms-wimax-576-432'':
     576, ''dhypernoms-bch-63-45'': 63, ''nbp-bch-63-51'': 63, ''nbp-polar-64-48'': 64, ''nnms-array-121-60'':
@@ -253,6 +264,8 @@ documentation: |
   Input: Positive means bit 1, and zero is an erasure.
 
   Input type: QPSK holds two symbols in an item.
+
+  Format: Of real symbols. The larger value means bit 1.
 
   Output: Bits come one a byte.
 

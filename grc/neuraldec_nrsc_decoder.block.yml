@@ -11,11 +11,12 @@ templates:
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
         status=${status},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else model })']
 parameters:
@@ -35,8 +36,15 @@ parameters:
     == ''variable'' else model) in [''viterbi'', ''bcjr''] else ''all'' }'}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
 - id: termination
@@ -47,6 +55,14 @@ parameters:
     }
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
+  category: Code
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
   category: Code
 - {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
@@ -93,6 +109,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -131,9 +155,11 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''nrsc_decoder'',
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''nrsc_decoder'',
     vars()).n if ''neuraldec'' in vars() else {''mind-757'': 200, ''nrsc-757'': 200, ''nrsc-757-radar'':
-    200, ''nrsc-757-t'': 200}.get(model, 2)) // (2 if modulation == ''qpsk'' else 1) }'}
+    200, ''nrsc-757-t'': 200}.get(model, 2)) // (2 if modulation == ''qpsk'' else 8 if format == ''packed-bits''
+    else 1) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''nrsc_decoder'', vars()).n if ''neuraldec''
     in vars() else {''mind-757'': 200, ''nrsc-757'': 200, ''nrsc-757-radar'': 200, ''nrsc-757-t'': 200}.get(model,
     2)) }', label: fading, hide: '${ not fading }'}
@@ -146,7 +172,8 @@ outputs:
     100, ''nrsc-757-t'': 100}.get(model, 2)) }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {k, polys, feedback, termination, puncture} <= {None, ''None'', '''', False}) }']
+    not options and {k, polys, feedback, termination, padded, puncture} <= {None, ''None'', '''', False})
+    }']
 documentation: |
   In: one frame of n soft symbols an item. Out: its k bits.
 
@@ -162,11 +189,14 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Feedback polynomial: Makes a convolutional code recursive.
 
   Termination: How a frame ends, as in gr-fec.
+
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
 
   Puncturing: A pattern as in gr-fec, such as 110.
 
@@ -188,6 +218,8 @@ documentation: |
   Input: Positive means bit 1, and zero is an erasure.
 
   Input type: QPSK holds two symbols in an item.
+
+  Format: Of real symbols. The larger value means bit 1.
 
   Output: Bits come one a byte.
 

@@ -11,10 +11,14 @@ templates:
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
+        variable=${variable},
+        packed=${packed},
+        lsb_first=${lsb_first},
         status=${status},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else model })']
 parameters:
@@ -112,8 +116,15 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
 - id: termination
@@ -125,8 +136,23 @@ parameters:
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
   category: Code
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - id: decoder
   label: Stages
   dtype: enum
@@ -152,6 +178,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -174,6 +208,27 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Advanced
+- id: variable
+  label: Variable length
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: lsb_first
+  label: LSB first
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: status
   label: Status
   dtype: bool
@@ -188,8 +243,8 @@ outputs:
 - {domain: message, id: out, optional: true}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
-    ''None'', '''', False}) }']
+    not options and {message, puncture, lift, k, polys, feedback, termination, padded, interleaver} <=
+    {None, ''None'', '''', False}) }']
 documentation: |
   In: PDUs of whole frames of soft symbols. Out: PDUs of bits. Others are dropped and
   logged.
@@ -233,13 +288,16 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Feedback polynomial: Makes a convolutional code recursive.
 
   Termination: How a frame ends, as in gr-fec.
 
-  Interleaver: Random, qpp, or a permutation.
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Stages: Trellis decodes the learned code exactly, with no network.
 
@@ -252,11 +310,20 @@ documentation: |
 
   Input type: QPSK holds two symbols in an item.
 
+  Format: Of real symbols. The larger value means bit 1.
+
   Output: Bits come one a byte.
 
   Invert: Positive means bit 0.
 
   Model port: Show the port that takes a new model's name while running.
+
+  Variable length: Each packet of a convolutional or turbo code is one frame, of its own
+  length.
+
+  Packed: The message is bytes of eight bits.
+
+  LSB first: In packed bytes. gr-fec's async blocks default to it.
 
   Status: Mark each frame with syndrome_ok, iterations and snr_db.
 file_format: 1

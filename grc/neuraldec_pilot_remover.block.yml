@@ -11,7 +11,7 @@ templates:
         key=${key},
         vectors=${vectors},
         soft=${soft},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: []
 parameters:
 - id: model
@@ -61,8 +61,15 @@ parameters:
     in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
 - id: termination
@@ -74,8 +81,23 @@ parameters:
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
   category: Code
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''pilot_inserter'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
@@ -128,8 +150,8 @@ outputs:
     100, ''turboae-half'': 100}.get(model, 2)) if vectors else 1 }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
-    ''None'', '''', False}) }']
+    not options and {message, puncture, lift, k, polys, feedback, termination, padded, interleaver} <=
+    {None, ''None'', '''', False}) }']
 documentation: |
   In: decoded frames. Out: those that are not tagged as pilots.
 
@@ -149,13 +171,16 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Feedback polynomial: Makes a convolutional code recursive.
 
   Termination: How a frame ends, as in gr-fec.
 
-  Interleaver: Random, qpp, or a permutation.
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

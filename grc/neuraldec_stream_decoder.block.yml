@@ -8,11 +8,17 @@ templates:
   make: |-
     neuraldec.stream_decoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
+        align=${align},
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
+        variable=${variable},
+        packed=${packed},
+        lsb_first=${lsb_first},
+        puncture_restart=${puncture_restart},
         start_tag=${start_tag},
         length_tag=${length_tag},
         wait_for_tag=${wait_for_tag},
@@ -24,7 +30,7 @@ templates:
         every=${every},
         memory=${memory},
         synchronous=${synchronous},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else model })']
 parameters:
@@ -122,8 +128,15 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
 - id: termination
@@ -135,8 +148,23 @@ parameters:
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
   category: Code
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - id: decoder
   label: Stages
   dtype: enum
@@ -147,6 +175,13 @@ parameters:
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''stream_decoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: align
+  label: Align
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -162,6 +197,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -184,6 +227,35 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Advanced
+- id: variable
+  label: Variable length
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: lsb_first
+  label: LSB first
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: puncture_restart
+  label: Pattern restarts
+  dtype: enum
+  default: None
+  hide: part
+  options: [None, 'False', 'True']
+  option_labels: [Automatic, 'Never, as in gr-fec', With each frame]
+  category: Code
 - {id: start_tag, label: Start tag, dtype: string, default: frame_start, hide: part}
 - {id: length_tag, label: Length tag, dtype: string, default: packet_len, hide: part}
 - id: wait_for_tag
@@ -215,7 +287,8 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Adaptation
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ 1 }'}
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ 1 }'}
 - {domain: message, id: control, optional: true}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
@@ -223,8 +296,8 @@ outputs:
 - {domain: message, id: report, optional: true}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
-    ''None'', '''', False}) }']
+    not options and {message, puncture, lift, k, polys, feedback, termination, padded, interleaver} <=
+    {None, ''None'', '''', False}) }']
 documentation: |
   In: soft symbols. Out: k bits for every n. It runs any model, in the place of the FEC
   Extended Decoder.
@@ -271,18 +344,24 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Feedback polynomial: Makes a convolutional code recursive.
 
   Termination: How a frame ends, as in gr-fec.
 
-  Interleaver: Random, qpp, or a permutation.
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Stages: Trellis decodes the learned code exactly, with no network.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
+
+  Align: With streaming termination: find and follow the symbols' phase, and tag lock and
+  phase.
 
   SNR (dB): None estimates the gain and the noise of each frame.
 
@@ -290,11 +369,23 @@ documentation: |
 
   Input type: QPSK holds two symbols in an item.
 
+  Format: Of real symbols. The larger value means bit 1.
+
   Output: Bits come one a byte.
 
   Invert: Positive means bit 0.
 
   Model port: Show the port that takes a new model's name while running.
+
+  Variable length: Each packet of a convolutional or turbo code is one frame, of its own
+  length.
+
+  Packed: The message is bytes of eight bits.
+
+  LSB first: In packed bytes. gr-fec's async blocks default to it.
+
+  Pattern restarts: Where the puncturing pattern starts again. A decoder can find that
+  out.
 
   Start tag: A tag that starts a frame.
 

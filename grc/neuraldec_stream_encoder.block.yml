@@ -8,10 +8,15 @@ templates:
   make: |-
     neuraldec.stream_encoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
+        output=${repr(str(output))},
+        variable=${variable},
+        packed=${packed},
+        lsb_first=${lsb_first},
+        puncture_restart=${puncture_restart},
         start_tag=${start_tag},
         length_tag=${length_tag},
         invert=${invert},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: ['set_model(${ model_file if model() == ''file'' else model_variable if model() == ''variable''
       else model })']
 parameters:
@@ -62,8 +67,15 @@ parameters:
     in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: polys, label: Polynomials, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''polys'', vars()) else ''all'' }', category: Code}
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
 - {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
 - id: termination
@@ -75,11 +87,62 @@ parameters:
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
   category: Code
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''stream_encoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: output
+  label: Output
+  dtype: enum
+  default: symbols
+  hide: part
+  options: [symbols, bits, packed]
+  option_labels: [Symbols, 'Code bits, one a byte', 'Code bits, packed']
+- id: variable
+  label: Variable length
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: lsb_first
+  label: LSB first
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: puncture_restart
+  label: Pattern restarts
+  dtype: enum
+  default: None
+  hide: part
+  options: [None, 'False', 'True']
+  option_labels: [Automatic, 'Never, as in gr-fec', With each frame]
+  category: Code
 - {id: start_tag, label: Start tag, dtype: string, default: frame_start, hide: part}
 - {id: length_tag, label: Length tag, dtype: string, default: packet_len, hide: part}
 - id: invert
@@ -101,11 +164,11 @@ inputs:
 - {domain: stream, dtype: byte, vlen: '${ 1 }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
-- {domain: stream, dtype: float, vlen: '${ 1 }'}
+- {domain: stream, dtype: '${ ''float'' if output == ''symbols'' else ''byte'' }', vlen: '${ 1 }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, lift, k, polys, feedback, termination, interleaver} <= {None,
-    ''None'', '''', False}) }']
+    not options and {message, puncture, lift, k, polys, feedback, termination, padded, interleaver} <=
+    {None, ''None'', '''', False}) }']
 documentation: |
   In: bits, one a byte. Out: n symbols for every k bits. It stands in the place of the FEC
   Extended Encoder and a BPSK mapper.
@@ -126,16 +189,31 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Polynomials: In gr-fec's notation, such as 79,-109.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
 
   Feedback polynomial: Makes a convolutional code recursive.
 
   Termination: How a frame ends, as in gr-fec.
 
-  Interleaver: Random, qpp, or a permutation.
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
+
+  Output: Packed bits suit the Constellation Modulator.
+
+  Variable length: Each packet of a convolutional or turbo code is one frame, of its own
+  length.
+
+  Packed: The message is bytes of eight bits.
+
+  LSB first: In packed bytes. gr-fec's async blocks default to it.
+
+  Pattern restarts: Where the puncturing pattern starts again. A decoder can find that
+  out.
 
   Start tag: A tag that starts a frame.
 

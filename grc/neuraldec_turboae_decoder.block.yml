@@ -11,6 +11,7 @@ templates:
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${repr(str(modulation))},
+        format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
         status=${status},
@@ -44,8 +45,15 @@ parameters:
   option_labels: [The model's own, neural, trellis]
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - id: backend
@@ -91,6 +99,14 @@ parameters:
   hide: part
   options: [real, bpsk, qpsk]
   option_labels: [Float, Complex BPSK, Complex QPSK]
+- id: format
+  label: Format
+  dtype: enum
+  default: float32
+  hide: part
+  options: [float32, uint8, int8, int16, bits, packed-bits]
+  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+    'Hard bits, packed']
 - id: output
   label: Output
   dtype: enum
@@ -129,9 +145,11 @@ parameters:
   option_labels: ['No', 'Yes']
   category: Advanced
 inputs:
-- {domain: stream, dtype: '${ ''float'' if modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''turboae_decoder'',
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ (neuraldec.grc.sizes_from(''turboae_decoder'',
     vars()).n if ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
-    300, ''turboae-half'': 200}.get(model, 2)) // (2 if modulation == ''qpsk'' else 1) }'}
+    300, ''turboae-half'': 200}.get(model, 2)) // (2 if modulation == ''qpsk'' else 8 if format == ''packed-bits''
+    else 1) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''turboae_decoder'', vars()).n if
     ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
     300, ''turboae-half'': 200}.get(model, 2)) }', label: fading, hide: '${ not fading }'}
@@ -166,7 +184,7 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Interleaver: Random, qpp, or a permutation.
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Puncturing: A pattern as in gr-fec, such as 110.
 
@@ -188,6 +206,8 @@ documentation: |
   Input: Positive means bit 1, and zero is an erasure.
 
   Input type: QPSK holds two symbols in an item.
+
+  Format: Of real symbols. The larger value means bit 1.
 
   Output: Bits come one a byte.
 

@@ -8,6 +8,7 @@ templates:
   make: |-
     neuraldec.turboae_encoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
+        output=${repr(str(output))},
         invert=${invert},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }**${options})
   callbacks: ['set_model(${ model_file if model() == ''file'' else model_variable if model() == ''variable''
@@ -29,13 +30,27 @@ parameters:
     == ''variable'' else model) in [] else ''all'' }'}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
-- {id: interleaver, label: Interleaver, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''interleaver'', vars()) else ''all'' }', category: Code}
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
 - {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''turboae_encoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: output
+  label: Output
+  dtype: enum
+  default: symbols
+  hide: part
+  options: [symbols, bits, packed]
+  option_labels: [Symbols, 'Code bits, one a byte', 'Code bits, packed']
 - id: invert
   label: Invert
   dtype: bool
@@ -57,9 +72,9 @@ inputs:
     100, ''turboae-half'': 100}.get(model, 2)) }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
-- {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''turboae_encoder'', vars()).n if
-    ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
-    300, ''turboae-half'': 200}.get(model, 2)) }'}
+- {domain: stream, dtype: '${ ''float'' if output == ''symbols'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''turboae_encoder'',
+    vars()).n if ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
+    300, ''turboae-half'': 200}.get(model, 2)) // (8 if output == ''packed'' else 1) }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {k, interleaver, puncture} <= {None, ''None'', '''', False}) }']
@@ -76,12 +91,14 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Interleaver: Random, qpp, or a permutation.
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
 
   Puncturing: A pattern as in gr-fec, such as 110.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
+
+  Output: Packed bits suit the Constellation Modulator.
 
   Invert: Positive means bit 0.
 

@@ -3,6 +3,9 @@ option(NEURALDEC_SANITIZE "Build the kernels with AddressSanitizer" OFF)
 set(NEURALDEC_TARGETS avx2 avx512 avx512bf16 CACHE STRING "The x86 targets to build beside the baseline")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 
+# Its loop of look-ups is slower vectorised.
+set_source_files_properties(trellis/metric.cpp trellis/stream.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+
 function(add_kernels name)
   if(NOT name STREQUAL baseline AND NOT name IN_LIST NEURALDEC_TARGETS)
     return()

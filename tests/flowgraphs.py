@@ -1,14 +1,18 @@
 import threading
 from contextlib import contextmanager
+from itertools import pairwise
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from helpers import wait_until
+
 _SOURCES = {
     "uint8": blocks.vector_source_b,
     "float32": blocks.vector_source_f,
     "complex64": blocks.vector_source_c,
+    "int16": blocks.vector_source_s,
 }
 _SINKS = {
     "uint8": blocks.vector_sink_b,
@@ -66,6 +70,22 @@ def running(top):
 
 def post(block, port, message):
     block.to_basic_block()._post(pmt.intern(port), message)
+
+
+def through_pdus(pdus, *chain, count=None):
+    """What comes out of a chain of message blocks, as (metadata, values)."""
+    top, store = gr.top_block(), blocks.message_debug()
+    for block, after in pairwise(chain):
+        top.msg_connect(block, "out", after, "in")
+    top.msg_connect(chain[-1], "out", store, "store")
+    with running(top):
+        for values in pdus:
+            is_signed = values.dtype == np.int8  # which to_pmt takes for unsigned
+            vector = pmt.init_s8vector(len(values), values) if is_signed else pmt.to_pmt(values)
+            post(chain[0], "in", pmt.cons(pmt.make_dict(), vector))
+        wait_until(lambda: store.num_messages() >= (count or len(pdus)), 20)
+    messages = map(store.get_message, range(store.num_messages()))
+    return [(pmt.to_python(pmt.car(m)), pmt.to_python(pmt.cdr(m))) for m in messages]
 
 
 class Feed(gr.sync_block):

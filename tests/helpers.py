@@ -33,6 +33,16 @@ def transmit(model, frames, snr_db, channel="awgn", seed=0):
     return bits, stream(model.encode(bits))
 
 
+def streaming(name="trellis-ccsds-k7", **options):
+    return neuraldec.load(name, termination="streaming", **options)
+
+
+def sent(rng, count, snr_db, **options):
+    bits = rng.integers(0, 2, count, np.uint8)
+    y = neuraldec.load("viterbi", termination="truncated", k=count, **options).encode(bits)
+    return bits, (y + rng.normal(0, 10 ** (-snr_db / 20), len(y))).astype(np.float32)
+
+
 def measure(source, level, frames, ebn0=False, channel="awgn", how=None, **options):
     """Decoders of one code meet the same frames."""
     how = {"count": "codeword"} | (how or {}) if ebn0 else how or {}

@@ -38,7 +38,10 @@ def _steady(
     def next_arrival() -> tuple[float, int]:
         """Output comes in batches, so the clock is read just as one lands."""
         count, deadline = sink.nitems_read(0), time.perf_counter() + 60
-        while sink.nitems_read(0) == count and time.perf_counter() < deadline:
+        while sink.nitems_read(0) == count:
+            if time.perf_counter() > deadline or any(getattr(b, "error", None) for b in chain):
+                top.stop()
+                raise ValueError("the flowgraph that was being timed has stopped")
             time.sleep(0.0005)
         return time.perf_counter(), sink.nitems_read(0)
 
@@ -87,17 +90,19 @@ def _ldpc(seconds: float) -> Iterator[Comparison]:
 
 
 def _viterbi(seconds: float) -> Iterator[Comparison]:
-    model = load("trellis-ccsds-k7")
-    y = received(model, 64, 3)
+    for termination, align in (("terminated", False), ("streaming", False), ("streaming", True)):
+        model = load("trellis-ccsds-k7", termination=termination)
+        y, mode = received(model, 64, 3), getattr(fec, f"CC_{termination.upper()}")
 
-    def ours() -> float:
-        return _steady(y, model.n, [nd.trellis_decoder(model)], model.k, seconds) * model.k
+        def ours(model: Any = model, y: np.ndarray = y, align: bool = align) -> float:
+            return _steady(y, 1, [nd.stream_decoder(model, align=align)], 1, seconds)
 
-    def theirs() -> float:
-        decoder = fec.cc_decoder.make(model.k, 7, 2, [79, -109], 0, -1, fec.CC_TERMINATED, False)
-        return _steady(y, 1, [fec.extended_decoder(decoder, None, puncpat="11")], 1, seconds)
+        def theirs(k: int = model.k, y: np.ndarray = y, mode: Any = mode) -> float:
+            decoder = fec.cc_decoder.make(k, 7, 2, [79, -109], 0, -1, mode, False)
+            return _steady(y, 1, [fec.extended_decoder(decoder, None, puncpat="11")], 1, seconds)
 
-    yield paired("trellis-ccsds-k7 in a flowgraph", ours, "gr-fec cc_decoder", theirs)
+        work = f"trellis-ccsds-k7 in a flowgraph, {termination}{', with align' * align}"
+        yield paired(work, ours, "gr-fec cc_decoder", theirs)
 
 
 def _mind(seconds: float) -> Iterator[Comparison]:

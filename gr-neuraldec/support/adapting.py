@@ -52,6 +52,7 @@ class AdaptingDecoding(Decoding):
             self.learner.start()
 
     def stop(self) -> None:
+        self.health.conclude()
         if self.learner:
             self.learner.stop()
 
@@ -78,40 +79,40 @@ class AdaptingDecoding(Decoding):
             else:
                 raise ValueError(f"{command!r} is not reset, freeze, unfreeze or (save . path)")
 
-    def decode(
-        self,
-        frames: np.ndarray,
-        tags: list[Tag],
-        fading: np.ndarray | None = None,
-        own: slice = slice(None),
-    ) -> Decoded:
-        """Decodes frames[own], the others being a streaming code's context. `tags` count frames.
+    def pilot_bits(self, tag: Tag) -> np.ndarray | None:
+        """If the tag marks a pilot to learn from."""
+        if not self.learner or tag.key != self._key:
+            return None
+        try:
+            return bits_of_pilot(tag.value, self.model.k, self._seed)
+        except ValueError as error:
+            self._owner.faults.report("bad tag", f"{error}; this one is ignored")
+            return None
 
-        A synchronous update applies from the frame after its last pilot.
-        """
-        parts, (done, last, _), context = [], own.indices(len(frames)), self.model.context
+    def learn(self, bits: np.ndarray, frame: np.ndarray, fading: np.ndarray | None = None) -> None:
+        if self.learner:
+            self.learner.add(frame, bits, fading=fading, **self.how)
+
+    def decode(
+        self, frames: np.ndarray, tags: list[Tag], fading: np.ndarray | None = None
+    ) -> Decoded:
+        """`tags` count frames. A synchronous update applies from the frame after its last pilot."""
+        parts, done = [], 0
 
         def decode_until(end: int) -> None:
             nonlocal done
             if end > done:
-                rows = slice(max(done - context, 0), end + context)
-                part = self(frames[rows], None if fading is None else fading[rows])
-                parts.append(part.rows(slice(done - rows.start, end - rows.start)))
+                parts.append(self(frames[done:end], None if fading is None else fading[done:end]))
                 done = end
 
         for tag in tags:
-            if not self.learner or tag.key != self._key:
-                continue
-            try:
-                bits = bits_of_pilot(tag.value, self.model.k, self._seed)
-            except ValueError as error:
-                self._owner.faults.report("bad tag", f"{error}; this one is ignored")
-                continue
-            if self.learner.synchronous and self.learner.due_after == 1:
-                decode_until(tag.offset + 1)
-            known = None if fading is None else fading[tag.offset].copy()
-            self.learner.add(frames[tag.offset], bits, fading=known, **self.how)
-        decode_until(last)
+            if self.learner and (bits := self.pilot_bits(tag)) is not None:
+                if self.learner.synchronous and self.learner.due_after == 1:
+                    decode_until(tag.offset + 1)
+                self.learn(
+                    bits, frames[tag.offset], None if fading is None else fading[tag.offset].copy()
+                )
+        decode_until(len(frames))
         return Decoded.joined(parts)
 
 

@@ -7,10 +7,14 @@ import pmt
 
 from neuraldec import Decoded, Model, load
 from neuraldec.checks import one_of
+from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_bytes
 from neuraldec.families import FAMILIES
-from neuraldec.runtime.core.streams import StreamEncoder
+from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, soft_symbols
+from neuraldec.runtime.streams import StreamEncoder
+from neuraldec.runtime.streams.health import Health
 
 from .base import Block
+from .packer import bit_order
 from .tags import Tag
 
 MODULATIONS = {"real": 1, "bpsk": 1, "qpsk": 2}  # real symbols in an item
@@ -37,6 +41,8 @@ def load_for(block: str, source: Any, options: dict[str, Any]) -> Model:
 class Coding:
     """A block's model, which `set_model` or a name on the `model` port replaces between frames."""
 
+    keeps_pattern = False  # set by a block that follows the pattern across frames
+
     def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self._block, self._options = block, options
         self.model = load_for(block, source, options)
@@ -54,6 +60,8 @@ class Coding:
             raise ValueError(
                 f"{new.name} has k={new.k}, n={new.n}; the block runs k={old.k}, n={old.n}"
             )
+        if self.keeps_pattern and new.options.puncture != old.options.puncture:
+            raise ValueError("the puncturing of a stream cannot change while it runs")
         self._check(new)
         self.model, self._options = new, options
 
@@ -62,44 +70,101 @@ class Coding:
 
 
 class Encoding(Coding):
+    """`output` is "symbols", or the code's "bits" one a byte, or those "packed"."""
+
     def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self._invert = options.pop("invert", False)
+        self.output = one_of(
+            "output", options.pop("output", "symbols"), ("symbols", "bits", "packed")
+        )
+        self.out_type = np.float32 if self.output == "symbols" else np.uint8
         super().__init__(block, source, options)
+        self._check(self.model)
         self.restart()
 
-    def restart(self) -> None:
-        self._encoder = StreamEncoder(self._invert)
+    def _check(self, model: Model) -> None:
+        if self.output != "symbols" and (abs(getattr(model.code, "table", np.ones(1))) != 1).any():
+            raise ValueError(f"the symbols of {model.name} are not bits, so output must be symbols")
 
-    def __call__(self, bits: np.ndarray) -> np.ndarray:
-        return self._encoder(self.model, bits)
+    def restart(self, puncture_restart: bool = True) -> None:
+        self.encoder = StreamEncoder(self._invert, puncture_restart)
+
+    def __call__(self, bits: np.ndarray, model: Model | None = None) -> np.ndarray:
+        """Symbols, or bits that are not yet packed."""
+        symbols = self.encoder(model or self.model, bits)
+        return symbols if self.output == "symbols" else (symbols > 0).view(np.uint8)
+
+    def whole(self, bits: np.ndarray) -> np.ndarray:
+        """As one frame of their own length."""
+        self.encoder.restart_pattern()
+        return self(bits[None], self.model.resized(len(bits))).ravel()
 
 
 class Decoding(Coding):
+    _gives_bytes = False
+
     def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
-        self.how = {
+        self.how: dict[str, Any] = {
             name: options.pop(name) for name in ("snr_db", "input", "invert") if name in options
         }
         self.output = options.pop("output", "bits")
         self.modulation = one_of("modulation", options.pop("modulation", "real"), MODULATIONS)
+        self.format = format_named(options.pop("format", "float32"))
+        self.lsb_first = options.pop("lsb_first", False)
+        if self.format != "float32" and self.modulation != "real":
+            raise ValueError(f"{self.format} symbols are real, so modulation must be too")
         super().__init__(block, source, options)
         self._check(self.model)
-        self.values_an_item = MODULATIONS[self.modulation]
-        self.in_type = np.float32 if self.modulation == "real" else np.complex64
+        self.set_snr_db(self.how.get("snr_db"))
+        self.values_an_item = 8 if self.format == "packed-bits" else MODULATIONS[self.modulation]
+        self.in_type = FORMATS[self.format] if self.modulation == "real" else np.complex64
         self.out_type = np.float32 if self.output == "llr" else np.uint8
         self.width = self.model.code.n if self.output == "codeword" else self.model.k
 
     def _check(self, model: Model) -> None:
         model.decode(np.empty((0, model.n), np.float32), output=self.output, **self.how)
 
+    def attach(self, block: Block) -> None:
+        super().attach(block)
+        self.health = Health(block.faults)
+
+    def give_bytes(self) -> None:
+        if self.output == "llr":
+            raise ValueError("LLRs cannot be packed")
+        self._gives_bytes = True
+
     def set_snr_db(self, snr_db: float | None) -> None:
         self.model.decode(np.empty((0, self.model.n), np.float32), snr_db)
+        if snr_db is not None and self.format in WITHOUT_A_UNIT:
+            raise ValueError(f"the gain of {self.format} symbols is not known: leave snr_db out")
         self.how = self.how | {"snr_db": snr_db}
 
-    def reals(self, items: np.ndarray) -> np.ndarray:
-        return items.real if self.modulation == "bpsk" else items.view(np.float32)
+    def reals(self, items: np.ndarray, format: str | None = None) -> np.ndarray:
+        if self.modulation != "real":
+            return items.real if self.modulation == "bpsk" else items.view(np.float32)
+        return soft_symbols(items, format or self.format, bit_order(self.lsb_first))
 
-    def __call__(self, frames: np.ndarray, fading: np.ndarray | None = None) -> Decoded:
-        return self.model.decode_with_status(frames, output=self.output, fading=fading, **self.how)
+    def __call__(
+        self, frames: np.ndarray, fading: np.ndarray | None = None, model: Model | None = None
+    ) -> Decoded:
+        model = model or self.model
+        decoded = model.decode_with_status(frames, output=self.output, fading=fading, **self.how)
+        if self.health.is_due:
+            seen = frames if fading is None else frames * fading
+            self.health.see_frames(model, seen, decoded, self.how.get("invert", False))
+        return decoded
+
+    def whole(self, y: np.ndarray) -> Decoded:
+        """As one frame of their own length."""
+        model, code = self.model, (self.model.code, self.model.puncturing)
+        if self._gives_bytes and self.output == "bits":
+            length = symbols_of_bytes(*code, len(y))
+            y = np.pad(y[:length], (0, max(length - len(y), 0)))
+        return self(y[None], model=model.resized(bits_in_frame(*code, len(y))))
+
+
+def check_variable(model: Model) -> None:
+    symbols_a_bit(model.code)
 
 
 def status_tags(decoded: Decoded, items_a_frame: int = 1) -> list[Tag]:

@@ -1,87 +1,72 @@
-"""Cuts a scalar stream into frames, and realigns on tags."""
+"""Gathers a scalar stream into frames, and realigns on tags."""
 
-from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pmt
 
 from neuraldec.faults import FaultLog
+from neuraldec.runtime.streams.depuncturer import Depuncturer
 
-from .tags import Tag, integer_of, tags_between
+from .cutter import Cutter
+from .tags import Tag, tags_between
 
 
-class Framer:
-    """A tag whose key is in `start_keys`, or is `length_key`, starts a frame.
-
-    The partial frame before such a tag, or at the end of a length tag's packet, is logged and then
-    dropped, or with `pad` filled with zeros. With `wait`, nothing counts before the first tag.
-    """
+class Framer(Cutter):
+    """The partial frame before a cut is logged, and dropped or with `pad` filled with zeros."""
 
     def __init__(
-        self,
-        length: int,
-        dtype: type,
-        faults: FaultLog,
-        start_keys: Collection[str] = (),
-        length_key: str | None = None,
-        pad: bool = False,
-        wait: bool = False,
-        values_an_item: int = 1,
+        self, length: int, dtype: type, faults: FaultLog | None, pad: bool = False, **cutting: Any
     ) -> None:
-        self.length, self._faults, self._pad, self._wait = length, faults, pad, wait
-        self._start_keys, self.length_key, self._scale = start_keys, length_key, values_an_item
+        super().__init__(**cutting)
+        self.length, self._faults, self._pad = length, faults, pad
         self._held: np.ndarray = np.empty(0, dtype)  # the start of a frame
         self._held_tags: list[Tag] = []
-        self._packet_end: int | None = None  # in values, from the start of the next push
-        self._waiting = wait
         self._done: list[np.ndarray] = []
         self._done_tags: list[Tag] = []
         self._done_values = 0
 
+    @property
+    def holds(self) -> bool:
+        return len(self._held) > 0
+
     def push(self, values: np.ndarray, tags: list[Tag]) -> tuple[np.ndarray, list[Tag]]:
         """Whole frames, and their tags, whose offsets count values from the first frame's start."""
-        tags = [tag.at(tag.offset * self._scale) for tag in tags]
-        begin = 0
-        for cut in self._cuts(tags, len(values)):
-            self._add(values[begin:cut], tags_between(tags, begin, cut))
-            self._start_afresh()
-            begin = cut
-        self._add(values[begin:], tags_between(tags, begin, len(values)))
+        self.feed(values, tags)
         return self._collect()
 
-    def _cuts(self, tags: list[Tag], count: int) -> list[int]:
-        """Where a frame must start: at the tags that say so, and after each packet."""
-        cuts = {tag.offset for tag in tags if tag.key in (*self._start_keys, self.length_key)}
-        for tag in (tag for tag in tags if tag.key == self.length_key):
-            if self._packet_end is not None and self._packet_end < tag.offset:
-                cuts.add(self._packet_end)
-            size = integer_of(tag.value)
-            self._packet_end = tag.offset + size * self._scale if size and size > 0 else None
-        if self._packet_end is not None and self._packet_end <= count:
-            cuts.add(self._packet_end)
-            self._packet_end = None
-        elif self._packet_end is not None:
-            self._packet_end -= count
-        return sorted(cuts)
+    def flush(self) -> tuple[np.ndarray, list[Tag]]:
+        """As at a cut."""
+        self._cut()
+        return self._collect()
 
     def _add(self, values: np.ndarray, tags: list[Tag]) -> None:
         """Goes on from what is held, and holds what does not fill a frame."""
-        if self._waiting:
-            return
         if held := len(self._held):
             values = np.concatenate([self._held, values])
             tags = self._held_tags + [tag.at(tag.offset + held) for tag in tags]
+        self._hold(values, tags, self._take_frames(values, tags))
+
+    def _take_frames(self, values: np.ndarray, tags: list[Tag]) -> int:
+        """Returns how many values it used."""
         whole = len(values) // self.length * self.length
         self._finish(values[:whole], tags_between(tags, 0, whole))
-        self._held, self._held_tags = values[whole:].copy(), tags_between(tags, whole, len(values))
+        return whole
 
-    def _start_afresh(self) -> None:
+    def _hold(self, values: np.ndarray, tags: list[Tag], used: int) -> None:
+        self._held, self._held_tags = values[used:].copy(), tags_between(tags, used, len(values))
+
+    def _cut(self) -> None:
         if held := len(self._held):
             fate = "padded with zeros" if self._pad else "dropped"
-            self._faults.report("partial", f"a partial frame, {held} of {self.length}, was {fate}")
+            self._report(f"a partial frame, {held} of {self.length}, was {fate}")
             if self._pad:
                 self._finish(np.pad(self._held, (0, self.length - held)), self._held_tags)
-        self._held, self._held_tags, self._waiting = self._held[:0], [], False
+        self._held, self._held_tags = self._held[:0], []
+
+    def _report(self, detail: str) -> None:
+        if self._faults:
+            self._faults.report("partial", detail)
 
     def _finish(self, frames: np.ndarray, tags: list[Tag]) -> None:
         if len(frames):
@@ -94,26 +79,55 @@ class Framer:
         self._done, self._done_tags, self._done_values = [], [], 0
         return (done[0] if len(done) == 1 else np.concatenate(done)).reshape(-1, self.length), tags
 
-    def frames_in(self, items: int) -> int:
-        """How many frames a packet of this many items gives."""
-        return (items * self._scale + (self.length - 1) * self._pad) // self.length
+    def frames_in(self, values: int) -> int:
+        """How many frames a packet of this many values gives."""
+        return (values + (self.length - 1) * self._pad) // self.length
 
     def end(self) -> None:
-        """The stream is over."""
-        if len(self._held):
-            size = f"{len(self._held)} of {self.length}"
-            self._faults.report(
-                "partial", f"the stream ended inside a frame, {size}, which is dropped"
+        if held := len(self._held):
+            self._report(
+                f"the stream ended inside a frame, {held} of {self.length}, which is dropped"
             )
         self._held, self._held_tags = self._held[:0], []
-        self._packet_end, self._waiting = None, self._wait
+        super().end()
+
+
+class DepuncturingFramer(Framer):
+    """For a pattern that may run on across frames. They come out with their erasures in place."""
+
+    def __init__(
+        self, depuncturer: Depuncturer, length: int, faults: FaultLog, **cutting: Any
+    ) -> None:
+        super().__init__(length, np.float32, faults, **cutting)
+        self._depuncturer = depuncturer
+
+    def _take_frames(self, values: np.ndarray, tags: list[Tag], last: bool = False) -> int:
+        symbols, places = self._depuncturer.restore(values, last)
+        self._finish(
+            symbols, [t.at(int(places[t.offset])) for t in tags_between(tags, 0, len(places))]
+        )
+        return len(places)
+
+    def _cut(self) -> None:
+        self._hold(
+            self._held, self._held_tags, self._take_frames(self._held, self._held_tags, True)
+        )
+        self._depuncturer.start_again()
+        super()._cut()
+
+    def frames_in(self, values: int) -> int:
+        return self._depuncturer.frames_in(values)
+
+    def end(self) -> None:
+        self._depuncturer.start_again()
+        super().end()
 
 
 def scaled_tags(tags: list[Tag], framer: Framer, out_items: int) -> list[Tag]:
     """Moves tags to the same place in frames of `out_items`, and rescales packet lengths."""
     moved = []
     for tag in tags:
-        if tag.key == framer.length_key and (size := integer_of(tag.value)) and 0 < size < 1 << 40:
+        if size := framer.packet_values(tag):
             tag = tag._replace(value=pmt.from_long(framer.frames_in(size) * out_items))
         moved.append(tag.at(tag.offset * out_items // framer.length))
     return moved

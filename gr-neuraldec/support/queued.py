@@ -8,6 +8,7 @@ import numpy as np
 from gnuradio import gr
 
 from .base import Block
+from .packer import Packer
 from .tags import Tag, read_tags, write_tags
 from .workarounds import EndWatcher
 
@@ -78,28 +79,44 @@ class QueuedBlock(Block, gr.basic_block):
 
 
 class HoldingBlock(QueuedBlock):
-    """If it `holds` frames until later ones come, it gives `release`, for when none will."""
+    """If it `holds` anything until more comes, it gives `release`, for when nothing will.
+
+    With a `packer`, the bits that it emits come out as bytes.
+    """
 
     holds = False
+    packer: Packer | None = None
     _watcher: EndWatcher | None = None
     _seen_end = False
 
     def release(self) -> None:
         """Emits whatever is held."""
-        raise NotImplementedError
+
+    def emit(self, items: np.ndarray, tags: Sequence[Tag] = ()) -> None:
+        super().emit(*(self.packer.push(items, list(tags)) if self.packer else (items, tags)))
+
+    def emit_last_byte(self) -> None:
+        if self.packer:
+            super().emit(*self.packer.flush())
+
+    def unfinished(self) -> bool:
+        return self.packer is not None and self.packer.holds
 
     def to_basic_block(self) -> Any:
         self.keep_alive()
-        if self.holds and not self._watcher:
+        if (self.holds or self.packer) and not self._watcher:
             self._watcher = EndWatcher(self)
         return (self._watcher.pair if self._watcher else self.gateway).to_basic_block()
 
     def on_start(self) -> None:
         super().on_start()
         self._seen_end = False
+        if self.packer:
+            self.packer.end()
 
     def idle(self) -> None:
         # The input was counted before this call, so only the next call knows that none is left.
         if self._seen_end:
             self.release()
+            self.emit_last_byte()
         self._seen_end = bool(self._watcher and self._watcher.ended.wait(0.002))

@@ -102,6 +102,16 @@ ALWAYS_INLINE Shorts mul_q15(Shorts a, Shorts b) {
 #endif
 }
 
+// Each pair of a's lanes times the same pair of b's, summed.
+ALWAYS_INLINE Ints pair_products(Shorts a, Shorts b) {
+#if defined(X86)
+    return Ints(X86(madd_epi16)(Native(a), Native(b)));
+#else
+    auto low = [](Shorts x) { return Ints(Words(x) << 16) >> 16; };
+    return low(a) * low(b) + (Ints(a) >> 16) * (Ints(b) >> 16);
+#endif
+}
+
 // a / b to at least 14 bits.
 ALWAYS_INLINE Floats fast_divide(Floats a, Floats b) {
 #if defined(__AVX512BW__)
@@ -113,10 +123,16 @@ ALWAYS_INLINE Floats fast_divide(Floats a, Floats b) {
 
 template <class V>
 ALWAYS_INLINE bool any(V mask) {
+#if defined(__AVX512BW__)
+    return _mm512_test_epi64_mask(Native(mask), Native(mask));
+#elif defined(__AVX2__)
+    return !_mm256_testz_si256(Native(mask), Native(mask));
+#else
     uint64_t words[VECTOR_BYTES / 8], all = 0;
     std::memcpy(words, &mask, sizeof words);
     for (uint64_t word : words) all |= word;
     return all != 0;
+#endif
 }
 
 template <class V>

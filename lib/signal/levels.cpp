@@ -1,51 +1,42 @@
 // The moments from which a frame's gain and noise are estimated.
-#include "core/lanes.h"
-#include <cfloat>
+#include "signal/magnitudes.h"
+#include <cmath>
 
 namespace {
 
-struct Moments {
-    float first, second;
-};
+constexpr int LEAST_SYMBOLS = 12; // beside the fillers
+constexpr float LEAST_SIGNED_FILLER = 100;
 
-// Zeros are erasures, and NaN compares false: neither counts.
-ALWAYS_INLINE Moments moments_below(const float* y, Index n, float unit, float cut) {
-    Floats first{}, second{};
-    Ints count{};
-    for (Index i = 0; i < n; i += LANES) {
-        Floats magnitude = vabs(load(y + i, n - i)) * unit;
-        magnitude = magnitude <= cut ? magnitude : Floats{};
-        count -= magnitude > 0;
-        first += magnitude;
-        second += magnitude * magnitude;
-    }
-    const float share = 1.f / std::max(lane_sum(count), 1);
-    return {lane_sum(first) * share, lane_sum(second) * share};
+// A shortened code's known bits come as one huge value, and may outnumber the symbols. Hard
+// decisions share one size too, but they have both signs and are small.
+float usual_magnitude(const float* y, Index n) {
+    float most = 0, least = 0;
+    for (Index i = 0; i < n; i++)
+        if (std::fabs(y[i]) <= FLT_MAX) most = std::max(most, y[i]), least = std::min(least, y[i]);
+    const float peak = std::max(most, -least);
+    const int finite = count_up_to(y, n, FLT_MAX), rest = count_up_to(y, n, peak * 0.999f);
+    if (rest >= LEAST_SYMBOLS && rest < finite - 1 &&
+        (most != -least || peak >= LEAST_SIGNED_FILLER))
+        if (const float median = median_magnitude(y, n, rest); peak > IMPULSE * median)
+            return median;
+    return median_magnitude(y, n, finite);
 }
 
-// How many magnitudes lie in (0, limit]. Positive floats order as their bit patterns do.
-ALWAYS_INLINE int count_up_to(const float* y, Index n, int32_t limit) {
+bool peak_repeats(const float* y, Index n, Floats peaks) {
+    float peak = 0;
+    for (int lane = 0; lane < LANES; lane++) peak = std::max(peak, peaks[lane]);
     Ints count{};
-    for (Index i = 0; i < n; i += LANES)
-        count -= Words(vabs(load(y + i, n - i))) - 1 < uint32_t(limit);
-    return lane_sum(count);
-}
-
-float median_magnitude(const float* y, Index n) {
-    const int half = (count_up_to(y, n, 0x7f7fffff) + 1) / 2;
-    int32_t bits = 0;
-    for (int32_t bit = 1 << 30; bit >= 1 << 18; bit >>= 1)
-        if (count_up_to(y, n, bits | bit) < half) bits |= bit;
-    return std::max(__builtin_bit_cast(float, bits), FLT_MIN);
+    for (Index i = 0; i < n; i += LANES) count -= vabs(load(y + i, n - i)) == peak;
+    return lane_sum(count) > n / 8;
 }
 
 } // namespace
 
 // For each frame: the root mean square, and the mean magnitude's square over the mean square.
-// Values above five times the median magnitude are impulses and are left out.
+// Impulses and fillers are left out.
 KERNEL(nd_moments, const float* y, int frames, int n, float* rms, float* flatness) {
     for (Index frame = 0; frame < frames; frame++, y += n) {
-        // Most frames have no impulse, which a look at the peak shows without finding the median.
+        // Most frames have neither, which a look at the peak shows without finding the median.
         Floats peak{}, first{}, second{};
         Ints count{};
         for (Index i = 0; i < n; i += LANES) {
@@ -57,10 +48,13 @@ KERNEL(nd_moments, const float* y, int frames, int n, float* rms, float* flatnes
         }
         const float share = 1.f / std::max(lane_sum(count), 1);
         float unit = 1, mean = lane_sum(first) * share, power = lane_sum(second) * share;
-        if (!(power > 1e-30f && power < 1e30f) || any(peak > 4 * mean)) {
-            unit = median_magnitude(y, n);
-            const Moments kept = moments_below(y, n, 1 / unit, 5);
-            mean = kept.first, power = kept.second;
+        // Many fillers raise the mean itself. Noise does not repeat its peak.
+        const bool has_fillers = mean * mean < 0.97f * power && peak_repeats(y, n, peak);
+        if (!(power > 1e-30f && power < 1e30f) || any(peak > 4 * mean) || has_fillers) {
+            unit = usual_magnitude(y, n);
+            const Sums kept = sums_below(y, n, 1 / unit, IMPULSE);
+            mean = kept.first / std::max(kept.count, 1),
+            power = kept.second / std::max(kept.count, 1);
         }
         rms[frame] = power > 0 ? unit * __builtin_sqrtf(power) : 1;
         flatness[frame] = power > 0 ? mean * mean / power : 0;

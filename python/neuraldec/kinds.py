@@ -57,6 +57,9 @@ class Text(Kind):
 class NumbersOrName(Kind):
     """What takes it, checks it."""
 
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
 
 @dataclass(frozen=True)
 class Exactly(Kind):

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any
 
 _KEPT_THEIR_NAME = {
-    "core": "levels loading model model_file options streams torch_backend",
+    "core": "levels loading model model_file options torch_backend",
     "adapting": "adaptive guard learner pilot_frames",
     "decoders": "deepcode finish metric stages windows",
 }

@@ -39,7 +39,7 @@ def test_a_file_comes_back_through_encode_and_decode(model, tmp_path, rng, monke
     np.append(50 * (x + 0.3 * rng.standard_normal(len(x))), [1, 1]).astype("f4").tofile(symbols)
     assert neuraldec("decode", name, symbols, received, "--packed", *options) == 0
     assert received.read_bytes()[:3001] == sent.read_bytes()
-    assert "partial last frame" in capsys.readouterr().err
+    assert ("Decoded 24051 bits" if options else "partial last frame") in capsys.readouterr().err
 
 
 def test_a_failed_command_says_why_and_loses_nothing(tmp_path, capsys):

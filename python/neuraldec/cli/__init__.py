@@ -14,7 +14,7 @@ COMMANDS = {
     "list": ("listing", "list the shipped models"),
     "info": ("info", "describe a model or a parity-check matrix"),
     "encode": ("encode", "encode a raw file of bits into float32 symbols"),
-    "decode": ("decode", "decode a raw file of float32 symbols into bits"),
+    "decode": ("decode", "decode a raw file of soft symbols into bits"),
     "train": ("train", "train a model"),
     "federate": ("federate", "learn one starting model from several receivers' pilots"),
     "ber": ("ber", "measure error rates over a range of SNRs"),

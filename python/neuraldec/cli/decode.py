@@ -1,16 +1,33 @@
 import argparse
 import sys
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from neuraldec.cli.arguments import load_options
 from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
-from neuraldec.runtime import Decoded, Model, load
+from neuraldec.faults import FaultLog
+from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, likely_format, soft_symbols
+from neuraldec.runtime import Model, load
+from neuraldec.runtime.streams.depuncturer import Depuncturer
+from neuraldec.runtime.streams.endless import EndlessDecoder
+from neuraldec.runtime.streams.health import Health, failures
+from neuraldec.runtime.streams.whole import NEEDS_STREAMING
+
+HOW = ("snr_db", "input", "invert")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
+    parser.add_argument(
+        "--format",
+        metavar="|".join(FORMATS),
+        help="of the symbols (default float32, which is checked); uint8 is centred on 128",
+    )
+    parser.add_argument(
+        "--align", action="store_true", help="find a streaming code's phase, and follow it"
+    )
     parser.add_argument("--snr-db", type=float, help="take the symbols as they are, at this SNR")
     parser.add_argument(
         "--input", choices=["symbols", "llr"], default="symbols", help="what the values are"
@@ -19,51 +36,100 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output", choices=["bits", "codeword", "llr"], default="bits", help="llr writes float32"
     )
     parser.add_argument(
-        "--modulation", choices=["real", "bpsk", "qpsk"], default="real", help="complex64 input"
+        "--modulation",
+        choices=["real", "bpsk", "qpsk"],
+        default="real",
+        help="for pairs of I and Q",
     )
 
 
-def _decode(model: Model, arguments: argparse.Namespace) -> Iterator[Decoded]:
-    """A streaming code's frames wait for the frames after them, and keep those before."""
-    how = {name: getattr(arguments, name) for name in ("snr_db", "input", "output", "invert")}
-    held, already_out = np.empty(0, np.float32), 0
-    for data in read_values(
-        arguments.source, np.float32 if arguments.modulation == "real" else np.complex64
-    ):
-        held = np.concatenate(
-            [held, data.real if arguments.modulation == "bpsk" else data.view("f4")]
-        )
-        frames = whole_frames(held, model.n)[0]
-        end = max(len(frames) - model.context, already_out)
-        yield model.decode_with_status(frames, **how).rows(slice(already_out, end))
-        keep = max(end - model.context, 0)
-        held, already_out = held[keep * model.n :], end - keep
-    frames, rest = whole_frames(held, model.n)
-    yield model.decode_with_status(frames, **how).rows(slice(already_out, None))
-    if len(rest):
-        print(
-            f"neuraldec: a partial last frame, {len(rest)} of {model.n}, is dropped",
-            file=sys.stderr,
-        )
+def _symbols(arguments: argparse.Namespace) -> Iterator[np.ndarray]:
+    format = format_named(arguments.format or "float32")
+    if arguments.snr_db is not None and format in WITHOUT_A_UNIT:
+        raise ValueError(f"the gain of {format} symbols is not known: leave --snr-db out")
+    unchecked = not arguments.format
+    for items in read_values(arguments.source, FORMATS[format]):
+        if unchecked and items.view(np.uint8).any():
+            if (likely := likely_format(items.tobytes())) != "float32":
+                raise ValueError(
+                    f"{arguments.source} cannot be float32 symbols, and looks like {likely}: add "
+                    f"--format {likely}, or another of {', '.join(FORMATS)}"
+                )
+            unchecked = False
+        y = soft_symbols(items, format)
+        yield y[::2] if arguments.modulation == "bpsk" else y
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
+    held, depuncturer = np.empty(0, np.float32), None
+    if model.puncturing:
+        depuncturer = Depuncturer(model, arguments.puncture_restart, arguments.invert)
+    for y in chain(_symbols(arguments), [None]):
+        held = held if y is None else np.concatenate([held, y])
+        if depuncturer:
+            symbols, used = depuncturer.restore(held, last=y is None)
+            frames, held = symbols.reshape(-1, model.code.n), held[len(used) :]
+        else:
+            frames, held = whole_frames(held, model.n)
+        yield frames
+    if len(held):
+        _note(f"neuraldec: a partial last frame, {len(held)} of {model.n}, is dropped")
+
+
+def _decode_frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
+    if arguments.align:
+        raise ValueError(NEEDS_STREAMING)
+    how, health = {name: getattr(arguments, name) for name in HOW}, Health(FaultLog("neuraldec"))
+    count = failed = 0
+    for frames in filter(len, _frames(model, arguments)):
+        decoded = model.decode_with_status(frames, output=arguments.output, **how)
+        if model.family != "deepcode":  # whose codeword depends on the noise
+            failed += int(failures(model, frames, decoded, arguments.invert).sum())
+            health.see_frames(model, frames, decoded, arguments.invert)
+        count += len(frames)
+        yield decoded.values
+    health.conclude()
+    if not count:
+        raise ValueError(f"{arguments.source} holds no whole frame of {model.n} symbols")
+    how_failed = (
+        "with checks that message passing left unsatisfied"
+        if decoded.satisfied is not None
+        else "of which fit no better than noise"
+    )
+    _note(f"Decoded {count} frames" + (f", {failed} {how_failed}" if failed else ""))
+
+
+def _decode_stream(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
+    how, health = {name: getattr(arguments, name) for name in HOW}, Health(FaultLog("neuraldec"))
+    model.decode(np.empty((0, model.n)), output=arguments.output, **how)  # checks them
+    decoder = EndlessDecoder(
+        model, arguments.output, arguments.align, arguments.puncture_restart, **how
+    )
+    for y in _symbols(arguments):
+        health.see_symbols(y)
+        decoder.add(y)
+        yield decoder.decode()[0]
+    yield decoder.decode(last=True)[0]
+    bits, locked = decoder.bits_out, min(decoder.bits_locked, decoder.bits_out)
+    if not bits:
+        raise ValueError(f"{arguments.source} holds no symbols")
+    health.see_stream(bits, locked)
+    health.conclude()
+    _note(f"Decoded {bits} bits, {100 * locked // bits} % of them in lock")
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.packed and arguments.output == "llr":
         raise ValueError("LLRs cannot be packed")
-    model = load(arguments.model, **load_options(arguments))
-    frames = unsatisfied = 0
-    held = np.empty(0, np.uint8)
+    model, held = load(arguments.model, **load_options(arguments)), np.empty(0, np.uint8)
     with open_target(arguments) as target:
-        for decoded in _decode(model, arguments):
-            values = decoded.values
-            frames += len(values)
-            unsatisfied += 0 if decoded.satisfied is None else int(np.sum(~decoded.satisfied))
+        for values in (_decode_stream if model.context else _decode_frames)(model, arguments):
             if arguments.packed:
                 octets, held = whole_frames(np.concatenate([held, values.ravel()]), 8)
                 values = np.packbits(octets)
             target.write(values.tobytes())
         target.write(np.packbits(held).tobytes())
-    failed = (
-        f", {unsatisfied} with checks that message passing left unsatisfied" if unsatisfied else ""
-    )
-    print(f"Decoded {frames} frames{failed}", file=sys.stderr)

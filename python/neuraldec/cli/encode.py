@@ -6,7 +6,8 @@ import numpy as np
 from neuraldec.cli.arguments import load_options
 from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
 from neuraldec.runtime import load
-from neuraldec.runtime.core.streams import StreamEncoder
+from neuraldec.runtime.streams import StreamEncoder
+from neuraldec.runtime.streams.encoder import restarts_by_default
 
 add_arguments = add_file_arguments
 
@@ -15,7 +16,9 @@ def run(arguments: argparse.Namespace) -> None:
     model = load(arguments.model, **load_options(arguments))
     if model.family == "deepcode":
         raise ValueError(f"{model.name} needs live feedback, so it cannot encode a file")
-    encoder, held = StreamEncoder(arguments.invert), np.empty(0, np.uint8)
+    restart = arguments.puncture_restart
+    restart = restarts_by_default(model) if restart is None else restart
+    encoder, held = StreamEncoder(arguments.invert, restart), np.empty(0, np.uint8)
     with open_target(arguments) as target:
         for data in read_values(arguments.source, np.uint8):
             if not arguments.packed and data.max() > 1:

@@ -23,6 +23,12 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", dest="named_target", metavar="OUTPUT", help="the same, by name")
     parser.add_argument("--packed", action="store_true", help="eight bits a byte, highest first")
     parser.add_argument("--invert", action="store_true", help="positive means bit 0")
+    parser.add_argument(
+        "--puncture-restart",
+        action=argparse.BooleanOptionalAction,
+        help="whether the pattern starts again with each frame; gr-fec's does not. By default, "
+        "encode restarts it unless the code is streaming, and decode finds out",
+    )
     add_load_options(parser)
 
 

@@ -1,11 +1,11 @@
 """Convolutional codes, feed-forward or recursive."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from neuraldec.checks import one_of, whole
+from neuraldec.codes.polynomials import polynomials
 from neuraldec.codes.trellis import Trellis, Walk, encode_walks
 
 MOST_BITS = 1 << 20
@@ -16,7 +16,8 @@ SETTLING_STEPS = 96  # after which a decoder has forgotten its start, even when 
 class ConvolutionalCode:
     """Each step sends one symbol a polynomial. The terminations are gr-fec's.
 
-    With `feedback` the code is recursive, and a polynomial equal to it is systematic.
+    With `feedback` the code is recursive, and a polynomial equal to it is systematic. `padded` is
+    gr-fec's Byte Padding: zeros that fill the tail's symbols up to whole bytes.
 
     >>> code = ConvolutionalCode([7, 5], k=3, termination="truncated")
     >>> code.encode(np.array([[1, 0, 0]], np.uint8)).astype(int).tolist()
@@ -25,12 +26,14 @@ class ConvolutionalCode:
 
     def __init__(
         self,
-        polys: Sequence[int],
+        polys: Any,
         feedback: int | None = None,
         k: int = 100,
         termination: str = "terminated",
         name: str = "convolutional",
+        padded: bool = False,
     ) -> None:
+        polys = polynomials(polys)
         self.trellis = Trellis.of_polynomials(polys, feedback)
         self.polys, self.feedback, self.name = [int(p) for p in polys], feedback, name
         self.k = whole("k", k, 1, MOST_BITS)
@@ -38,9 +41,11 @@ class ConvolutionalCode:
         if feedback and termination in ("tailbiting", "streaming"):
             raise ValueError(f"termination={termination!r} needs a code without feedback")
         tail = self.trellis.memory if termination == "terminated" else 0
-        self.n = (self.k + tail) * self.trellis.streams
+        self.padded = bool(padded)
+        self.padding = -tail * self.trellis.streams % 8 if padded else 0
+        self.n = (self.k + tail) * self.trellis.streams + self.padding
         bit = np.concatenate([np.arange(self.k), np.full(tail, -1)])
-        position = np.arange(self.n).reshape(len(bit), -1)
+        position = np.arange(self.n - self.padding).reshape(len(bit), -1)
         if termination == "tailbiting":
             walk = Walk.circular(self.trellis, bit, position, SETTLING_STEPS)
         else:
@@ -50,7 +55,9 @@ class ConvolutionalCode:
     def encode(self, bits: np.ndarray, before: np.ndarray | None = None) -> np.ndarray:
         """A streaming code's frames follow one another, and the bits `before` them."""
         if self.termination != "streaming":
-            return encode_walks(self.walks, bits, self.n)
+            symbols = encode_walks(self.walks, bits, self.n)
+            symbols[:, self.n - self.padding :] = -1
+            return symbols
         memory, streams = self.trellis.memory, self.trellis.streams
         past = np.zeros(memory, np.uint8) if before is None else before[-memory:]
         stream = np.concatenate([past, bits.ravel()])[None]
@@ -60,5 +67,5 @@ class ConvolutionalCode:
         return symbols[0, memory * streams :].reshape(len(bits), self.n)
 
     def config(self) -> dict[str, Any]:
-        names = ("name", "polys", "feedback", "k", "termination")
+        names = ("name", "polys", "feedback", "k", "termination", *["padded"] * self.padded)
         return {"kind": "convolutional"} | {name: getattr(self, name) for name in names}

@@ -30,7 +30,7 @@ TRELLIS_CODES: dict[str, dict[str, Any]] = {
 # What a user may change about each kind of code when loading it.
 CODE_OPTIONS = {
     "block": ("message",),
-    "convolutional": ("k", "polys", "feedback", "termination"),
+    "convolutional": ("k", "polys", "feedback", "termination", "padded"),
     "turbo": ("k", "polys", "termination", "interleaver"),
     "windowed": ("k", "interleaver"),
     "feedback": ("k",),

@@ -6,7 +6,7 @@ from typing import Any
 from neuraldec.checks import one_of
 from neuraldec.codes.convolutional import MOST_BITS
 from neuraldec.codes.sparse import MOST_COLUMNS
-from neuraldec.kinds import Kind, ListOf, OrNone, Real, Text, Whole, checked_fields
+from neuraldec.kinds import Kind, ListOf, OrNone, Real, Switch, Text, Whole, checked_fields
 
 
 class _Indices(Kind):
@@ -29,7 +29,7 @@ _K, _POLYNOMIAL = Whole(1, MOST_BITS), Whole(-511, 511)
 _TRELLIS = {"name": Text(), "k": _K, "polys": ListOf(_POLYNOMIAL, 1, 6), "termination": Text()}
 _FIELDS: dict[str, dict[str, Kind]] = {
     "block": dict(name=Text(), n=Whole(2, MOST_COLUMNS), message=Text(), checks=_Indices(True)),
-    "convolutional": _TRELLIS | dict(feedback=OrNone(_POLYNOMIAL)),
+    "convolutional": _TRELLIS | dict(feedback=OrNone(_POLYNOMIAL), padded=OrNone(Switch())),
     "turbo": _TRELLIS | dict(interleaver=Text(), permutation=_Indices()),
     "windowed": dict(
         k=_K, permutation=_Indices(), table=ListOf(ListOf(Real(-1e3, 1e3), 2, 3), 2, 512)

@@ -7,6 +7,7 @@ import numpy as np
 
 from neuraldec.checks import one_of, whole
 from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
+from neuraldec.codes.polynomials import polynomials
 from neuraldec.codes.trellis import Trellis, Walk, encode_walks
 
 
@@ -19,13 +20,14 @@ class TurboCode:
 
     def __init__(
         self,
-        polys: Sequence[int],
+        polys: Any,
         k: int = 100,
         termination: str = "truncated",
         interleaver: Any = "random",
         name: str = "turbo",
         permutation: Sequence[int] | None = None,
     ) -> None:
+        polys = polynomials(polys)
         if np.shape(polys) != (2,):
             raise ValueError(f"a turbo code's polys are [feedback, parity], not {polys!r}")
         self.trellis = Trellis.of_polynomials(polys, feedback=polys[0])

@@ -7,6 +7,8 @@ from neuraldec.families.shapes import LAYERS, TAPS, UNITS, equaliser, gru_stage
 
 
 def _shapes(config: Config, code: ConvolutionalCode) -> Shapes:
+    if code.padded:
+        raise ValueError("N-RSC takes no padding")
     inputs = 2 * code.trellis.streams
     return gru_stage("stage", inputs, config["hidden"], config["layers"], 1) | equaliser(config)
 

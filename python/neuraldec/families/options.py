@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from neuraldec.codes.block import MESSAGE_LAYOUTS
 from neuraldec.codes.convolutional import MOST_BITS, TERMINATIONS
+from neuraldec.codes.polynomials import CONVENTIONS
 from neuraldec.kinds import Choice, Kind, NumbersOrName, Switch, Text, Whole
 
 MOST_ITERATIONS = 1000
@@ -65,7 +66,11 @@ MESSAGE = Option(
 )
 K = Option("k", "Bits a frame", "message bits in a frame", Whole(1, MOST_BITS), sets="code")
 POLYS = Option(
-    "polys", "Polynomials", "in gr-fec's notation, such as 79,-109", NumbersOrName(), sets="code"
+    "polys",
+    "Polynomials",
+    f"{', '.join(CONVENTIONS)}, '171,-133 octal' as standards print them, or 79,-109 as in gr-fec",
+    NumbersOrName(*CONVENTIONS, "171,-133 octal"),
+    sets="code",
 )
 FEEDBACK = Option(
     "feedback",
@@ -83,5 +88,9 @@ TERMINATION = Option(
     sets="code",
 )
 INTERLEAVER = Option(
-    "interleaver", "Interleaver", "random, qpp, or a permutation", NumbersOrName(), sets="code"
+    "interleaver",
+    "Interleaver",
+    "random, qpp, or a permutation",
+    NumbersOrName("random", "qpp"),
+    sets="code",
 )

@@ -13,16 +13,26 @@ from neuraldec.families.options import (
     PUNCTURE,
     TERMINATION,
     K,
+    Option,
 )
 from neuraldec.families.shapes import UNITS, linear
-from neuraldec.kinds import Kind
+from neuraldec.kinds import Kind, Switch
+
+PADDED = Option(
+    "padded",
+    "Byte padding",
+    "zeros fill a tail up to whole bytes, as in gr-fec",
+    Switch(),
+    False,
+    sets="code",
+)
 
 _CONVOLUTIONAL = Family(
     "",
     "trellis_decoder",
     "decoders.trellis:ConvolutionalModel",
     codes=(ConvolutionalCode,),
-    own_options=(K, POLYS, FEEDBACK, TERMINATION, PUNCTURE),
+    own_options=(K, POLYS, FEEDBACK, TERMINATION, PADDED, PUNCTURE),
     other_blocks=("nrsc_decoder",),
 )
 _TURBO = Family(

@@ -226,8 +226,9 @@ class Receiver:
             self._deliveries.append(self._deliverer.submit(self._end, self._next_frame))
 
     def _end(self, next_frame: int) -> None:
+        self._deliver(Delivery(next_frame, 0, None))  # which may bring out a last, partial byte
         self.ended = True
-        self._deliver(Delivery(next_frame, 0, None))
+        self._deliver(Delivery(next_frame, 0, None))  # for whoever now waits on `ended`
 
     def _gather(self, places: list[int]) -> np.ndarray:
         steps = self.model.code.steps

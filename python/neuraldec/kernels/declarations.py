@@ -11,6 +11,7 @@ from neuraldec.kernels.library import library
 _NUMBERS: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float}
 _ELEMENTS: dict[str, Any] = {
     "float": np.float32,
+    "int16_t": np.int16,
     "int32_t": np.int32,
     "uint8_t": np.uint8,
     "uint64_t": np.uint64,

@@ -1,11 +1,16 @@
 """BCJR, turbo and Viterbi decoding. A walk is the record of a `codes.trellis.Walk`."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from neuraldec.kernels.binding import Record, function, struct
 
 _turbo = function("nd_turbo")
 _viterbi = function("nd_viterbi")
+_viterbi_frames = function("nd_viterbi_frames")
+
+LEAST_MEMORY = 6  # a shorter register is lengthened, so that its states fill the lanes
 
 
 def turbo(
@@ -57,4 +62,30 @@ def viterbi(walk: Record, llrs: np.ndarray, pinned: np.ndarray) -> np.ndarray:
     """Input bits (rows, steps) from (rows, steps, streams); `pinned` marks ends in state 0."""
     bits = np.empty(llrs.shape[:2], np.uint8)
     _viterbi(walk, llrs, pinned, *bits.shape, bits)
+    return bits
+
+
+@lru_cache(maxsize=32)
+def butterflies(polys: tuple[int, ...]) -> Record:
+    """A feed-forward code, for the kernels that have one state a lane."""
+    memory = max(LEAST_MEMORY, *(abs(poly).bit_length() - 1 for poly in polys))
+    registers = np.arange(2 << memory).reshape(2, -1, 2).transpose(0, 2, 1).reshape(4, 1, -1)
+    taps = registers & np.abs(polys)[:, None]
+    ones = (sum(taps >> bit for bit in range(memory + 1)) & 1) ^ (np.array(polys)[:, None] < 0)
+    signs = np.pad(512 * ones - 256, ((0, 0), (0, len(polys) % 2), (0, 0)))
+    return struct(
+        "Butterflies",
+        states=1 << memory,
+        streams=len(polys),
+        symmetric=all(abs(poly) & 1 and abs(poly) >> memory for poly in polys),
+        signs=np.ascontiguousarray(
+            signs.reshape(4, -1, 2, 1 << memory - 1).swapaxes(2, 3), np.int16
+        ),
+    )
+
+
+def viterbi_frames(polys: tuple[int, ...], llrs: np.ndarray, steps: int, k: int) -> np.ndarray:
+    """Bits (frames, k) of terminated or truncated frames, which is quickest for 64 states."""
+    bits = np.empty((len(llrs), k), np.uint8)
+    _viterbi_frames(butterflies(polys), llrs, *llrs.shape, steps, k, bits)
     return bits

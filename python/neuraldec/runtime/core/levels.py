@@ -1,7 +1,7 @@
 """The gain and noise of each frame, given or estimated from that frame alone."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,10 @@ def _flatness(snr_db: float) -> float:
 
 _SNRS_DB = np.arange(-10, 40.1, 0.5)
 _FLATNESS = np.array([_flatness(snr_db) for snr_db in _SNRS_DB])
+_CROSSOVERS = np.geomspace(1e-5, 0.5, 200)
+_ENTROPIES = -_CROSSOVERS * np.log2(_CROSSOVERS) - (1 - _CROSSOVERS) * np.log2(1 - _CROSSOVERS)
+HARD_ABOVE = 0.9998  # flatness
+STRETCH = 256  # symbols
 
 
 class Levels(NamedTuple):
@@ -27,6 +31,9 @@ class Levels(NamedTuple):
     unit: np.ndarray
     precision: np.ndarray
     snr_db: np.ndarray
+
+    def rows(self, which: Any) -> "Levels":
+        return Levels(*(part[which] for part in self))
 
     @property
     def llr_scale(self) -> np.ndarray:
@@ -48,24 +55,52 @@ def given_levels(frames: int, snr_db: float) -> Levels:
     return _levels(ones, ones * 10 ** (min(snr_db, 60) / 10), ones * snr_db)
 
 
-def levels_of_llrs(llrs: np.ndarray) -> Levels:
+def llr_levels(rms: np.ndarray) -> Levels:
     """Gaussian LLRs of mean m have variance 2m, so their power gives both levels."""
-    power = np.maximum(_measure(llrs)[0], 1e-6) ** 2
+    power = np.maximum(rms, 1e-6) ** 2
     mean = np.minimum(power / (np.sqrt(1 + power) + 1), 1e6)
     return _levels(1 / mean, mean / 2, 10 * np.log10(mean / 2))
 
 
-def estimate_levels(y: np.ndarray, rate: float) -> Levels:
+def levels_of_llrs(llrs: np.ndarray) -> Levels:
+    return llr_levels(_measure(llrs)[0])
+
+
+def working_snr_db(rate: float, n: int) -> float:
+    """About where a code of this rate and length starts to work."""
+    return 10 * math.log10(4 ** min(rate, 1) - 1) + min(2, 30 / math.sqrt(n))
+
+
+def _hard_llr(rate: float) -> float:
+    """Of a hard decision, where nearly half as many are wrong as any code of this rate can mend."""
+    wrong = 0.45 * float(np.interp(1 - rate, _ENTROPIES, _CROSSOVERS))
+    return math.log((1 - wrong) / wrong)
+
+
+def assumed_levels(rms: np.ndarray, flatness: np.ndarray, rate: float, n: int) -> Levels:
     """A short frame's SNR estimate is rough, and too low a one costs far more than too high.
 
-    So decoding assumes no less than the SNR at which a code of this rate and length starts to
-    work; below that the frame is lost anyway. The reported SNR is the plain estimate.
+    So decoding assumes no less than the SNR at which the code starts to work; below that the frame
+    is lost anyway. Hard decisions look noiseless however many are wrong, so they are taken at that
+    point too. The reported SNR is the plain estimate.
     """
-    rms, flatness = _measure(y)
     snr_db = np.interp(flatness, _FLATNESS, _SNRS_DB)
-    least_db = 10 * math.log10(4 ** min(rate, 1) - 1) + min(2, 30 / math.sqrt(y.shape[1]))
-    precision = np.exp(np.maximum(snr_db, least_db) * (math.log(10) / 10))
-    return _levels(np.sqrt(1 + 1 / precision) / rms, precision, snr_db)
+    precision = np.exp(np.maximum(snr_db, working_snr_db(rate, n)) * (math.log(10) / 10))
+    unit = np.sqrt(1 + 1 / precision) / rms
+    if (hard := flatness > HARD_ABOVE).any():
+        precision[hard] = _hard_llr(rate) / 2
+    return _levels(unit, precision, snr_db)
+
+
+def estimate_levels(y: np.ndarray, rate: float) -> Levels:
+    rms, flatness = _measure(y)
+    if (stretches := y.shape[1] // STRETCH) > 1:
+        # In a frame that is mostly a gap or a fade, the signal passes for impulses on noise.
+        for row in np.flatnonzero(flatness < _FLATNESS[0] + 0.04):
+            loudness, flatnesses = _measure(y[row, : stretches * STRETCH].reshape(-1, STRETCH))
+            if loudness.max() > 2 * rms[row] and flatnesses[loudness.argmax()] > flatness[row]:
+                rms[row], flatness[row] = loudness.max(), flatnesses[loudness.argmax()]
+    return assumed_levels(rms, flatness, rate, y.shape[1])
 
 
 def scaled(y: np.ndarray, scale: np.ndarray, limit: float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What every loaded model does: checks its input, finds the levels, and decodes in batches."""
 
+import copy
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -9,8 +10,16 @@ import numpy as np
 
 from neuraldec.checks import one_of, real
 from neuraldec.codes import Puncturing
+from neuraldec.codes.lengths import resized_code
 from neuraldec.families import FAMILIES, resolve
-from neuraldec.runtime.core.levels import Levels, estimate_levels, given_levels, levels_of_llrs
+from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
+from neuraldec.runtime.core.levels import (
+    Levels,
+    estimate_levels,
+    given_levels,
+    levels_of_llrs,
+    working_snr_db,
+)
 from neuraldec.runtime.core.model_file import Spec, write_spec
 from neuraldec.runtime.core.options import Options
 
@@ -63,17 +72,21 @@ class Model:
 
     code: Any  # of a kind that its family declares
     _weights: Any  # what _prepare made, or a torch module
-    context = 0  # neighbouring frames that a streaming code's decoder reads on each side
+    context = 0  # not zero for a streaming code, whose frames depend on this many neighbours
 
     def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:
-        self.name, self.spec, self.code, self.options = name, spec, code, options
+        self.name, self.spec, self.options = name, spec, options
         self.family, self.config = spec.family, spec.config
-        self.puncturing = Puncturing(options.puncture, code.n) if options.puncture else None
+        self.reduced = options.precision == "reduced"
+        self._set_code(code)
+        self.set_tensors(spec.tensors)
+
+    def _set_code(self, code: Any) -> None:
+        pattern = self.options.puncture
+        self.code, self.puncturing = code, Puncturing(pattern, code.n) if pattern else None
         self.k: int = code.k
         self.n: int = len(self.puncturing.kept) if self.puncturing else code.n
-        self.reduced = options.precision == "reduced"
         self._set_up()
-        self.set_tensors(spec.tensors)
 
     def __repr__(self) -> str:
         return f"<{self.name}: k={self.k}, n={self.n}, {self.options.backend}>"
@@ -103,28 +116,44 @@ class Model:
         """`output` is "bits", "llr" or, for a block code, "codeword"; `input` "symbols" or "llr".
 
         Without `snr_db`, each frame's gain and noise are estimated. `fading` is each symbol's
-        known amplitude. Complex y is BPSK if it has n columns, and QPSK if n / 2.
+        known amplitude. Complex y is BPSK if it has n columns, and QPSK if n / 2. Integers that
+        are all 0 or 1 are hard decisions, and other uint8 is centred on 128.
         """
         one_of("output", output, self.OUTPUTS)
         frames, levels = self.receive(y, snr_db, input, invert, fading)
-        step = max(self.BATCH_SYMBOLS // self.n // 32, 1) * 32
-
-        def decode_from(first: int) -> Decoded:
-            lead = min(first, self.context)
-            rows = slice(first - lead, first + step + self.context)
-            part = self._decode(frames[rows], Levels(*(a[rows] for a in levels)), output)
-            return part.rows(slice(lead, lead + step)) if self.context else part
-
         if not len(frames):
             width = self.code.n if output == "codeword" else self.k
             return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
-        if self.options.threads > 1:
-            step = min(step, -(-len(frames) // self.options.threads // 16) * 16)
-            with ThreadPoolExecutor(self.options.threads) as pool:
-                parts = list(pool.map(decode_from, range(0, len(frames), step)))
-        else:
-            parts = [decode_from(first) for first in range(0, len(frames), step)]
-        return Decoded.joined(parts)._replace(snr_db=levels.snr_db)
+        decoded = self._decode_in_batches(frames, levels, output)
+        if snr_db is None and input == "symbols" and decoded.satisfied is not None:
+            self._retry_overrated(frames, levels, decoded, output)
+        return decoded._replace(snr_db=levels.snr_db)
+
+    def _decode_in_batches(self, frames: np.ndarray, levels: Levels, output: str) -> Decoded:
+        step, threads = max(self.BATCH_SYMBOLS // self.n // 32, 1) * 32, self.options.threads
+        step = min(step, -(-len(frames) // threads // 16) * 16)
+
+        def decode_from(first: int) -> Decoded:
+            rows = slice(first, first + step)
+            return self._decode(frames[rows], levels.rows(rows), output)
+
+        if threads == 1:
+            return Decoded.joined([decode_from(first) for first in range(0, len(frames), step)])
+        with ThreadPoolExecutor(threads) as pool:
+            return Decoded.joined(list(pool.map(decode_from, range(0, len(frames), step))))
+
+    def _retry_overrated(
+        self, frames: np.ndarray, levels: Levels, decoded: Decoded, output: str
+    ) -> None:
+        """Clipped symbols look cleaner than they are, which shows when such a frame fails."""
+        working = 10 ** (working_snr_db(self.k / self.n, self.n) / 10)
+        rows = np.flatnonzero(~np.asarray(decoded.satisfied) & (levels.precision > 2.5 * working))
+        if len(rows):
+            humble = levels.rows(rows)._replace(precision=np.full(len(rows), 1.4 * working, "f4"))
+            again = self._decode_in_batches(frames[rows], humble, output)
+            mended = np.asarray(again.satisfied)
+            for old, new in zip(decoded[:3], again[:3], strict=True):
+                np.asarray(old)[rows[mended]] = np.asarray(new)[mended]
 
     def receive(
         self,
@@ -134,18 +163,36 @@ class Model:
         invert: bool = False,
         fading: Any = None,
     ) -> tuple[np.ndarray, Levels]:
-        """Whole float32 frames as the decoder takes them, and their levels."""
+        """Whole float32 frames as the decoder takes them, and their levels.
+
+        A punctured code's rows may also come with an erasure for each symbol that was left out.
+        """
+        y = np.asarray(y)
         if np.iscomplexobj(y):
             y = np.ascontiguousarray(y, np.complex64)
             y = y.view(np.float32) if 2 * y.shape[-1] == self.n else y.real
-        frames = np.ascontiguousarray(as_frames(y, self.n, "symbols"), np.float32)
+        restored = y.shape[-1:] == (self.code.n,)
+        items = as_frames(y, self.code.n if restored else self.n, "symbols")
+        frames = soft_symbols(items, format := format_of(items))
         levels = self._levels(frames, snr_db, one_of("input", input, INPUTS), fading is not None)
+        if format in WITHOUT_A_UNIT and snr_db is not None and input == "symbols":
+            levels = levels._replace(unit=estimate_levels(frames, self.k / self.n).unit)
         if invert:
             levels = levels._replace(unit=-levels.unit)
         if fading is not None:
             with np.errstate(over="ignore", invalid="ignore"):
-                frames = frames * as_frames(fading, self.n, "fading").astype(np.float32)
-        return self.puncturing.restore(frames) if self.puncturing else frames, levels
+                frames = frames * as_frames(fading, frames.shape[1], "fading").astype(np.float32)
+        return frames if restored or not self.puncturing else self.puncturing.restore(
+            frames
+        ), levels
+
+    def resized(self, k: int) -> "Model":
+        """The same weights on a sequence code's frames of k bits."""
+        if k == self.k:
+            return self
+        other = copy.copy(self)
+        other._set_code(resized_code(self.code, k))
+        return other
 
     def set_tensors(self, tensors: Tensors) -> None:
         """Takes new weights. A batch that another thread is decoding keeps the old ones."""

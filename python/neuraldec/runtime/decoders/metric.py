@@ -31,19 +31,46 @@ def tabulate(tensors: Tensors) -> np.ndarray:
     return tables.astype(np.float32)
 
 
-class LearnedMetricModel(AdaptiveModel):
-    def _prepare(self, tensors: Tensors) -> Any:
-        return tabulate(tensors)
+def _gaussian_tables(offset: np.ndarray) -> np.ndarray:
+    values = np.linspace(-REACH, REACH, 2 * REACH * ENTRIES_A_UNIT + 1, dtype=np.float32)
+    return (2 * np.outer(10 ** (SNRS_DB / 10), (values + offset) * (values != 0))).astype("f4")
 
-    def _symbol_llrs(self, y: np.ndarray, levels: Levels) -> np.ndarray:
-        snr_db = 10 * np.log10(levels.precision)
+
+class LearnedMetricModel(AdaptiveModel):
+    """Distrusting large symbols costs a little where none is an impulse. A stream shows when that
+    is so, and its `calm` rows get the Gaussian metric."""
+
+    def _prepare(self, tensors: Tensors) -> Any:
+        return np.vstack([tabulate(tensors), _gaussian_tables(tensors["metric.offset"])])
+
+    @property
+    def metric_tables(self) -> np.ndarray | None:
+        return None if self.options.backend == "torch" else self._weights
+
+    def metric_places(self, levels: Levels) -> tuple[np.ndarray, np.ndarray]:
+        """What turns a symbol into an entry of a table, and which table."""
+        rows = np.clip(
+            2 * (10 * np.log10(levels.precision) - SNRS_DB[0]) + 0.5, 0, len(SNRS_DB) - 1
+        )
+        return levels.unit * np.float32(ENTRIES_A_UNIT), rows.astype(np.int32)
+
+    def symbol_llrs(self, y: np.ndarray, levels: Levels, calm: Any = False) -> np.ndarray:
         if self.options.backend == "torch":
             from neuraldec.runtime.core.torch_backend import run
 
-            y = scaled(y, levels.unit, REACH)
-            return run(self._weights.metric, self.options.device, y, snr_db[:, None]) * (y != 0)
-        rows = np.minimum(np.searchsorted(SNRS_DB, snr_db - 0.25), len(SNRS_DB) - 1)
+            y, snr_db = scaled(y, levels.unit, REACH), 10 * np.log10(levels.precision)
+            learned = run(self._weights.metric, self.options.device, y, snr_db[:, None])
+            gaussian = 2 * (y + self.tensors["metric.offset"]) * levels.precision[:, None]
+            return np.where(np.reshape(calm, (-1, 1)), gaussian, learned) * (y != 0)
         llrs, half = np.empty_like(y), REACH * ENTRIES_A_UNIT
-        scale = levels.unit * np.float32(ENTRIES_A_UNIT)
-        _look_up(y, scale, rows.astype(np.int32), *y.shape, self._weights, half, llrs)
+        scales, rows = self.metric_places(levels)
+        _look_up(
+            y,
+            scales,
+            np.where(calm, rows + len(SNRS_DB), rows),
+            *y.shape,
+            self._weights,
+            half,
+            llrs,
+        )
         return llrs

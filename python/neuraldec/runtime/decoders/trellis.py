@@ -4,15 +4,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from neuraldec.codes.convolutional import SETTLING_STEPS
 from neuraldec.codes.trellis import Walk
-from neuraldec.kernels.trellis import bcjr, turbo, viterbi
+from neuraldec.kernels.trellis import bcjr, turbo, viterbi, viterbi_frames
 from neuraldec.runtime.core.levels import Levels, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.metric import LearnedMetricModel
 from neuraldec.runtime.decoders.windows import windows_for
+from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 WINDOW = 1100
 STOP_ABOVE = 12.0  # a frame stops when two halves agree and no |LLR| is below this
@@ -22,35 +22,55 @@ class ConvolutionalModel(Model):
     """Soft output from a Viterbi model is max-log BCJR's, whose signs are Viterbi's bits."""
 
     def _set_up(self) -> None:
-        self.exact, self.walk = self.family == "bcjr", self.code.walks[0]
+        self.exact = self.family == "bcjr"
         if self.code.termination == "streaming":
             self.context = -(-SETTLING_STEPS // self.k)
-            bit = np.pad(np.arange(self.k), SETTLING_STEPS, constant_values=-1)
-            position = np.arange(len(bit) * self.code.trellis.streams).reshape(len(bit), -1)
-            self.walk = Walk(self.code.trellis, bit, position, False, False, SETTLING_STEPS)
 
     def _prepare(self, tensors: Tensors) -> Any:
         return None
 
-    def _symbol_llrs(self, y: np.ndarray, levels: Levels) -> np.ndarray:
+    @property
+    def metric_tables(self) -> np.ndarray | None:
+        return None
+
+    def symbol_llrs(self, y: np.ndarray, levels: Levels, calm: Any = False) -> np.ndarray:
         return scaled(y, levels.llr_scale, 1000)
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
-        llrs, walk, precision = self._symbol_llrs(y, levels), self.walk, levels.precision
-        if self.context:  # each frame with the end of the one before and the start of the next
-            reach = SETTLING_STEPS * walk.trellis.streams
-            stream = np.pad(llrs.ravel(), reach)
-            llrs = sliding_window_view(stream, self.code.n + 2 * reach)[:: self.code.n].copy()
-        if self.options.backend == "torch":
-            from neuraldec.models import trellis
-            from neuraldec.runtime.core.torch_backend import run
+    def decode_with_status(
+        self, y: Any, snr_db: float | None = None, *more: Any, align: bool = False, **how: Any
+    ) -> Decoded:
+        """A streaming code's rows are consecutive frames, or y is one row of any length.
 
-            arrays = llrs, precision, np.zeros((len(y), self.k), np.float32)
-            soft = run(partial(trellis.bcjr, walk, exact=self.exact), self.options.device, *arrays)
-            return Decoded(decide(soft, output))
-        if self.exact or output == "llr":
-            return Decoded(decide(bcjr(walk.record, self.k, llrs, precision, self.exact), output))
-        if self.code.termination == "tailbiting":
+        `satisfied` then says that the decoder was locked; `align` finds the symbols' phase.
+        """
+        if self.context:
+            how["align"] = align
+            return decode_whole_stream(self, y, snr_db, *more, **how)
+        if align:
+            raise ValueError(NEEDS_STREAMING)
+        return super().decode_with_status(y, snr_db, *more, **how)
+
+    def posteriors(self, walk: Walk, k: int, llrs: np.ndarray, precision: np.ndarray) -> np.ndarray:
+        if self.options.backend != "torch":
+            return bcjr(walk.record, k, llrs, precision, self.exact)
+        from neuraldec.models import trellis
+        from neuraldec.runtime.core.torch_backend import run
+
+        arrays = llrs, precision, np.zeros((len(llrs), k), np.float32)
+        return run(partial(trellis.bcjr, walk, exact=self.exact), self.options.device, *arrays)
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        llrs, walk = self.symbol_llrs(y, levels), self.code.walks[0]
+        if self.exact or output == "llr" or self.options.backend == "torch":
+            return Decoded(decide(self.posteriors(walk, self.k, llrs, levels.precision), output))
+        code = self.code
+        if (code.trellis.states, code.trellis.streams, code.feedback) == (
+            64,
+            2,
+            None,
+        ) and walk.starts_at_zero:
+            return Decoded(viterbi_frames(tuple(code.polys), llrs, len(walk.bit), self.k))
+        if self.code.termination == "tailbiting" or self.code.padding:
             llrs = llrs.take(walk.position, axis=1)
         windows = windows_for(len(walk.bit), WINDOW, SETTLING_STEPS)
         pinned = np.zeros((len(y), windows.count, 2), np.uint8)
@@ -97,13 +117,13 @@ class TurboModel(Model):
     def _prepare(self, tensors: Tensors) -> Any:
         return None
 
-    def _symbol_llrs(self, y: np.ndarray, levels: Levels) -> np.ndarray:
+    def symbol_llrs(self, y: np.ndarray, levels: Levels, calm: Any = False) -> np.ndarray:
         return scaled(y, levels.llr_scale, 1000)
 
     def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
         learned = self.tensors.get("weights", np.ones((2, 3), np.float32)).reshape(-1, 2, 3)
         weights = learned[np.minimum(np.arange(self.iterations), len(learned) - 1)].reshape(-1, 3)
-        llrs = self._symbol_llrs(y, levels)
+        llrs = self.symbol_llrs(y, levels)
         return decode_turbo(self, llrs, levels.precision, weights, self.family == "turbo", output)
 
 

@@ -1,0 +1,113 @@
+from bisect import bisect_left
+from typing import Any
+
+import numpy as np
+import pmt
+
+from neuraldec.formats import FORMATS, format_named, soft_symbols
+from neuraldec.sync import FrameFinder, Word
+
+from .support.base import port
+from .support.framed import frames_a_call
+from .support.queued import QueuedBlock
+from .support.tags import Tag
+
+SILENT_FRAMES = 100  # of input without a single word, after which it says so
+
+
+class frame_sync(QueuedBlock):
+    """In: soft symbols of any gain and polarity. Out: the n floats after each sync word, upright.
+
+    `word` is hex text or a list of bits. `randomizer="ccsds"` removes that sequence. A word counts
+    alone if its score reaches `threshold`, and up to `max_missed` may be missing between two that
+    are found: see `neuraldec.sync.FrameFinder`. `format` is as for a decoder, so "bits" takes the
+    output of one.
+
+    Each frame is tagged frame_start with its number, sync_score (0 for a missed word), inverted,
+    and `length_tag` if that is given. `frames_found` and `words_missed` count them.
+    """
+
+    def __init__(
+        self,
+        word: Any,
+        n: int,
+        randomizer: str | None = None,
+        *,
+        threshold: float | None = None,
+        max_missed: int = 3,
+        format: str = "float32",
+        vectors: bool = False,
+        length_tag: str | None = None,
+    ) -> None:
+        self._settings = word, n, randomizer, threshold, max_missed
+        self._finder = finder = FrameFinder(*self._settings)
+        self._format, self._length_tag, n = format_named(format), length_tag, finder.n
+        self._in_values, self._out_values = (
+            8 if self._format == "packed-bits" else 1,
+            n if vectors else 1,
+        )
+        items = n // self._out_values
+        ports = FORMATS[self._format], port(np.float32, self._out_values)
+        super().__init__(
+            *ports, n, n, frames_a_call(n) * items, (items * self._in_values, finder.period)
+        )
+        self.frames_found = self.words_missed = self._symbols = 0
+        self._tags: list[Tag] = []  # that count symbols from the start
+
+    def on_start(self) -> None:
+        super().on_start()
+        self._report_partial()
+        self._finder, self._tags, self._symbols = FrameFinder(*self._settings), [], 0
+
+    def on_stop(self, finished: bool) -> None:
+        if finished:
+            self._report_partial()
+            self._report_silence()
+
+    def _report_partial(self) -> None:
+        if self._finder.inside_frame:
+            self.faults.report("partial", "the stream ended inside a frame, which is dropped")
+            self._finder = FrameFinder(*self._settings)
+
+    def _report_silence(self) -> None:
+        if not self.frames_found and not self.faults.counts["silent"]:
+            self.faults.report(
+                "silent",
+                f"no frame in {self._symbols} symbols. Check the word, n, and the symbols' format.",
+            )
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        own = "frame_start", self._length_tag
+        self._tags += [
+            t.at(self._symbols + t.offset * self._in_values) for t in tags if t.key not in own
+        ]
+        frames, words = self._finder.push(y := soft_symbols(items, self._format))
+        self._symbols += len(y)
+        marks = [
+            tag.at((i * self.n + tag.offset) // self._out_values)
+            for i, word in enumerate(words)
+            for tag in self._tags_of(word)
+        ]
+        self.emit(frames.reshape(-1, self._out_values), marks)
+        self._tags = self._tags[self._first_tag_from(self._finder.origin) :]
+        if self._symbols > SILENT_FRAMES * self._finder.period:
+            self._report_silence()
+
+    def _first_tag_from(self, place: int) -> int:
+        return bisect_left(self._tags, place, key=lambda tag: tag.offset)
+
+    def _tags_of(self, word: Word) -> list[Tag]:
+        """Its frame's own, and those that came with its symbols."""
+        end = word.place + self._finder.period
+        came = self._tags[self._first_tag_from(word.place) : self._first_tag_from(end)]
+        values = {
+            "frame_start": self.frames_found,
+            "sync_score": float(word.score),
+            "inverted": word.inverted,
+        }
+        if self._length_tag:
+            values[self._length_tag] = self.n // self._out_values
+        self.frames_found += 1
+        self.words_missed += not word.score
+        tags = [Tag(0, key, pmt.to_pmt(value)) for key, value in values.items()]
+        return tags + [tag.at(max(tag.offset - (end - self.n), 0)) for tag in came]

@@ -1,0 +1,111 @@
+"""The fields and port types that several encoders and decoders share."""
+
+from model_choice import SOURCE
+from parts import choice, message, parameter, switch
+
+INVERT = switch("invert", "Invert", False, "Positive means bit 0.")
+STATUS = switch(
+    "status", "Status", False, "Mark each frame with syndrome_ok, iterations and snr_db."
+)
+FADING = switch(
+    "fading",
+    "Fading input",
+    False,
+    "A second input, with each symbol's known amplitude.",
+    category="Advanced",
+)
+OUTPUTS = {"bits": "Message bits", "llr": "Message LLRs"}
+MODEL_PORT = message("model", hide="${ not show_ports }")
+SHOW_PORTS = switch(
+    "show_ports",
+    "Model port",
+    False,
+    "Show the port that takes a new model's name while running.",
+    argument=None,
+    category="Advanced",
+)
+PILOT_KEY = parameter(
+    "pilot_key", "Pilot tag", "string", "pilot", "The key that marks pilot frames."
+)
+TAGS = [
+    parameter("start_tag", "Start tag", "string", "frame_start", "A tag that starts a frame."),
+    parameter(
+        "length_tag", "Length tag", "string", "packet_len", "Starts a frame, and is rescaled."
+    ),
+]
+ADAPTING = [
+    PILOT_KEY,
+    parameter("pilot_seed", "Pilot seed", "int", 0, "The Pilot Inserter's seed."),
+    parameter("steps", "Steps", "int", 2, "Gradient steps in one update."),
+    parameter("every", "Update every", "int", 16, "Pilots between updates."),
+    parameter("memory", "Pilot memory", "int", 96, "The latest pilots that an update uses."),
+    switch(
+        "synchronous",
+        "Synchronous",
+        False,
+        "Adapt in the stream's own thread: slower, but repeatable.",
+    ),
+]
+ADAPT = switch(
+    "adapt",
+    "Adapt",
+    True,
+    "Without it, the decoder keeps the weights that it starts with.",
+    hide="none",
+)
+CONTROL_HELP = (
+    "The control port takes reset, freeze, unfreeze and (save . path). The report port gives each "
+    "update's verdict and its loss on held-out pilots."
+)
+FORMAT = choice(
+    "format",
+    "Format",
+    {
+        "float32": "Float",
+        "uint8": "Unsigned bytes, centred on 128",
+        "int8": "Signed bytes",
+        "int16": "Shorts",
+        "bits": "Hard bits, one a byte",
+        "packed-bits": "Hard bits, packed",
+    },
+    "Of real symbols. The larger value means bit 1.",
+)
+CODED = choice(
+    "output",
+    "Output",
+    {"symbols": "Symbols", "bits": "Code bits, one a byte", "packed": "Code bits, packed"},
+    "Packed bits suit the Constellation Modulator.",
+)
+PACKED = switch("packed", "Packed", False, "The message is bytes of eight bits.")
+PACKETS = [
+    switch(
+        "variable",
+        "Variable length",
+        False,
+        "Each packet of a convolutional or turbo code is one frame, of its own length.",
+    ),
+    PACKED,
+    switch(
+        "lsb_first", "LSB first", False, "In packed bytes. gr-fec's async blocks default to it."
+    ),
+]
+RESTART = choice(
+    "puncture_restart",
+    "Pattern restarts",
+    {"None": "Automatic", "False": "Never, as in gr-fec", "True": "With each frame"},
+    "Where the puncturing pattern starts again. A decoder can find that out.",
+    argument="puncture_restart=${puncture_restart}",
+    category="Code",
+)
+ALIGN = switch(
+    "align",
+    "Align",
+    False,
+    "With streaming termination: find and follow the symbols' phase, and tag lock and phase.",
+)
+SET_MODEL = f"set_model({SOURCE})"
+FORMAT_TYPE = "{'float32': 'float', 'int16': 'short'}.get(format, 'byte')"
+IN_TYPE = f"${{ {FORMAT_TYPE} if modulation == 'real' else 'complex' }}"
+ITEM_VALUES = "(2 if modulation == 'qpsk' else 8 if format == 'packed-bits' else 1)"
+CODED_TYPE = "${ 'float' if output == 'symbols' else 'byte' }"
+OUT_TYPE = "${ 'float' if output == 'llr' else 'byte' }"

@@ -1,0 +1,80 @@
+"""Soft symbols as radios and other programs store them."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec.checks import one_of
+
+# Each format's item. In all of them, the larger value means bit 1.
+FORMATS: dict[str, Any] = {
+    "float32": np.float32,
+    "float64": np.float64,
+    "uint8": np.uint8,  # centred on 128
+    "int8": np.int8,
+    "int16": np.int16,
+    "bits": np.uint8,  # hard decisions, 0 or 1
+    "packed-bits": np.uint8,  # eight of those in a byte, highest first
+}
+WITHOUT_A_UNIT = ("uint8", "int8", "int16")
+_SHORT_NAMES = {"f32": "float32", "f64": "float64", "u8": "uint8", "i8": "int8", "s8": "int8"}
+_SHORT_NAMES |= {"i16": "int16", "s16": "int16", "hard": "bits"}
+
+
+def format_named(name: str) -> str:
+    return one_of("format", _SHORT_NAMES.get(name, name), FORMATS)
+
+
+def format_of(values: np.ndarray) -> str:
+    """What an array's type says. Integers that are all 0 or 1 are hard decisions."""
+    if values.dtype.kind not in "biu":
+        return "float32"
+    if not values.size or (values.min() >= 0 and values.max() <= 1):
+        return "bits"
+    return "uint8" if values.dtype == np.uint8 else "int16"
+
+
+def soft_symbols(items: np.ndarray, format: str, bit_order: Any = "big") -> np.ndarray:
+    """Float32, positive for bit 1 and zero for an erasure."""
+    if format == "packed-bits":
+        items = np.unpackbits(items, axis=-1, bitorder=bit_order)
+    if format in ("bits", "packed-bits"):
+        if items.size and items.max() > 1:
+            raise ValueError(f"hard decisions are 0 or 1, not {items.max()}: is the format uint8?")
+        return 2 * items.astype(np.float32) - 1
+    with np.errstate(over="ignore"):
+        values = np.ascontiguousarray(items, np.float32)
+    return values - 128 if format == "uint8" else values
+
+
+def _could_be_symbols(values: np.ndarray) -> bool:
+    """Noise spreads sizes over a few octaves, and bytes of another format over hundreds."""
+    with np.errstate(invalid="ignore"):
+        sizes = abs(values[values != 0].astype(np.float64))
+    if np.count_nonzero(np.isnan(sizes)) > 0.3 * len(values):
+        return False
+    sizes = sizes[np.isfinite(sizes)]
+    if len(np.unique(sizes)) > 16:
+        sizes = sizes[sizes < sizes.max()]  # which may be a filler
+    if not len(sizes):
+        return True
+    octaves = np.log2(sizes)
+    return bool(
+        abs(np.median(octaves)) < 100 and np.median(abs(np.diff(octaves, prepend=octaves[0]))) < 4
+    )
+
+
+def likely_format(data: bytes) -> str:
+    """Of a file that starts with these bytes."""
+    octets = np.frombuffer(data, np.uint8, min(len(data), 1 << 18) // 8 * 8)
+    if _could_be_symbols(octets.view(np.float32)):
+        return "float32"
+    if octets.max() <= 1:
+        return "bits"
+    if _could_be_symbols(octets.view(np.float64)):
+        return "float64"
+    # An int16's two bytes are not alike.
+    even, odd = (np.bincount(octets[i::2] >> 4, minlength=16) / (len(octets) / 2) for i in (0, 1))
+    if abs(even - odd).sum() > 0.25 + 12 / len(octets) ** 0.5:
+        return "int16"
+    return "uint8" if np.mean((octets >= 64) & (octets < 192)) > 0.5 else "int8"

@@ -1,0 +1,42 @@
+"""Encodes a stream in pieces."""
+
+import numpy as np
+
+from neuraldec.codes.trellis import MOST_MEMORY
+from neuraldec.runtime.core.model import Model, as_bits
+
+
+class StreamEncoder:
+    """Carries a streaming code's register from one call to the next.
+
+    Frames come out as rows. Without `puncture_restart` the pattern runs on across them, so their
+    lengths may differ, and they come out end to end.
+    """
+
+    def __init__(self, invert: bool = False, puncture_restart: bool = True) -> None:
+        self.invert, self.puncture_restart = invert, puncture_restart
+        self._before = np.zeros(MOST_MEMORY, np.uint8)
+        self._place = 0  # in the pattern
+
+    def restart_pattern(self) -> None:
+        self._place = 0
+
+    def __call__(self, model: Model, bits: np.ndarray) -> np.ndarray:
+        context = {"before": self._before} if model.context else {}
+        if self.puncture_restart or not model.puncturing:
+            symbols = model.encode(bits, self.invert, **context)
+        else:
+            symbols = model.code.encode(as_bits(bits, model.k), **context).ravel()
+            sent = model.puncturing.mask(self._place, len(symbols), restart=False)
+            symbols, self._place = (
+                symbols[sent] * (-1 if self.invert else 1),
+                self._place + len(sent),
+            )
+        if model.context:
+            self._before = np.concatenate([self._before, bits.ravel()])[-MOST_MEMORY:]
+        return symbols
+
+
+def restarts_by_default(model: Model) -> bool:
+    """A code with frames keeps them all of one length, as the blocks that take vectors need."""
+    return not model.context

@@ -1,0 +1,186 @@
+"""Decodes a streaming convolutional code as its symbols come."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neuraldec.runtime.streams.depuncturer import Depuncturer
+from neuraldec.runtime.streams.level_tracker import BLOCK, LevelTracker
+from neuraldec.runtime.streams.soft_output import SoftOutput
+from neuraldec.runtime.streams.viterbi import SEGMENT, Searched, StreamViterbi
+
+PIECE = 1 << 20  # symbols at a time, which bounds the working arrays
+
+
+class Mark(NamedTuple):
+    """`lock` and `phase` mark each change, and `snr_db` each k bits."""
+
+    bit: int  # counted from the start of the stream
+    key: str
+    value: Any
+
+
+class EndlessDecoder:
+    """`add` takes symbols, and `decode` gives the bits that they settle: all but 256 at most.
+
+    `model` and `how` (snr_db, input and invert) may be replaced between calls. `restored` symbols
+    already hold an erasure for each that the pattern left out.
+    """
+
+    marks_snr = False  # set before any symbol is added
+
+    def __init__(
+        self,
+        model: Any,
+        output: str = "bits",
+        align: bool = False,
+        puncture_restart: bool | None = None,
+        restored: bool = False,
+        takes_pilots: bool = False,
+        **how: Any,
+    ) -> None:
+        if align and puncture_restart:
+            raise ValueError(
+                "align finds a pattern that runs on, and knows no frames to restart at"
+            )
+        self.model, self.how, self._output = model, how, output
+        pattern = tuple(model.puncturing.pattern.tolist()) if model.puncturing else (True,)
+        self._search = StreamViterbi(tuple(model.code.polys), pattern, align)
+        self._depuncturer = None
+        if model.puncturing and not align and not restored:
+            self._depuncturer = Depuncturer(model, puncture_restart, how.get("invert", False))
+        is_soft = output == "llr" or model.exact or model.options.backend == "torch"
+        self._soft = SoftOutput(model, self._search) if is_soft else None
+        self._takes_pilots = takes_pilots
+        self._levels, self._unsettled = (
+            LevelTracker(trusts_calm=not takes_pilots),
+            np.empty(0, np.float32),
+        )
+        self._received = np.empty(0, np.float32)  # that wait for the depuncturer
+        self._symbols: list[np.ndarray] = []  # from _origin on, with the pattern's erasures
+        self._origin = self._fed = self._end = self._measured = 0
+        self._pilots: deque[tuple[int, Callable[[np.ndarray], None]]] = deque()
+        self._frame_start = self._frame_symbols = 0  # the last cut's bit, and the symbols since
+        self._marks: list[Mark] = []
+        self._decided = self.bits_out = self.bits_locked = 0
+        self.phase: int | None = None
+        self.locked: bool | None = None
+
+    @property
+    def holds(self) -> bool:
+        return len(self._received) > 0 or self._search.steps_in(self._end) > self.bits_out
+
+    def next_bit(self, ahead: int = 0) -> int:
+        """The bit to which the symbol belongs that is this far ahead of those added."""
+        if not self._depuncturer:
+            return self._search.steps_in(self._end + ahead)
+        restored = self._depuncturer.restored_length(self._frame_symbols + ahead)
+        return self._frame_start + self._search.steps_in(restored)
+
+    def add(self, y: np.ndarray, last: bool = False) -> None:
+        """`y` is float32, and must stay as it is until `decode` is called."""
+        self._frame_symbols += len(y)
+        if self._depuncturer:
+            received = np.concatenate([self._received, y])
+            y, used = self._depuncturer.restore(received, last)
+            self._received = received[len(received) if last else len(used) :]
+        self._symbols.append(y)
+        self._end += len(y)
+
+    def start_frame(self) -> int:
+        """Fills the frame in hand with erasures, and says how many; the pattern starts again."""
+        self.add(np.empty(0, np.float32), last=True)
+        missing = -self._end % self.model.code.n
+        self._symbols.append(np.zeros(missing, np.float32))
+        self._end += missing
+        self._frame_start, self._frame_symbols = self._search.steps_in(self._end), 0
+        if self._depuncturer:
+            self._depuncturer.start_again()
+        return missing
+
+    def expect_pilot(self, bit: int, take: Callable[[np.ndarray], None]) -> None:
+        """`take` gets the frame that holds this bit, before any later symbol is weighed."""
+        self._pilots.append((bit // self.model.k * self.model.code.n, take))
+
+    def decode(
+        self, last: bool = False, fading: np.ndarray | None = None
+    ) -> tuple[np.ndarray, list[Mark]]:
+        """The next values, and their marks. `fading` goes with a stream that is added whole."""
+        if last:
+            self.add(np.empty(0, np.float32), last=True)
+        pieces = [piece for piece in self._symbols if len(piece)] or [np.empty(0, np.float32)]
+        symbols = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+        parts: list[np.ndarray] = []
+        n = self.model.code.n
+        while not parts or self._fed < self._end:
+            pilot_end = self._pilots[0][0] + n if self._pilots else self._end + 1
+            end = max(min(self._fed + PIECE, self._end, pilot_end), self._fed)
+            piece = slice(self._fed - self._origin, end - self._origin)
+            weighted = None if fading is None else symbols[piece] * fading[piece]
+            parts.append(self._advance(symbols[piece], weighted, last and end == self._end))
+            self._fed = end
+            if end >= pilot_end:
+                start, take = self._pilots.popleft()
+                take(symbols[start - self._origin :][:n])
+        keep = self._fed - self._fed % n if self._takes_pilots else self._fed
+        self._symbols, self._origin = [symbols[keep - self._origin :].copy()], keep
+        values = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        marks = [mark for mark in self._marks if mark.bit < self.bits_out]
+        self._marks = [mark for mark in self._marks if mark.bit >= self.bits_out]
+        return values, sorted(marks, key=lambda mark: mark.bit)
+
+    def _advance(self, y: np.ndarray, weighted: np.ndarray | None, last: bool) -> np.ndarray:
+        needs_llrs = last or self._soft or self.marks_snr or weighted is not None
+        if not needs_llrs and (symbols := self._levels.unweighed(self.model, y, **self.how)):
+            searched = self._search.push_symbols(symbols)
+        else:
+            llrs, snrs_db = self._levels.llrs(self.model, y, weighted, last, **self.how)
+            if self.marks_snr:
+                self._mark_snrs(snrs_db)
+            searched = self._search.push(llrs)
+        if last:
+            searched = Searched(
+                *map(np.concatenate, zip(searched, self._search.flush(), strict=True))
+            )
+        self._mark_changes(searched)
+        values = searched.bits.ravel()
+        if self._soft:
+            values = np.concatenate(
+                [self._unsettled, self._soft.push(self.model, llrs, searched.phase, last)]
+            )
+            values, self._unsettled = np.split(values, [self._decided - self.bits_out])
+            values = values if self._output == "llr" else (values > 0).view(np.uint8)
+        if last:
+            values = values[
+                : max(
+                    self._search.steps_in(max(self._end - (self.phase or 0), 0)) - self.bits_out, 0
+                )
+            ]
+        self.bits_out += len(values)
+        return values
+
+    def _mark_snrs(self, snrs_db: np.ndarray) -> None:
+        begin, self._measured = self._measured, self._measured + BLOCK * len(snrs_db)
+        first, end, k = (
+            self._search.steps_in(begin),
+            self._search.steps_in(self._measured),
+            self.model.k,
+        )
+        for bit in range(-(-first // k) * k, end, k):
+            block = (bit - first) * len(snrs_db) // (end - first)
+            self._marks.append(Mark(bit, "snr_db", float(snrs_db[block])))
+
+    def _mark_changes(self, searched: Searched) -> None:
+        # The segments that only push the last ones out say nothing of the signal.
+        real = -(-(self._search.steps_in(self._end) - self._decided) // SEGMENT)
+        locks, phases = searched.locked[:real], searched.phase[:real]
+        for key, values, before in (("lock", locks, self.locked), ("phase", phases, self.phase)):
+            changes = (np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()
+            for i in [0] * (len(values) > 0 and values[0].item() != before) + changes:
+                self._marks.append(Mark(self._decided + i * SEGMENT, key, values[i].item()))
+        if len(locks):
+            self.locked, self.phase = bool(locks[-1]), int(phases[-1])
+        self.bits_locked += SEGMENT * int(locks.sum())
+        self._decided += searched.bits.size

@@ -1,0 +1,104 @@
+"""Notices that a decoder keeps failing, and says what usually causes that."""
+
+import time
+from functools import lru_cache
+
+import numpy as np
+
+from neuraldec.faults import FaultLog
+from neuraldec.runtime.core.model import Decoded, Model
+from neuraldec.runtime.streams.misfit import misfits
+
+SAMPLE_FRAMES, SAMPLE_BITS = 16, 8192  # for one verdict
+REST_SECONDS, QUIET_SECONDS = 1.0, 30.0  # after a good verdict, and after a warning
+FAILING_SHARE = 0.8
+MOST_MISFIT = 0.17  # no right codeword has more, at an SNR where anything decodes
+USUAL_CAUSES = (
+    "the polarity (invert), the alignment of {aligning}, the format of the symbols, another code "
+    "(polynomials, puncturing), or too much noise"
+)
+
+
+@lru_cache(maxsize=16)
+def _misfit_of_noise(model: Model) -> float:
+    frames = max(8192 // model.n, 1)
+    noise = np.random.default_rng(0).standard_normal((frames, model.n), np.float32)
+    against, size = misfits(model, noise, model.decode(noise)).sum(axis=0)
+    return float(against / size)
+
+
+def failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.ndarray:
+    """Without checks to ask, a frame has failed if it fits its symbols no better than noise."""
+    if decoded.satisfied is not None:
+        return ~decoded.satisfied
+    against, size = misfits(model, y, (decoded.values > 0).view(np.uint8), invert).T
+    if not against.any():
+        return size == 0
+    return against >= size * min(0.8 * _misfit_of_noise(model), MOST_MISFIT)
+
+
+class Health:
+    """Looks at a sample of what is decoded now and then, so that it costs no speed."""
+
+    def __init__(self, faults: FaultLog) -> None:
+        self._faults, self._resting_until = faults, 0.0
+        self._seen = self._failed = 0
+        self._unit, self._hint = "frames", ""
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._resting_until
+
+    def see_frames(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> None:
+        if not self.is_due or not len(y):
+            return
+        sample = slice(SAMPLE_FRAMES - self._seen)
+        y, failed = y[sample], failures(model, y[sample], decoded.rows(sample), invert)
+        self._seen, self._failed = self._seen + len(y), self._failed + int(failed.sum())
+        if (
+            failed.all()
+            and not failures(
+                model, y, model.decode_with_status(y, invert=not invert), not invert
+            ).any()
+        ):
+            self._hint = f"They decode with the other polarity: set invert={not invert}."
+        if not self.see_symbols(y) and self._seen >= SAMPLE_FRAMES:
+            self.conclude()
+
+    def see_stream(self, bits: int, bits_locked: int) -> None:
+        if self.is_due:
+            self._unit = "bits"
+            self._seen, self._failed = self._seen + bits, self._failed + bits - bits_locked
+            if self._seen >= SAMPLE_BITS:
+                self.conclude()
+
+    def see_symbols(self, y: np.ndarray) -> bool:
+        """Unsigned symbols can decode to all ones without a single check failing."""
+        if not self.is_due or y.size < 60 or not 0 <= y.min() < 0.5 * y.max():
+            return False
+        likely = "bits" if y.max() <= 1 else "uint8"
+        self._warn(
+            f"no symbol is negative. If they are {likely} values, give them with format={likely!r}"
+        )
+        return True
+
+    def conclude(self) -> None:
+        """Also for the end of a stream that is shorter than a sample."""
+        seen, failed, is_stream = self._seen, self._failed, self._unit == "bits"
+        self._seen = self._failed = 0
+        self._resting_until = max(self._resting_until, time.monotonic() + REST_SECONDS * (seen > 0))
+        if failed >= max(FAILING_SHARE * seen, 500 if is_stream else 2):
+            aligning = "the symbols (align)" if is_stream else "the frames (frame_sync)"
+            causes = self._hint or f"The usual causes are {USUAL_CAUSES.format(aligning=aligning)}."
+            what = (
+                f"no lock on {failed} of {seen} bits"
+                if is_stream
+                else f"{failed} of {seen} frames failed"
+            )
+            self._warn(f"{what}. {causes}")
+        self._hint = ""
+
+    def _warn(self, text: str) -> None:
+        self._faults.report("failing", text)
+        self._seen = self._failed = 0
+        self._resting_until = time.monotonic() + QUIET_SECONDS
