@@ -1,6 +1,6 @@
 """The pages of docs/results. Each section is a function that returns one page's Markdown."""
 
-from neuraldec.evaluation.report import air, block, feedback, mind, sequence
+from neuraldec.evaluation.report import air, block, feedback, mind, sequence, signals
 from neuraldec.evaluation.report.context import Report
 
 SECTIONS = {
@@ -12,6 +12,7 @@ SECTIONS = {
     "turboae": sequence.turboae,
     "impulses": sequence.impulses,
     "estimation": sequence.estimation,
+    "signals": signals.signals,
     "feedback": feedback.deepcode,
     "mind": mind.mind,
     "air": air.bursts,
