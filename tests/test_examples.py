@@ -61,7 +61,12 @@ def test_the_headless_flowgraph_runs(compiled):
     assert "(frames . 5000)" in run_python(compiled / "nnms_headless.py")
 
 
-def test_it_also_compiles_where_grcs_python_lacks_the_module(tmp_path):
+def test_the_satellite_flowgraph_prints_five_frames(compiled, data):
+    output = run_python(compiled / "satellite_frames.py", cwd=data / "recordings")
+    assert len(re.findall(r"pdu length = +255 bytes", output)) == 5 and "00 09 4c 8f" in output
+
+
+def test_a_flowgraph_also_compiles_where_grcs_python_lacks_the_module(tmp_path):
     assert (
         grcc(tmp_path, EXAMPLES / "nnms_headless.grc", python=sys._base_executable).returncode == 0
     )
