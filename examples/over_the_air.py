@@ -33,10 +33,8 @@ def frames_to_send() -> list[gr.basic_block]:
     ]
 
 
-receiver, counter = (
-    neuraldec.burst_receiver(model, fill_gaps=True),
-    neuraldec.error_counter(model.k),
-)
+receiver = neuraldec.burst_receiver(model, fill_gaps=True)
+counter = neuraldec.error_counter(model.k)
 enough = blocks.head(gr.sizeof_float * model.n, arguments.frames)
 radio.connect(
     top,

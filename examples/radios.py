@@ -81,11 +81,9 @@ class Radio:
         return self._device("source")
 
     def _device(self, direction: str) -> Any:
-        rate, frequency, gain = (
-            self.arguments.sample_rate,
-            self.arguments.frequency,
-            self.arguments.gain,
-        )
+        rate = self.arguments.sample_rate
+        frequency = self.arguments.frequency
+        gain = self.arguments.gain
         if self.kind == "soapy":
             from gnuradio import soapy
 

@@ -19,19 +19,26 @@ class decoder(QueuedDecoder):
     format: uint8, int8, int16, bits or packed-bits, for symbols that are not floats.
     status: tag each frame with syndrome_ok, iterations and snr_db.
     fading: add a second input, with each symbol's known amplitude.
+    align: as for `stream_decoder`.
     """
 
     DEFAULTS: ClassVar[dict[str, Any]] = {}
 
     def __init__(
-        self, model: Any, *, status: bool = False, fading: bool = False, **options: Any
+        self,
+        model: Any,
+        *,
+        status: bool = False,
+        fading: bool = False,
+        align: bool = False,
+        **options: Any,
     ) -> None:
         coding = AdaptingDecoding(type(self).__name__, model, self.DEFAULTS | options)
         if coding.model.n % coding.values_an_item:
             raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole items")
         if coding.model.context and fading:
             raise ValueError("a streaming code takes no fading input: weight its symbols first")
-        super().__init__(coding, status, vectors=True, fading=fading)
+        super().__init__(coding, status, vectors=True, fading=fading, align=align)
         if not self.holds:
             self.set_tag_propagation_policy(gr.TPP_ALL_TO_ALL)
 

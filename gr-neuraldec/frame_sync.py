@@ -42,10 +42,8 @@ class frame_sync(QueuedBlock):
         self._settings = word, n, randomizer, threshold, max_missed
         self._finder = finder = FrameFinder(*self._settings)
         self._format, self._length_tag, n = format_named(format), length_tag, finder.n
-        self._in_values, self._out_values = (
-            8 if self._format == "packed-bits" else 1,
-            n if vectors else 1,
-        )
+        self._in_values = 8 if self._format == "packed-bits" else 1
+        self._out_values = n if vectors else 1
         items = n // self._out_values
         ports = FORMATS[self._format], port(np.float32, self._out_values)
         super().__init__(

@@ -64,10 +64,8 @@ class pilot_inserter(_PilotBlock):
         **options: Any,
     ) -> None:
         super().__init__(model, key, vectors, np.uint8, options)
-        self.period, self.seed = (
-            whole("period", period, 2, 1 << 30),
-            whole("seed", seed, 0, 1 << 53),
-        )
+        self.period = whole("period", period, 2, 1 << 30)
+        self.seed = whole("seed", seed, 0, 1 << 53)
         self._by_index, self._passed = one_of("value", value, ("index", "bits")) == "index", 0
 
     def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:

@@ -6,9 +6,10 @@ from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
 from .support.adapting import AdaptingDecoding, IsDecoder
 from .support.base import batch_frames, port
+from .support.endless import Endless
 from .support.framer import Framer
 from .support.packer import Packer
-from .support.pipelines import Endless, Frames, Pipeline, VariableFrames
+from .support.pipelines import Frames, Pipeline, VariableFrames
 from .support.queued import HoldingBlock
 from .support.tags import Tag
 
@@ -59,7 +60,7 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
             self._pipeline = VariableFrames(*parts, **cutting)
         else:
             cutting |= dict(start_keys=[start_tag] if start_tag else [], wait=wait_for_tag)
-            restart = True if vectors else puncture_restart
+            restart = True if vectors and not align else puncture_restart
             self._pipeline = (
                 Endless(*parts, restart, align, **cutting)
                 if model.context

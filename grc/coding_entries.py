@@ -89,10 +89,8 @@ def _encoder(name: str, label: str, default: str) -> Yaml:
 
 def _any_model() -> list[Yaml]:
     default = "nnms-wimax-576-432"
-    plain, tuned = (
-        ModelChoice("stream_encoder", default),
-        ModelChoice("stream_decoder", default, decodes=True),
-    )
+    plain = ModelChoice("stream_encoder", default)
+    tuned = ModelChoice("stream_decoder", default, decodes=True)
     adapt = parameter(
         "adapt", "Adapt", "raw", None, "Learn from pilots; None does so for MIND models only."
     )

@@ -213,10 +213,8 @@ def _air() -> list[Yaml]:
 
 def _pilots() -> list[Yaml]:
     model = ModelChoice("pilot_inserter", "mind-757")
-    bits, either = (
-        [_frame_port("byte", model, "k")],
-        [_frame_port("${ 'float' if soft else 'byte' }", model, "k")],
-    )
+    bits = [_frame_port("byte", model, "k")]
+    either = [_frame_port("${ 'float' if soft else 'byte' }", model, "k")]
     return [
         entry(
             "pilot_inserter",

@@ -164,6 +164,7 @@ class Decoding(Coding):
 
 
 def check_variable(model: Model) -> None:
+    """Raises unless its frames can have any length."""
     symbols_a_bit(model.code)
 
 

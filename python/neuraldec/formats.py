@@ -25,10 +25,21 @@ def format_named(name: str) -> str:
     return one_of("format", _SHORT_NAMES.get(name, name), FORMATS)
 
 
+def lacks_signs(values: np.ndarray) -> bool:
+    """Whether these floats vary, but are never negative. The usual answer is quick."""
+    if values.size < 30 or not values.flat[:30].min() >= 0:
+        return False
+    return bool(0 <= values.min() < 0.5 * values.max())
+
+
 def format_of(values: np.ndarray) -> str:
-    """What an array's type says. Integers that are all 0 or 1 are hard decisions."""
+    """What an array's type says. Values that are all 0 or 1 are hard decisions.
+
+    Floats must have plenty of each, since they might be ones with a few erasures.
+    """
     if values.dtype.kind not in "biu":
-        return "float32"
+        is_hard = lacks_signs(values) and np.isin(values, (0, 1)).all()
+        return "bits" if is_hard and 0.25 < values.mean() < 0.75 else "float32"
     if not values.size or (values.min() >= 0 and values.max() <= 1):
         return "bits"
     return "uint8" if values.dtype == np.uint8 else "int16"

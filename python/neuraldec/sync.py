@@ -3,7 +3,6 @@
 import math
 import re
 from collections import deque
-from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,11 +20,15 @@ _scores = kernels.function("nd_sync_scores")
 
 
 def word_bits(word: Any) -> np.ndarray:
-    """From hex digits, from text that starts with 0b, or from a list of bits.
+    """From hex digits, text that starts with 0b, a list of bits, or a number of whole bytes.
 
     >>> word_bits("1ACF")[:8].tolist()
     [0, 0, 0, 1, 1, 0, 1, 0]
+    >>> len(word_bits(0x1ACFFC1D))
+    32
     """
+    if isinstance(word, int) and word > 0:
+        word = word.to_bytes(-(-word.bit_length() // 8), "big")
     if isinstance(word, bytes):
         word = word.hex()
     if isinstance(word, str):
@@ -91,6 +94,7 @@ class FrameFinder:
         self._held = np.empty(0, np.float32)
         self.origin = self._searched = 0  # places: the first that is held, and not yet scored
         self._noticed: deque[Word] = deque()
+        self._by_place: dict[int, Word] = {}  # the same words
         self._unconfirmed: dict[int, Word] = {}
         self._accepted: deque[Word] = deque()
         self._last: Word | None = None
@@ -123,6 +127,7 @@ class FrameFinder:
         for place in np.flatnonzero(abs(scores) >= LEAST_SCORE).tolist():
             score = float(scores[place])
             self._noticed.append(Word(self._searched + place, abs(score), score < 0))
+            self._by_place[self._searched + place] = self._noticed[-1]
         self._searched += len(scores)
 
     def _judge_next(self) -> bool:
@@ -132,11 +137,10 @@ class FrameFinder:
             # Inside a frame it is only data, unless the next word's absence shows a cut or a slip.
             if self._searched <= due:
                 return False
-            early = takewhile(lambda other: other.place <= due, self._noticed)
-            if any(other.place == due and self._is_expected(other) for other in early):
-                self._noticed.popleft()
+            if due in self._by_place and self._is_expected(self._by_place[due]):
+                del self._by_place[self._noticed.popleft().place]
                 return True
-        self._noticed.popleft()
+        del self._by_place[self._noticed.popleft().place]
         if self._last and self._is_expected(word):
             missed = range(self._last.place + self.period, word.place, self.period)
             self._accept([*(Word(place, 0, self._last.inverted) for place in missed), word])

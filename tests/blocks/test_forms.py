@@ -118,11 +118,9 @@ def test_soft_codeword_complex_and_fading_ports(rng):
             run(source(items.ravel()), nd.stream_decoder(model, modulation=modulation))[0],
             model.decode(y).ravel(),
         )
-    top, decoder, sink = (
-        gr.top_block(),
-        nd.nnms_decoder(model, fading=True),
-        blocks.vector_sink_b(48),
-    )
+    top = gr.top_block()
+    decoder = nd.nnms_decoder(model, fading=True)
+    sink = blocks.vector_sink_b(48)
     top.connect(source(y), decoder, sink)
     top.connect(source(h), (decoder, 1))
     top.run()

@@ -138,10 +138,8 @@ def test_recording_needs_no_sigmf(tmp_path, monkeypatch):
 
 
 def test_a_full_disk_ends_the_recording_but_not_the_receiver(tmp_path, caplog):
-    recorder, limits = (
-        nd.pilot_recorder(MIND, tmp_path / "r"),
-        resource.getrlimit(resource.RLIMIT_FSIZE),
-    )
+    recorder = nd.pilot_recorder(MIND, tmp_path / "r")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     add = recorder._writer.add
 
     def add_to_a_small_disk(*pilot):

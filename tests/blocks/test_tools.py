@@ -18,12 +18,10 @@ def test_the_channel_block_is_the_channel_however_it_is_cut(kind, rng):
 
 
 def test_the_channel_changes_while_running():
-    top, feed, channel, sink = (
-        gr.top_block(),
-        Feed(np.float32),
-        nd.channel("awgn", 200),
-        blocks.vector_sink_f(),
-    )
+    top = gr.top_block()
+    feed = Feed(np.float32)
+    channel = nd.channel("awgn", 200)
+    sink = blocks.vector_sink_f()
     top.connect(feed, channel, sink)
     with running(top):
         post(channel, "set", pmt.to_pmt({"snr_db": "loud"}))

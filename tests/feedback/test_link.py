@@ -150,10 +150,8 @@ def test_a_slow_decode_is_not_taken_for_a_dead_peer(endpoint):
     model, link = nd.load(MODEL), dict(endpoint=endpoint, timeout=1)
     quick = model.decode
     model.decode = lambda *arguments, **how: time.sleep(2) or quick(*arguments, **how)
-    encoder, decoder = (
-        nd.deepcode_encoder(MODEL, window=20, **link),
-        nd.deepcode_decoder(model, **link),
-    )
+    encoder = nd.deepcode_encoder(MODEL, window=20, **link)
+    decoder = nd.deepcode_decoder(model, **link)
     decoded, spoilt = send(40, encoder, noise(), decoder)
     assert np.array_equal(decoded, message(40))
     assert not spoilt and not encoder.faults.counts and not decoder.faults.counts
@@ -266,12 +264,10 @@ def test_the_encoder_is_killed_and_restarted(endpoint):
 
 
 def test_the_decoder_starts_late_and_is_killed_and_restarted(endpoint, caplog):
-    forward, top, feed, sent = (
-        free_endpoint(),
-        gr.top_block(),
-        Feed(np.uint8),
-        blocks.vector_sink_f(),
-    )
+    forward = free_endpoint()
+    top = gr.top_block()
+    feed = Feed(np.uint8)
+    sent = blocks.vector_sink_f()
     encoder = nd.deepcode_encoder(MODEL, endpoint, window=16, timeout=1)
     top.connect(feed, encoder, zeromq.push_sink(4, 1, forward))
     top.connect(encoder, sent)

@@ -49,10 +49,8 @@ CASES = [
     ("name", "options", "snr_db"), CASES, ids=[f"{c[0]}-{i}" for i, c in enumerate(CASES)]
 )
 def test_soft_output_and_status_match(name, options, snr_db):
-    native, reference = (
-        load(name, precision="float", **options),
-        load(name, backend="torch", **options),
-    )
+    native = load(name, precision="float", **options)
+    reference = load(name, backend="torch", **options)
     y = transmit(native, 35, snr_db)[1]
     ours, theirs = (m.decode_with_status(y, snr_db, output="llr") for m in (native, reference))
     gap = abs(np.tanh(ours.values / 8) - np.tanh(theirs.values / 8))

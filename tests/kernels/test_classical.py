@@ -61,9 +61,7 @@ def test_levels_are_found_despite_an_impulse(gain):
 
 
 def test_the_preamble_is_found_at_an_offset(rng):
-    preamble, samples = (
-        rng.choice([-1, 1], 192).astype("f4"),
-        rng.standard_normal(2002, "f4").view("c8") * 0.3,
-    )
+    preamble = rng.choice([-1, 1], 192).astype("f4")
+    samples = rng.standard_normal(2002, "f4").view("c8") * 0.3
     samples[301:685:2] += preamble * np.exp(2j * np.pi * 0.013 * np.arange(192))
     assert [round(peak) for peak in Detector(preamble, 2, 0.02).peaks(samples)] == [301]

@@ -66,12 +66,10 @@ def test_damaged_metadata(name, tmp_path):
 
 @pytest.mark.parametrize("name", ["nnms-bch-31-16", "tinyturbo-lte"])
 def test_damaged_bytes_in_the_header(name, tmp_path):
-    good, rng, path, ran = (
-        model_path(name).read_bytes(),
-        random.Random(name),
-        tmp_path / "fuzzed",
-        0,
-    )
+    good = model_path(name).read_bytes()
+    rng = random.Random(name)
+    path = tmp_path / "fuzzed"
+    ran = 0
     for _ in range(1000):
         data = bytearray(good)
         data[rng.randrange(8 + int.from_bytes(good[:8], "little"))] = rng.choice(

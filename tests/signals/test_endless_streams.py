@@ -110,6 +110,8 @@ def test_packed_soft_and_framed_outputs_agree(rng):
     assert holds(run(source(y[1:]), soft, dtype="float32")[0] > 0, bits[20:-20])
     framed = run(source(y.reshape(2, -1)), nd.trellis_decoder(streaming()), vlen=2048)[0]
     assert np.array_equal(framed.ravel(), bits)
+    late, aligning = np.roll(y, 1).reshape(2, -1), nd.trellis_decoder(streaming(), align=True)
+    assert holds(run(source(late), aligning, vlen=2048)[0], bits[20:2000])
 
 
 def test_align_is_refused_for_a_code_with_frames():

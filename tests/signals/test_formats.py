@@ -87,3 +87,12 @@ def test_clipped_symbols_decode_nearly_as_well_as_with_their_snr_known():
     y = np.clip(8 * y, -1, 1)
     estimated, told = ((model.decode(y, snr) != bits).any(axis=1).sum() for snr in (None, 2))
     assert estimated <= told + 2
+
+
+@pytest.mark.parametrize(("name", "options"), MODELS)
+def test_bits_and_bytes_that_were_turned_into_floats(name, options, caplog):
+    model = load(name, **options)
+    bits, y = transmit(model, 4, 10)
+    assert np.array_equal(model.decode(np.float32(y > 0)), bits) and not caplog.text
+    model.decode(np.float32(STORED["uint8"](y)))
+    assert "give them as uint8" in caplog.text

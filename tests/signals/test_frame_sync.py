@@ -60,6 +60,11 @@ def test_bursts_and_slips_are_found_and_a_word_in_the_data_is_not(rng):
     assert np.array_equal(frames[:, :-1], rows[:, 64:-1])
 
 
+@pytest.mark.timeout(20)
+def test_a_word_that_matches_everywhere_does_not_stall_it():
+    assert len(FrameFinder("AAAAAAAA", 8160).push(np.tile(np.float32([1, -1]), 50_000))[1]) == 12
+
+
 def test_the_randomiser_is_removed_in_front_of_a_decoder(rng):
     decoder = nd.nnms_decoder("nnms-wimax-576-288")
     bits = rng.integers(0, 2, (20, 288), np.uint8)

@@ -34,10 +34,8 @@ def _run_command(words: list[str]) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     names = [one_of("a section", name, SECTIONS) for name in arguments.sections or SECTIONS]
-    effort, work = (
-        real("effort", arguments.effort, 1e-6, 1e4),
-        arguments.work or cache_folder() / "report",
-    )
+    effort = real("effort", arguments.effort, 1e-6, 1e4)
+    work = arguments.work or cache_folder() / "report"
     pages = (arguments.output / f"{name}.md" for name in names)
     check_distinct([*pages, arguments.journal], [arguments.mackay])
     for folder in (work, arguments.output):

@@ -24,11 +24,9 @@ _FIELDS = deepturbo.FIELDS | {
 
 
 def _shapes(config: Config, code: WindowedCode) -> Shapes:
-    shapes, filters, kernels = (
-        deepturbo.decoder_shapes(config, code),
-        config["filters"],
-        config["kernels"],
-    )
+    shapes = deepturbo.decoder_shapes(config, code)
+    filters = config["filters"]
+    kernels = config["kernels"]
     for branch in (f"encoder.branches.{i}" for i in range(config["branches"])):
         for layer, kernel in enumerate(kernels):
             shapes |= linear(f"{branch}.{2 * layer}", filters if layer else 1, filters, kernel)

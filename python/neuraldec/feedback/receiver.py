@@ -64,11 +64,9 @@ class Receiver:
             self._step = (
                 2 * QUANTISER_RANGE / (2 ** whole("feedback_bits", feedback_bits, 1, 24) - 1)
             )
-        self._digest, self._rng, self._samples = (
-            model.digest(),
-            np.random.default_rng(),
-            SampleLog(),
-        )
+        self._digest = model.digest()
+        self._rng = np.random.default_rng()
+        self._samples = SampleLog()
         self._lock = threading.Lock()  # the caller's thread and this end's share the socket
         self._thread: threading.Thread | None = None
         self._peer: tuple[bytes, int] | None = None  # its ZeroMQ identity, and the session

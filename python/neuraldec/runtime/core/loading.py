@@ -78,10 +78,8 @@ def load(source: str | os.PathLike[str] | Spec, **options: Any) -> Model:
         spec, code = Spec(source, {}, {}), FAMILIES[source].default_code
     else:
         spec, code = _stored(source)
-    name, family = (
-        spec.family if isinstance(source, Spec) else Path(source).stem,
-        FAMILIES[spec.family],
-    )
+    name = spec.family if isinstance(source, Spec) else Path(source).stem
+    family = FAMILIES[spec.family]
     options = _applicable(name, spec, options)
     changes = {o: options.pop(o) for o in list(options) if OPTIONS[o].sets == "code"}
     if (code := changes.pop("code", code)) is None:

@@ -12,7 +12,8 @@ from neuraldec.checks import one_of, real
 from neuraldec.codes import Puncturing
 from neuraldec.codes.lengths import resized_code
 from neuraldec.families import FAMILIES, resolve
-from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
+from neuraldec.faults import log
+from neuraldec.formats import WITHOUT_A_UNIT, format_of, lacks_signs, soft_symbols
 from neuraldec.runtime.core.levels import (
     Levels,
     estimate_levels,
@@ -101,7 +102,9 @@ class Model:
 
     def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
         """Symbols (frames, n) to bits (frames, k). The keywords are `decode_with_status`'s."""
-        values = self.decode_with_status(y, snr_db, **how).values
+        values, y = self.decode_with_status(y, snr_db, **how).values, np.asarray(y)
+        if y.dtype.kind == "f" and lacks_signs(y) and format_of(y) != "bits":
+            log.warning("no symbol is negative. If they are centred on 128, give them as uint8")
         return values[0] if np.ndim(y) == 1 else values
 
     def decode_with_status(
@@ -173,7 +176,8 @@ class Model:
             y = y.view(np.float32) if 2 * y.shape[-1] == self.n else y.real
         restored = y.shape[-1:] == (self.code.n,)
         items = as_frames(y, self.code.n if restored else self.n, "symbols")
-        frames = soft_symbols(items, format := format_of(items))
+        has_erasures = restored and self.puncturing and items.dtype.kind == "f"
+        frames = soft_symbols(items, format := "float32" if has_erasures else format_of(items))
         levels = self._levels(frames, snr_db, one_of("input", input, INPUTS), fading is not None)
         if format in WITHOUT_A_UNIT and snr_db is not None and input == "symbols":
             levels = levels._replace(unit=estimate_levels(frames, self.k / self.n).unit)
@@ -182,9 +186,9 @@ class Model:
         if fading is not None:
             with np.errstate(over="ignore", invalid="ignore"):
                 frames = frames * as_frames(fading, frames.shape[1], "fading").astype(np.float32)
-        return frames if restored or not self.puncturing else self.puncturing.restore(
-            frames
-        ), levels
+        if self.puncturing and not restored:
+            frames = self.puncturing.restore(frames)
+        return frames, levels
 
     def resized(self, k: int) -> "Model":
         """The same weights on a sequence code's frames of k bits."""

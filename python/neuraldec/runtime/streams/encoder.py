@@ -28,10 +28,8 @@ class StreamEncoder:
         else:
             symbols = model.code.encode(as_bits(bits, model.k), **context).ravel()
             sent = model.puncturing.mask(self._place, len(symbols), restart=False)
-            symbols, self._place = (
-                symbols[sent] * (-1 if self.invert else 1),
-                self._place + len(sent),
-            )
+            symbols = symbols[sent] * (-1 if self.invert else 1)
+            self._place = self._place + len(sent)
         if model.context:
             self._before = np.concatenate([self._before, bits.ravel()])[-MOST_MEMORY:]
         return symbols

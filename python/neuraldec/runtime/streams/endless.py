@@ -54,10 +54,8 @@ class EndlessDecoder:
         is_soft = output == "llr" or model.exact or model.options.backend == "torch"
         self._soft = SoftOutput(model, self._search) if is_soft else None
         self._takes_pilots = takes_pilots
-        self._levels, self._unsettled = (
-            LevelTracker(trusts_calm=not takes_pilots),
-            np.empty(0, np.float32),
-        )
+        self._levels = LevelTracker(trusts_calm=not takes_pilots)
+        self._unsettled = np.empty(0, np.float32)
         self._received = np.empty(0, np.float32)  # that wait for the depuncturer
         self._symbols: list[np.ndarray] = []  # from _origin on, with the pattern's erasures
         self._origin = self._fed = self._end = self._measured = 0
@@ -153,21 +151,16 @@ class EndlessDecoder:
             values, self._unsettled = np.split(values, [self._decided - self.bits_out])
             values = values if self._output == "llr" else (values > 0).view(np.uint8)
         if last:
-            values = values[
-                : max(
-                    self._search.steps_in(max(self._end - (self.phase or 0), 0)) - self.bits_out, 0
-                )
-            ]
+            all_bits = self._search.steps_in(max(self._end - (self.phase or 0), 0))
+            values = values[: max(all_bits - self.bits_out, 0)]
         self.bits_out += len(values)
         return values
 
     def _mark_snrs(self, snrs_db: np.ndarray) -> None:
         begin, self._measured = self._measured, self._measured + BLOCK * len(snrs_db)
-        first, end, k = (
-            self._search.steps_in(begin),
-            self._search.steps_in(self._measured),
-            self.model.k,
-        )
+        first = self._search.steps_in(begin)
+        end = self._search.steps_in(self._measured)
+        k = self.model.k
         for bit in range(-(-first // k) * k, end, k):
             block = (bit - first) * len(snrs_db) // (end - first)
             self._marks.append(Mark(bit, "snr_db", float(snrs_db[block])))

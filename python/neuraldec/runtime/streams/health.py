@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from neuraldec.faults import FaultLog
+from neuraldec.formats import format_of, lacks_signs, soft_symbols
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.streams.misfit import misfits
 
@@ -52,6 +53,7 @@ class Health:
     def see_frames(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> None:
         if not self.is_due or not len(y):
             return
+        y = soft_symbols(y, format_of(y))
         sample = slice(SAMPLE_FRAMES - self._seen)
         y, failed = y[sample], failures(model, y[sample], decoded.rows(sample), invert)
         self._seen, self._failed = self._seen + len(y), self._failed + int(failed.sum())
@@ -74,12 +76,10 @@ class Health:
 
     def see_symbols(self, y: np.ndarray) -> bool:
         """Unsigned symbols can decode to all ones without a single check failing."""
-        if not self.is_due or y.size < 60 or not 0 <= y.min() < 0.5 * y.max():
+        if not self.is_due or y.size < 60 or not lacks_signs(y):
             return False
-        likely = "bits" if y.max() <= 1 else "uint8"
-        self._warn(
-            f"no symbol is negative. If they are {likely} values, give them with format={likely!r}"
-        )
+        what, format = ("hard bits", "bits") if y.max() <= 1 else ("centred on 128", "uint8")
+        self._warn(f"no symbol is negative. If they are {what}, give them as bytes: {format=}")
         return True
 
     def conclude(self) -> None:

@@ -107,10 +107,8 @@ class LevelTracker:
         if input == "llr":
             levels = llr_levels(_rms(mean, flatness))
         elif snr_db is None:
-            table, places = (
-                _levels_at_unit_mean(model.k / model.n),
-                (flatness * STEPS + 0.5).astype(int),
-            )
+            table = _levels_at_unit_mean(model.k / model.n)
+            places = (flatness * STEPS + 0.5).astype(int)
             unit, precision, snrs_db = (column.take(places, mode="clip") for column in table)
             levels = Levels(unit / np.maximum(mean, np.float32(1e-36)), precision, snrs_db)
         else:

@@ -37,10 +37,8 @@ def _misfit_of_noise(polys: tuple[int, ...], pattern: tuple[bool, ...]) -> tuple
         CALIBRATION_SEGMENTS * SEGMENT * len(polys)
     )
     misfit = search.push(noise.astype(np.float32)).misfit
-    mean, sums = (
-        max(float(misfit.mean()), 1e-6),
-        misfit[: len(misfit) // 8 * 8].reshape(-1, 8).sum(1),
-    )
+    mean = max(float(misfit.mean()), 1e-6)
+    sums = misfit[: len(misfit) // 8 * 8].reshape(-1, 8).sum(1)
     return mean, float(np.var(sums / mean)) / 8
 
 
