@@ -19,7 +19,7 @@ demo: setup
 
 test: setup
 	bash scripts/sanitize.sh --quick
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n logical --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
 
 lint: setup
 	$(BIN)/ruff check .
