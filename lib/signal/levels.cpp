@@ -25,6 +25,7 @@ float usual_magnitude(const float* y, Index n) {
 bool peak_repeats(const float* y, Index n, Floats peaks) {
     float peak = 0;
     for (int lane = 0; lane < LANES; lane++) peak = std::max(peak, peaks[lane]);
+    if (LANES >= 8 && lane_sum(peaks == peak) == -1) return false; // one lane holds too few
     Ints count{};
     for (Index i = 0; i < n; i += LANES) count -= vabs(load(y + i, n - i)) == peak;
     return lane_sum(count) > n / 8;

@@ -27,7 +27,7 @@ def format_named(name: str) -> str:
 
 def lacks_signs(values: np.ndarray) -> bool:
     """Whether these floats vary, but are never negative. The usual answer is quick."""
-    if values.size < 30 or not values.flat[:30].min() >= 0:
+    if values.size < 30 or min(values.flat[:30].tolist()) < 0:
         return False
     return bool(0 <= values.min() < 0.5 * values.max())
 

@@ -37,7 +37,8 @@ class Levels(NamedTuple):
 
     @property
     def llr_scale(self) -> np.ndarray:
-        return np.clip(2.0 * self.unit.astype(float) * self.precision, -1e36, 1e36).astype("f4")
+        scale = 2.0 * self.unit.astype(float) * self.precision
+        return np.maximum(np.minimum(scale, 1e36), -1e36).astype("f4")  # np.clip is slow to start
 
 
 def _levels(unit: np.ndarray, precision: np.ndarray, snr_db: np.ndarray) -> Levels:
@@ -96,7 +97,7 @@ def estimate_levels(y: np.ndarray, rate: float) -> Levels:
     rms, flatness = _measure(y)
     if (stretches := y.shape[1] // STRETCH) > 1:
         # In a frame that is mostly a gap or a fade, the signal passes for impulses on noise.
-        for row in np.flatnonzero(flatness < _FLATNESS[0] + 0.04):
+        for row in (flatness < _FLATNESS[0] + 0.04).nonzero()[0]:
             loudness, flatnesses = _measure(y[row, : stretches * STRETCH].reshape(-1, STRETCH))
             if loudness.max() > 2 * rms[row] and flatnesses[loudness.argmax()] > flatness[row]:
                 rms[row], flatness[row] = loudness.max(), flatnesses[loudness.argmax()]

@@ -128,7 +128,8 @@ class Model:
             width = self.code.n if output == "codeword" else self.k
             return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
         decoded = self._decode_in_batches(frames, levels, output)
-        if snr_db is None and input == "symbols" and decoded.satisfied is not None:
+        has_failures = decoded.satisfied is not None and not decoded.satisfied.all()
+        if has_failures and snr_db is None and input == "symbols":
             self._retry_overrated(frames, levels, decoded, output)
         return decoded._replace(snr_db=levels.snr_db)
 
