@@ -57,3 +57,5 @@ if radio.receives:
     decoded = np.array(sink.data())
     errors = np.count_nonzero(decoded != bits.ravel()[: len(decoded)])
     print(f"Received {len(decoded) // bits.shape[1]} frames with {errors} bit errors")
+    if lost := sum(str(tag.key) == "feedback_fault" for tag in sink.tags()):
+        print(f"The link lost {lost} of them, which came out as zeros")

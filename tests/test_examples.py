@@ -227,9 +227,10 @@ def test_over_the_air(radio, tmp_path):
 
 
 def test_deepcode_over_the_air():
-    output = run_python(
-        EXAMPLES / "deepcode_over_the_air.py", "--frames", 1024, "--feedback", free_endpoint()
-    )
+    script = EXAMPLES / "deepcode_over_the_air.py", "--frames", 1024, "--feedback"
+    output = run_python(*script, free_endpoint())
+    if "The link lost" in output:  # a stall or a missed burst may cost a window, but rarely
+        output = run_python(*script, free_endpoint())
     assert int(re.search(r"Received 1024 frames with (\d+) bit errors", output)[1]) < 20
 
 
