@@ -11,7 +11,8 @@ from helpers import ROOT, run_python
 
 pytestmark = pytest.mark.timeout(600)
 
-BASELINE_ONLY = "-DNEURALDEC_TARGETS="  # `make setup` has built the others
+# `make setup` has built the other targets, with optimisation.
+BASELINE_ONLY, BUILD_TYPE = "-DNEURALDEC_TARGETS=", "None"
 
 CHECK = """
 import sys, neuraldec
@@ -40,7 +41,7 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
         tmp_path,
         ROOT,
         timeout=500,
-        env=os.environ | {"CMAKE_ARGS": BASELINE_ONLY},
+        env=os.environ | {"CMAKE_ARGS": BASELINE_ONLY, "SKBUILD_CMAKE_BUILD_TYPE": BUILD_TYPE},
     )
     (wheel,) = tmp_path.glob("*.whl")
     names = zipfile.ZipFile(wheel).namelist()
@@ -57,8 +58,9 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
 
 def test_cmake_install(tmp_path):
     prefix, build = tmp_path / "prefix", tmp_path / "build"
+    settings = f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DCMAKE_BUILD_TYPE={BUILD_TYPE}", BASELINE_ONLY
     for arguments in (
-        ["-S", ROOT, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}", BASELINE_ONLY],
+        ["-S", ROOT, "-B", build, *settings],
         ["--build", build, "-j2"],
         ["--install", build],
     ):
