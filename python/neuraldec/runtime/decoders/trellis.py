@@ -117,7 +117,7 @@ class TurboModel(Model):
     def _prepare(self, tensors: Tensors) -> Any:
         return None
 
-    def symbol_llrs(self, y: np.ndarray, levels: Levels, calm: Any = False) -> np.ndarray:
+    def symbol_llrs(self, y: np.ndarray, levels: Levels) -> np.ndarray:
         return scaled(y, levels.llr_scale, 1000)
 
     def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
