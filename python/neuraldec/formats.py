@@ -27,7 +27,12 @@ def format_named(name: str) -> str:
 
 def lacks_signs(values: np.ndarray) -> bool:
     """Whether these floats vary, but are never negative. The usual answer is quick."""
-    if values.size < 30 or min(values.flat[:30].tolist()) < 0:
+    if (
+        values.size < 30
+        or values.item(0) < 0
+        or values.item(1) < 0
+        or min(values.flat[:30].tolist()) < 0
+    ):
         return False
     return bool(0 <= values.min() < 0.5 * values.max())
 
@@ -53,8 +58,11 @@ def soft_symbols(items: np.ndarray, format: str, bit_order: Any = "big") -> np.n
         if items.size and items.max() > 1:
             raise ValueError(f"hard decisions are 0 or 1, not {items.max()}: is the format uint8?")
         return 2 * items.astype(np.float32) - 1
-    with np.errstate(over="ignore"):
-        values = np.ascontiguousarray(items, np.float32)
+    if items.dtype == np.float32:
+        values = np.ascontiguousarray(items)
+    else:
+        with np.errstate(over="ignore"):
+            values = np.ascontiguousarray(items, np.float32)
     return values - 128 if format == "uint8" else values
 
 

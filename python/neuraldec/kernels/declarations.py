@@ -2,12 +2,16 @@
 
 import ctypes
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from neuraldec.kernels.library import library
 
+Converter = Callable[[Any], Any]
+
+_NO_BYTES = ctypes.c_char * 0
 _NUMBERS: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float}
 _ELEMENTS: dict[str, Any] = {
     "float": np.float32,
@@ -30,22 +34,37 @@ class Declared(NamedTuple):
     def c_type(self) -> Any:
         return ctypes.c_void_p if self.pointer else _NUMBERS[self.base]
 
-    def converted(self, value: Any) -> Any:
+    def converter(self) -> Converter:
+        """It runs for every argument of every call, so what can be is settled here."""
         if not self.pointer:
-            return int(value) if self.base == "int" else value
-        if value is None:
-            return None
-        if self.base not in _ELEMENTS:
-            if not isinstance(value, ctypes.Structure) or not _is_a(self.base, value):
-                raise TypeError(f"{self.name} must be a {self.base}, not {type(value).__name__}")
+            return int if self.base == "int" else float
+        name, base, constant = self.name, self.base, self.constant
+        dtype = np.dtype(_ELEMENTS.get(base))
+
+        def of_struct(value: Any) -> int | None:
+            if value is None:
+                return None
+            if not isinstance(value, ctypes.Structure) or not _is_a(base, value):
+                raise TypeError(f"{name} must be a {base}, not {type(value).__name__}")
             return ctypes.addressof(value)
-        if value.dtype != _ELEMENTS[self.base] or not value.flags.c_contiguous:
-            raise TypeError(
-                f"{self.name} must be a contiguous array of {self.base}, not this {value.dtype} one"
-            )
-        if not (self.constant or value.flags.writeable):
-            raise TypeError(f"a kernel writes to {self.name}, but the array is read-only")
-        return value.ctypes.data
+
+        def of_array(value: Any) -> int | None:
+            if value is None:
+                return None
+            if value.dtype == dtype:
+                try:  # several times quicker than value.ctypes
+                    return ctypes.addressof(_NO_BYTES.from_buffer(value))
+                except (TypeError, ValueError):
+                    pass
+            if value.dtype != dtype or not value.flags.c_contiguous:
+                raise TypeError(
+                    f"{name} must be a contiguous array of {base}, not this {value.dtype} one"
+                )
+            if not (constant or value.flags.writeable):
+                raise TypeError(f"a kernel writes to {name}, but the array is read-only")
+            return value.ctypes.data
+
+        return of_array if base in _ELEMENTS else of_struct
 
 
 def _is_a(struct: str, value: ctypes.Structure) -> bool:

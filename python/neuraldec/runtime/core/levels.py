@@ -1,6 +1,7 @@
 """The gain and noise of each frame, given or estimated from that frame alone."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from neuraldec import kernels
 
 _moments = kernels.function("nd_moments")
+_assumed = kernels.function("nd_assumed_levels")
+_estimated = kernels.function("nd_estimated_levels")
 
 
 def _flatness(snr_db: float) -> float:
@@ -21,8 +24,8 @@ _SNRS_DB = np.arange(-10, 40.1, 0.5)
 _FLATNESS = np.array([_flatness(snr_db) for snr_db in _SNRS_DB])
 _CROSSOVERS = np.geomspace(1e-5, 0.5, 200)
 _ENTROPIES = -_CROSSOVERS * np.log2(_CROSSOVERS) - (1 - _CROSSOVERS) * np.log2(1 - _CROSSOVERS)
+_ONE = np.ones(1, np.float32)  # a scalar costs a conversion each time
 HARD_ABOVE = 0.9998  # flatness
-STRETCH = 256  # symbols
 
 
 class Levels(NamedTuple):
@@ -33,12 +36,16 @@ class Levels(NamedTuple):
     snr_db: np.ndarray
 
     def rows(self, which: Any) -> "Levels":
-        return Levels(*(part[which] for part in self))
+        return type(self)(*(part[which] for part in self))
 
     @property
     def llr_scale(self) -> np.ndarray:
         scale = 2.0 * self.unit.astype(float) * self.precision
         return np.maximum(np.minimum(scale, 1e36), -1e36).astype("f4")  # np.clip is slow to start
+
+
+class GivenLevels(Levels):
+    """They were not measured, so they say nothing of the symbols' size."""
 
 
 def _levels(unit: np.ndarray, precision: np.ndarray, snr_db: np.ndarray) -> Levels:
@@ -52,8 +59,16 @@ def _measure(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def given_levels(frames: int, snr_db: float) -> Levels:
-    ones = np.ones(frames)
-    return _levels(ones, ones * 10 ** (min(snr_db, 60) / 10), ones * snr_db)
+    levels = np.empty((3, frames), np.float32)
+    levels.T[:] = 1, 10 ** (min(snr_db, 60) / 10), snr_db
+    return GivenLevels(levels[0], levels[1], levels[2])
+
+
+def inverse_rms(y: np.ndarray, levels: Levels) -> np.ndarray:
+    """Of each frame without its impulses, with the sign of its unit."""
+    if isinstance(levels, GivenLevels):
+        return np.copysign(np.minimum(1 / _measure(y)[0], 1e36), levels.unit).astype(np.float32)
+    return levels.unit * np.sqrt(levels.precision / (levels.precision + _ONE))
 
 
 def llr_levels(rms: np.ndarray) -> Levels:
@@ -78,6 +93,20 @@ def _hard_llr(rate: float) -> float:
     return math.log((1 - wrong) / wrong)
 
 
+@lru_cache(maxsize=256)
+def _prior(rate: float, n: int) -> kernels.Record:
+    return kernels.struct(
+        "Prior",
+        steps=len(_SNRS_DB),
+        first_db=_SNRS_DB[0],
+        step_db=_SNRS_DB[1] - _SNRS_DB[0],
+        least_db=working_snr_db(rate, n),
+        hard_above=HARD_ABOVE,
+        hard_precision=_hard_llr(rate) / 2,
+        flatnesses=_FLATNESS.astype(np.float32),
+    )
+
+
 def assumed_levels(rms: np.ndarray, flatness: np.ndarray, rate: float, n: int) -> Levels:
     """A short frame's SNR estimate is rough, and too low a one costs far more than too high.
 
@@ -85,23 +114,16 @@ def assumed_levels(rms: np.ndarray, flatness: np.ndarray, rate: float, n: int) -
     is lost anyway. Hard decisions look noiseless however many are wrong, so they are taken at that
     point too. The reported SNR is the plain estimate.
     """
-    snr_db = np.interp(flatness, _FLATNESS, _SNRS_DB)
-    precision = np.exp(np.maximum(snr_db, working_snr_db(rate, n)) * (math.log(10) / 10))
-    unit = np.sqrt(1 + 1 / precision) / rms
-    if (hard := flatness > HARD_ABOVE).any():
-        precision[hard] = _hard_llr(rate) / 2
-    return _levels(unit, precision, snr_db)
+    levels = np.empty((3, len(rms)), np.float32)
+    moments = (np.ascontiguousarray(part, np.float32) for part in (rms, flatness))
+    _assumed(_prior(rate, n), *moments, len(rms), levels)
+    return Levels(levels[0], levels[1], levels[2])
 
 
 def estimate_levels(y: np.ndarray, rate: float) -> Levels:
-    rms, flatness = _measure(y)
-    if (stretches := y.shape[1] // STRETCH) > 1:
-        # In a frame that is mostly a gap or a fade, the signal passes for impulses on noise.
-        for row in (flatness < _FLATNESS[0] + 0.04).nonzero()[0]:
-            loudness, flatnesses = _measure(y[row, : stretches * STRETCH].reshape(-1, STRETCH))
-            if loudness.max() > 2 * rms[row] and flatnesses[loudness.argmax()] > flatness[row]:
-                rms[row], flatness[row] = loudness.max(), flatnesses[loudness.argmax()]
-    return assumed_levels(rms, flatness, rate, y.shape[1])
+    levels = np.empty((3, len(y)), np.float32)
+    _estimated(_prior(rate, y.shape[1]), y, *y.shape, levels)
+    return Levels(levels[0], levels[1], levels[2])
 
 
 def scaled(y: np.ndarray, scale: np.ndarray, limit: float) -> np.ndarray:

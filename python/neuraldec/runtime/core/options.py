@@ -37,7 +37,7 @@ class Options:
     def __getattr__(self, name: str) -> Any:
         if name not in OPTIONS:
             raise AttributeError(name)
-        return self.given.get(name, OPTIONS[name].default)
+        return self.__dict__.setdefault(name, self.given.get(name, OPTIONS[name].default))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Options) and self.given == other.given
