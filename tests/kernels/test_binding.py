@@ -1,6 +1,7 @@
 """What Python passes is checked against the C declarations."""
 
 import re
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -18,7 +19,8 @@ def test_every_kernel_and_struct_can_be_read_back():
     names = re.findall(r"^KERNEL\((\w+)", SOURCE, re.MULTILINE)
     for name in structs:
         kernels.struct(name, **{f.name: None if f.pointer else 1 for f in fields_of(name)})
-    taken = {p.base for name in names for p in parameters_of(name) if p.base[0].isupper()}
+    declared = [*chain(*map(parameters_of, names), *map(fields_of, structs))]
+    taken = {each.base for each in declared if each.base[0].isupper()}
     assert taken == set(structs) and "Job" in taken
 
 
