@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 python=${PYTHON:-/usr/bin/python3}
-packages=(gnuradio g++ cmake ninja-build git python3-venv python3-yaml python3-pyqtgraph python3-gi gir1.2-gtk-3.0)
+packages=(gnuradio g++ cmake ninja-build git python3-venv python3-yaml python3-scipy python3-pyqtgraph python3-gi gir1.2-gtk-3.0)
 
 if command -v dpkg-query >/dev/null && [ -z "${PYTHON:-}" ]; then
     missing=()

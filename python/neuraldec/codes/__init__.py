@@ -5,6 +5,7 @@ from neuraldec.codes.convolutional import ConvolutionalCode
 from neuraldec.codes.feedback import FeedbackCode
 from neuraldec.codes.names import Code, code_from_config, get_code
 from neuraldec.codes.puncturing import Puncturing
+from neuraldec.codes.standards import StandardCode
 from neuraldec.codes.turbo import TurboCode
 from neuraldec.codes.windowed import WindowedCode
 
@@ -14,6 +15,7 @@ __all__ = [
     "ConvolutionalCode",
     "FeedbackCode",
     "Puncturing",
+    "StandardCode",
     "TurboCode",
     "WindowedCode",
     "code_from_config",

@@ -6,38 +6,90 @@ from typing import Any
 import numpy as np
 
 from neuraldec.checks import one_of
+from neuraldec.codes.circulant_encoder import CirculantEncoder, encoding_program
+from neuraldec.codes.circulants import Circulants, Tying
+from neuraldec.codes.columns import columns_named
 from neuraldec.codes.sparse import SparseMatrix
-from neuraldec.codes.systematic import SystematicEncoder, gr_fec_order
+from neuraldec.codes.systematic import PEEL_ABOVE, SystematicEncoder, gr_fec_order
 from neuraldec.codes.tanner import TannerGraph
 
 MESSAGE_LAYOUTS = ("first", "last", "gr-fec")
 
 
 class BlockCode:
-    """k is n less the rank of H. `message` says where the message bits sit in a codeword.
+    """k is H's columns less its rank. `message` says where the message bits sit among them.
+
+    `punctured` columns are not sent, and `shortened` ones are message bits that are always zero
+    and are not sent either. n counts the rest, and `sent` has the column of each.
 
     >>> code = BlockCode([[1, 1, 0], [0, 1, 1]])
     >>> code.k, code.encode(np.array([[1]], np.uint8)).tolist()
     (1, [[1.0, 1.0, 1.0]])
     """
 
-    def __init__(self, H: Any, name: str = "custom", message: str = "first") -> None:
+    parts: tuple[int, ...] = ()  # the lengths of a frame's transmissions, if it has several
+
+    def __init__(
+        self,
+        H: Any,
+        name: str = "custom",
+        message: Any = "first",
+        punctured: Any = None,
+        shortened: Any = None,
+    ) -> None:
         self.matrix = H if isinstance(H, SparseMatrix) else SparseMatrix.from_dense(H)
-        self.name, self.n = name, self.matrix.n
-        self.message = one_of("message", message, MESSAGE_LAYOUTS)
-        if message == "gr-fec":
-            order = gr_fec_order(self.matrix)
-        else:
-            order = list(range(self.n))[:: 1 if message == "first" else -1]
-        self._encoder = SystematicEncoder(self.matrix, order)
-        self._step = -1 if message == "last" else 1
-        self.message_positions = self._encoder.message[:: self._step].copy()
+        self.name, columns = name, self.matrix.n
+        listed = isinstance(message, list)  # of positions
+        self.message = message if listed else one_of("message", message, MESSAGE_LAYOUTS)
+        self.punctured = columns_named("punctured", punctured, columns)
+        known = columns_named("shortened", shortened, columns)
+        sent = np.setdiff1d(np.arange(columns), np.union1d(self.punctured, known))
+        self._arrange(columns, sent, known, columns > PEEL_ABOVE and message == "first")
+        if self.k > self.n:
+            raise ValueError(f"puncturing leaves {self.n} bits to send for {self.k} message bits")
+
+    def _arrange(
+        self, columns: int, sent: np.ndarray, shortened: np.ndarray, by_blocks: bool
+    ) -> None:
+        self.columns, self.n = columns, len(sent)
+        self.sent, self.shortened = sent.astype(np.int32), shortened.astype(np.int32)
+        self.sends_all = self.n == columns and bool((self.sent == np.arange(columns)).all())
+        self.repeats = bool(np.bincount(self.sent).max(initial=0) > 1)
+        self._encoder: CirculantEncoder | SystematicEncoder
+        if not (by_blocks and self._encode_by_blocks()):
+            self._encode_by_bits()
         self.k = len(self.message_positions)
         if not self.k:
+            raise ValueError("every message bit is shortened")
+
+    def _encode_by_blocks(self) -> bool:
+        if not (blocks := self.circulants) or (program := encoding_program(blocks)) is None:
+            return False
+        is_message = np.arange(self.columns) < self.columns - blocks.rows * blocks.lift
+        if not is_message[self.shortened].all():
+            return False
+        is_message[self.shortened] = False
+        self.message_positions = np.flatnonzero(is_message).astype(np.int32)
+        self._encoder = CirculantEncoder(blocks, program, self.message_positions, self.sent)
+        return True
+
+    def _encode_by_bits(self) -> None:
+        matrix, step = self.matrix, -1 if self.message == "last" else 1
+        order = gr_fec_order(matrix) if self.message == "gr-fec" else range(matrix.n)[::step]
+        listed = self.message if isinstance(self.message, list) else []
+        columns_named("message", listed, matrix.n)
+        first = [*self.shortened.tolist(), *listed]
+        self._encoder = SystematicEncoder(matrix, list(dict.fromkeys([*first, *order])))
+        if not len(free := self._encoder.message):
             raise ValueError(
-                f"the {self.matrix.m} by {self.n} matrix has rank {self.n}, so it carries no "
+                f"the {matrix.m} by {matrix.n} matrix has rank {matrix.n}, so it carries no "
                 "message: is it transposed?"
             )
+        if not np.isin(first, free).all():
+            raise ValueError("the checks tie the shortened or listed bits to each other")
+        self._slots = np.flatnonzero(~np.isin(free, self.shortened))[::step]
+        self._in_order = step == 1 and self.sends_all
+        self.message_positions = free[self._slots]
 
     @cached_property
     def H(self) -> np.ndarray:
@@ -47,10 +99,45 @@ class BlockCode:
     def graph(self) -> TannerGraph:
         return TannerGraph(self.matrix)
 
+    @cached_property
+    def circulants(self) -> Circulants | None:
+        return Circulants.of(self.matrix)
+
+    @cached_property
+    def tying(self) -> Tying:
+        if not self.circulants:
+            raise ValueError(f"{self.name} is not quasi-cyclic")
+        return self.circulants.tying("own")
+
+    def positions(self, part: str) -> np.ndarray:
+        """The columns of the "message", of the "codeword" as it is sent, or of "all" bits."""
+        if part == "all":
+            return np.arange(self.columns, dtype=np.int32)
+        return self.sent if part == "codeword" else self.message_positions
+
     def encode(self, bits: np.ndarray) -> np.ndarray:
         """(frames, k) uint8 of 0 and 1 to (frames, n) float32 of -1 and +1."""
-        return self._encoder.encode(np.ascontiguousarray(bits[:, :: self._step]))
+        if isinstance(self._encoder, CirculantEncoder) or self._in_order:
+            return self._encoder.encode(np.ascontiguousarray(bits))
+        free = np.zeros((len(bits), len(self._encoder.message)), np.uint8)
+        free[:, self._slots] = bits
+        symbols = self._encoder.encode(free)
+        return symbols if self.sends_all else symbols.take(self.sent, axis=1)
+
+    def spread(self, llrs: np.ndarray, certain: float) -> np.ndarray:
+        """LLRs of what was sent, to those of H's columns. A bit that came twice gets the sum."""
+        if self.sends_all:
+            return llrs
+        whole = np.zeros((len(llrs), self.columns), np.float32)
+        if self.repeats:
+            for row, values in zip(whole, llrs, strict=True):
+                row[:] = np.bincount(self.sent, values, self.columns)
+        else:
+            whole[:, self.sent] = llrs
+        whole[:, self.shortened] = -certain
+        return whole
 
     def config(self) -> dict[str, Any]:
-        described = {"kind": "block", "name": self.name, "n": self.n, "message": self.message}
-        return described | {"checks": self.matrix.checks()}
+        described = {"kind": "block", "name": self.name, "n": self.columns, "message": self.message}
+        unsent = {"punctured": self.punctured.tolist(), "shortened": self.shortened.tolist()}
+        return described | {"checks": self.matrix.checks()} | {k: v for k, v in unsent.items() if v}

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from neuraldec.codes.circulants import Circulants
 from neuraldec.codes.sparse import SparseMatrix
+from neuraldec.codes.standards.tables import sizes, table
 
 _PRIMITIVE = {7: 0o13, 15: 0o23, 31: 0o45, 63: 0o103, 127: 0o211, 255: 0o435}
 
@@ -13,13 +15,6 @@ _POLAR_FROZEN = {
     (128, 86): "0-14 16-22 24-26 28 32-38 40 48 64-66 68 72 80 96",
     (128, 96): "0-14 16-20 24 32-34 36 40 48 64-66 68 72",
 }
-
-_CCSDS_128_64 = """
-    0+7  2    14   6    -  0  13 0
-    6    0+15 0    1    0  -  0  7
-    4    1    0+15 14   11 0  -  3
-    0    1    9    0+13 14 1  0  -
-"""
 
 # IEEE 802.16e, rates 3/4A and 1/2, with the shifts scaled down to a block size of 24.
 _WIMAX = {
@@ -48,12 +43,12 @@ _WIMAX = {
 }
 
 
-def _only(family: str, n: int, k: int, sizes: object) -> ValueError:
-    return ValueError(f"there is no built-in {family} code with n={n}, k={k}; there are {sizes}")
+def _only(family: str, n: int, k: int, others: object) -> ValueError:
+    return ValueError(f"there is no built-in {family} code with n={n}, k={k}; there are {others}")
 
 
-def _quasi_cyclic(table: str, lift: int) -> SparseMatrix:
-    rows = [line.split() for line in table.strip().splitlines()]
+def _quasi_cyclic(shifts: str, lift: int) -> SparseMatrix:
+    rows = [line.split() for line in shifts.strip().splitlines()]
     cells = [[[int(s) for s in c.split("+") if s != "-"] for c in row] for row in rows]
     return SparseMatrix.from_shifts(cells, lift)
 
@@ -82,9 +77,9 @@ def bch(n: int, k: int) -> SparseMatrix:
 
 
 def hamming(n: int, k: int) -> SparseMatrix:
-    sizes = [(length, length - length.bit_length()) for length in _PRIMITIVE]
-    if (n, k) not in sizes:
-        raise _only("Hamming", n, k, sizes)
+    lengths = [(length, length - length.bit_length()) for length in _PRIMITIVE]
+    if (n, k) not in lengths:
+        raise _only("Hamming", n, k, lengths)
     return bch(n, k)
 
 
@@ -107,10 +102,16 @@ def polar(n: int, k: int) -> SparseMatrix:
     return SparseMatrix.from_dense(reverse & frozen == frozen)
 
 
+def ft8(n: int, k: int) -> SparseMatrix:
+    if (n, k) != (174, 91):
+        raise _only("FT8", n, k, [(174, 91)])
+    return Circulants(*table("ft8", "174-91")).matrix
+
+
 def ccsds(n: int, k: int) -> SparseMatrix:
-    if (n, k) != (128, 64):
-        raise _only("CCSDS", n, k, [(128, 64)])
-    return _quasi_cyclic(_CCSDS_128_64, 16)
+    if f"{n}-{k}" not in sizes("ccsds"):
+        raise _only("CCSDS", n, k, sizes("ccsds"))
+    return Circulants(*table("ccsds", f"{n}-{k}")).matrix
 
 
 def wimax(n: int, k: int) -> SparseMatrix:
@@ -119,4 +120,4 @@ def wimax(n: int, k: int) -> SparseMatrix:
     return _quasi_cyclic(_WIMAX[n, k], 24)
 
 
-CONSTRUCTIONS = {make.__name__: make for make in (bch, hamming, array, polar, ccsds, wimax)}
+CONSTRUCTIONS = {make.__name__: make for make in (bch, hamming, array, polar, ft8, ccsds, wimax)}

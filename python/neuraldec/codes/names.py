@@ -12,10 +12,13 @@ from neuraldec.codes.block import BlockCode
 from neuraldec.codes.constructions import CONSTRUCTIONS
 from neuraldec.codes.convolutional import ConvolutionalCode
 from neuraldec.codes.feedback import FeedbackCode
-from neuraldec.codes.matrix_files import read_matrix
+from neuraldec.codes.generators import code_of_generator, sign_of_a_generator
+from neuraldec.codes.matrix_files import read_matrix_file
 from neuraldec.codes.sparse import SparseMatrix
+from neuraldec.codes.standards import STANDARDS, StandardCode, standard_code, standard_of
 from neuraldec.codes.turbo import TurboCode
 from neuraldec.codes.windowed import WindowedCode
+from neuraldec.faults import log
 
 Code = BlockCode | ConvolutionalCode | TurboCode | WindowedCode | FeedbackCode
 
@@ -27,9 +30,22 @@ TRELLIS_CODES: dict[str, dict[str, Any]] = {
     "lte": dict(kind="turbo", polys=[13, 11], k=40, termination="terminated", interleaver="qpp"),
 }
 
+ALIASES = {"ft8": "ft8-174-91"}
+FT8_ITERATIONS = 20
+PLAIN_CCSDS = "ccsds-128-64"  # stored models of it have a weight for each edge of a BlockCode
+_EXAMPLES = (
+    "bch-63-51",
+    "wimax-576-432",
+    "nr",
+    "dvbs2-64800-32400",
+    "wifi-1944-972",
+    "ar4ja-2048-1024",
+    "ft8",
+)
+
 # What a user may change about each kind of code when loading it.
 CODE_OPTIONS = {
-    "block": ("message",),
+    "block": ("message", "punctured", "shortened"),
     "convolutional": ("k", "polys", "feedback", "termination", "padded"),
     "turbo": ("k", "polys", "termination", "interleaver"),
     "windowed": ("k", "interleaver"),
@@ -40,14 +56,14 @@ CODE_OPTIONS = {
 def code_from_config(config: dict[str, Any], **changes: Any) -> Code:
     """Rebuilds what `code.config()` described, with some of CODE_OPTIONS changed."""
     values = config | changes
-    kind = values.pop("kind")
+    if (kind := values.pop("kind")) == "standard":
+        return standard_code(**values)
     for name in changes.keys() - set(CODE_OPTIONS[kind]):
         raise ValueError(f"the option {name} does not apply to a {kind} code")
     if "interleaver" in changes or values.get("k") != config.get("k"):
         values.pop("permutation", None)
     if kind == "block":
-        matrix = SparseMatrix.from_checks(values["n"], values["checks"])
-        return BlockCode(matrix, values["name"], values["message"])
+        return BlockCode(SparseMatrix.from_checks(values.pop("n"), values.pop("checks")), **values)
     if kind == "feedback":
         return FeedbackCode(**values)
     if kind == "windowed":
@@ -63,24 +79,60 @@ def get_code(source: Any, lift: int | None = None, **changes: Any) -> Code:
     >>> code.n, code.k
     (63, 51)
     """
+    is_standard = standard_of(source) and source != PLAIN_CCSDS
+    if lift is not None and (is_standard or isinstance(source, StandardCode)):
+        changes["lift"] = lift
+    generator = changes.pop("generator", None)
     if isinstance(source, Code):
         return code_from_config(source.config(), **changes) if changes else source
+    if generator and (is_standard or (isinstance(source, str) and source in TRELLIS_CODES)):
+        raise ValueError(f"generator is for a matrix or its file, not for {source}")
+    if is_standard:
+        return standard_code(source, **changes)
     if isinstance(source, str) and source in TRELLIS_CODES:
         return code_from_config(TRELLIS_CODES[source] | {"name": source}, **changes)
-    for name in changes.keys() - {"message"}:
+    for name in changes.keys() - set(CODE_OPTIONS["block"]):
         raise ValueError(f"the option {name} does not apply to a block code")
     if not isinstance(source, str | os.PathLike):
-        return BlockCode(source, **changes)
-    named = re.fullmatch(r"([a-z]+)-(\d{1,6})-(\d{1,6})", str(source))
-    if named and named[1] in CONSTRUCTIONS:
+        return code_of_generator(source, **changes) if generator else BlockCode(source, **changes)
+    source = ALIASES.get(source, source) if isinstance(source, str) else source
+    named = re.fullmatch(r"([a-z0-9]+)-(\d{1,6})-(\d{1,6})", str(source))
+    if named and named[1] in CONSTRUCTIONS and not generator:
         matrix = CONSTRUCTIONS[named[1]](int(named[2]), int(named[3]))
         return BlockCode(matrix, str(source), **changes)
+    return _code_in_file(source, lift, generator, changes)
+
+
+def usual_iterations(code: BlockCode) -> int | None:
+    """Of layered decoding, for the codes that are on the air. The papers' codes have none."""
+    if isinstance(code, StandardCode):
+        return STANDARDS[code.name.partition("-")[0]].iterations
+    return FT8_ITERATIONS if code.name == ALIASES["ft8"] else None
+
+
+def _code_in_file(
+    source: Any, lift: int | None, generator: bool | None, changes: dict[str, Any]
+) -> BlockCode:
     path = Path(source).expanduser()
     if not path.exists():
-        hint = suggestion(str(source), [*TRELLIS_CODES, "bch-63-51", "wimax-576-432"])
+        hint = suggestion(str(source), [*TRELLIS_CODES, *_EXAMPLES])
         raise FileNotFoundError(f"{source} is neither a built-in code nor a matrix file{hint}")
-    matrix = read_matrix(path, lift)
+    found = read_matrix_file(path, lift, "G" if generator else "H")
+    changes = {"punctured": found.punctured} | changes
     try:
-        return BlockCode(matrix, path.stem, **changes)
+        if generator:
+            return code_of_generator(found.matrix, path.stem, **changes)
+        code = BlockCode(found.matrix, path.stem, **changes)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+    if generator is None and (
+        sign := sign_of_a_generator(found.matrix, found.variable or path.stem)
+    ):
+        log.warning(
+            "%s is read as a parity-check matrix, with k=%d, but %s. If it is a generator matrix, "
+            "give generator=True (--generator); generator=False says that it is not.",
+            path,
+            code.k,
+            sign,
+        )
+    return code

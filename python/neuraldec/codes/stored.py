@@ -25,10 +25,26 @@ class _Indices(Kind):
         return value
 
 
+class _Layout(Kind):
+    def check(self, name: str, value: Any) -> Any:
+        return (_Indices() if isinstance(value, list) else Text()).check(name, value)
+
+
+class _OneOrSeveral(Kind):
+    def check(self, name: str, value: Any) -> Any:
+        one = Whole(0, MOST_BITS)
+        return (ListOf(one, 1, 64) if isinstance(value, list) else one).check(name, value)
+
+
 _K, _POLYNOMIAL = Whole(1, MOST_BITS), Whole(-511, 511)
 _TRELLIS = {"name": Text(), "k": _K, "polys": ListOf(_POLYNOMIAL, 1, 6), "termination": Text()}
+_UNSENT = dict(punctured=OrNone(_Indices()), shortened=OrNone(_Indices()))
+_NUMBERS = dict.fromkeys(("k", "n", "base_graph", "rv", "qm", "lift"), OrNone(_OneOrSeveral()))
 _FIELDS: dict[str, dict[str, Kind]] = {
-    "block": dict(name=Text(), n=Whole(2, MOST_COLUMNS), message=Text(), checks=_Indices(True)),
+    "block": dict(
+        name=Text(), n=Whole(2, MOST_COLUMNS), message=_Layout(), checks=_Indices(True), **_UNSENT
+    ),
+    "standard": dict(name=Text(), **_NUMBERS),
     "convolutional": _TRELLIS | dict(feedback=OrNone(_POLYNOMIAL), padded=OrNone(Switch())),
     "turbo": _TRELLIS | dict(interleaver=Text(), permutation=_Indices()),
     "windowed": dict(

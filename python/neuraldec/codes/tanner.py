@@ -1,8 +1,11 @@
 """The Tanner graph in the edge order that decoders and their stored weights use."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from neuraldec import kernels
+from neuraldec.codes.circulants import Circulants
 from neuraldec.codes.sparse import SparseMatrix
 
 
@@ -24,30 +27,45 @@ def _starts(degrees: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(degrees)]).astype(np.int32)
 
 
+def layers_of_blocks(code: Circulants) -> np.ndarray:
+    """Of each row of H: its block row's layer, or one of several if that has a column twice."""
+    layers, first = np.empty(code.rows * code.lift, int), 0
+    for checks, (start, end) in zip(code.checks, pairwise(code.row_starts), strict=True):
+        layers[checks] = first
+        if len(set(code.edge_columns[start:end].tolist())) < end - start:
+            variables = code.variables[start:end].T.tolist()
+            layers[checks] += _first_fit_layers(variables, len(code.places))
+        first = layers[checks].max() + 1
+    return layers
+
+
 class TannerGraph:
     """Checks are grouped into layers that share no variable; edges follow them, check by check.
 
-    Each check joins the first layer that has room, in the order of H's rows. Model files index
-    their weights by this order, so it is part of the file format.
+    Unless `layers` has each row's, a check joins the first layer that has room, in the order of
+    H's rows. Model files index their weights by this order, so it is part of the file format.
     """
 
-    def __init__(self, matrix: SparseMatrix) -> None:
-        checks = [check for check in matrix.checks() if check]
-        layers = _first_fit_layers(checks, matrix.n)
-        checks = [checks[c] for c in np.argsort(layers, kind="stable")]
-        self.variables, self.checks = matrix.n, len(checks)
-        self.layer_starts = _starts(np.bincount(layers))
-        self.check_degrees = np.array([len(check) for check in checks])
+    def __init__(self, matrix: SparseMatrix, layers: np.ndarray | None = None) -> None:
+        if layers is None:
+            layers = np.array(_first_fit_layers(matrix.checks(), matrix.n))
+        degrees = np.bincount(matrix.rows, minlength=matrix.m)
+        self.check_rows = np.argsort(layers, kind="stable")
+        self.check_rows = self.check_rows[degrees[self.check_rows] > 0]
+        self.variables, self.checks = matrix.n, len(self.check_rows)
+        self.layer_starts = _starts(np.bincount(layers[self.check_rows]))
+        self.check_degrees = degrees[self.check_rows]
         self.check_starts = _starts(self.check_degrees)
-        self.edge_variables = np.array([v for check in checks for v in check], np.int32)
+        # Each edge's place among the matrix's ones.
+        self.edge_ones = np.argsort(layers[matrix.rows], kind="stable")
+        self.edge_variables = matrix.columns[self.edge_ones]
         self.edges = len(self.edge_variables)
         self.variable_degrees = np.bincount(self.edge_variables, minlength=matrix.n)
         self.variable_starts = _starts(self.variable_degrees)
         self.variable_edges = np.argsort(self.edge_variables, kind="stable").astype(np.int32)
         # Each edge's place among the edges of its variable.
-        self.edge_slots = (
-            np.argsort(self.variable_edges) - self.variable_starts[self.edge_variables]
-        )
+        self.edge_slots = -self.variable_starts[self.edge_variables].astype(int)
+        self.edge_slots[self.variable_edges] += np.arange(self.edges)
         self.record = kernels.struct(
             "Graph",
             variables=self.variables,

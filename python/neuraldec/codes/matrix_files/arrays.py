@@ -7,6 +7,7 @@ import zlib
 
 import numpy as np
 
+from neuraldec.codes.matrix_files.found import MatrixFile
 from neuraldec.codes.matrix_files.tables import parse_table
 from neuraldec.codes.matrix_files.text import Line
 from neuraldec.codes.sparse import MOST_DENSE_ENTRIES, SparseMatrix
@@ -50,18 +51,32 @@ def _from_scipy(arrays: dict[str, np.ndarray]) -> SparseMatrix:
     return SparseMatrix.from_ones(m, n, rows[arrays["data"] == 1], columns[arrays["data"] == 1])
 
 
-def read_arrays(data: bytes, lift: int | None) -> SparseMatrix:
+def chosen_array(names: list[str], wanted: str) -> str:
+    """Of the names of a file's matrices."""
+    if wanted not in names and len(names) != 1:
+        raise ValueError(f"name the matrix {wanted}; the file's are {', '.join(names) or 'none'}")
+    return wanted if wanted in names else names[0]
+
+
+def from_array(array: np.ndarray, lift: int | None) -> SparseMatrix:
+    if lift and array.ndim == 2:
+        rows = enumerate(array.tolist(), start=1)
+        return parse_table([Line(number, [str(v) for v in row]) for number, row in rows], lift)
+    return SparseMatrix.from_dense(array)
+
+
+def read_arrays_file(data: bytes, lift: int | None, wanted: str = "H") -> MatrixFile:
     try:
-        arrays = _read_npz(data) if data.startswith(b"PK") else {"H": _read_npy(data)}
+        if not data.startswith(b"PK"):
+            return MatrixFile(from_array(_read_npy(data), lift))
+        arrays = _read_npz(data)
         if {"format", "shape", "data"} <= arrays.keys():
-            return _from_scipy(arrays)
+            return MatrixFile(_from_scipy(arrays))
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, IndexError) as error:
         raise ValueError(f"the file is damaged ({error})") from None
-    matrices = [name for name, array in arrays.items() if array.ndim == 2]
-    if "H" not in arrays and len(matrices) != 1:
-        raise ValueError(f"name the parity-check matrix H; the arrays are {', '.join(arrays)}")
-    matrix = arrays["H" if "H" in arrays else matrices[0]]
-    if lift and matrix.ndim == 2:
-        rows = enumerate(matrix.tolist(), start=1)
-        return parse_table([Line(number, [str(v) for v in row]) for number, row in rows], lift)
-    return SparseMatrix.from_dense(matrix)
+    name = chosen_array([n for n, a in arrays.items() if a.ndim == 2 or n == wanted], wanted)
+    return MatrixFile(from_array(arrays[name], lift), variable=name)
+
+
+def read_arrays(data: bytes, lift: int | None) -> SparseMatrix:
+    return read_arrays_file(data, lift).matrix

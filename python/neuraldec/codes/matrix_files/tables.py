@@ -2,8 +2,10 @@
 
 from collections import Counter
 
+import numpy as np
+
 from neuraldec.codes.matrix_files.text import Line, LineError
-from neuraldec.codes.sparse import SparseMatrix
+from neuraldec.codes.sparse import SparseMatrix, check_size
 
 
 def _without_labels(lines: list[Line]) -> list[Line]:
@@ -44,6 +46,35 @@ def _shifts(line: Line, lift: int) -> list[list[int]]:
             raise LineError(line.number, f"the shift {cell} is outside -1 to {lift - 1}")
         row.append([shift for shift in shifts if shift >= 0])
     return row
+
+
+def split_puncturing(
+    lines: list[Line], lift: int | None
+) -> tuple[list[Line], int | None, np.ndarray | None]:
+    """AFF3CT may end a shift table with a line that has 0 for each block column that is not sent.
+
+    Returns the other lines, the lift, and the punctured columns.
+    """
+    table, last = lines[:-1], lines[-1]
+    if len(table) < 2 or not set(last.cells) <= {"0", "1"} or _size_line(lines):
+        return lines, lift, None
+    sizes = _size_line(table)
+    stated = lift or (sizes[2] if len(sizes) == 3 else None)
+    if not stated or (not sizes and (stated < 3 or 2 * last.cells.count("1") <= len(last.cells))):
+        return lines, lift, None
+    if not sizes and last.number - table[-1].number == table[-1].number - table[-2].number:
+        raise LineError(
+            last.number,
+            "this may be a row of shifts, or AFF3CT's line of the block columns that are sent. "
+            "Say which with a first line COLUMNS ROWS Z: if it is not a row, "
+            f"'{len(last.cells)} {len(table)} {stated}'",
+        )
+    if len(last.cells) != len(table[-1].cells):
+        raise LineError(
+            last.number, f"{len(last.cells)} entries for {len(table[-1].cells)} columns"
+        )
+    check_size(1, len(last.cells) * stated)
+    return table, stated, np.flatnonzero(np.repeat(last.integers(), stated) == 0)
 
 
 def parse_table(lines: list[Line], lift: int | None) -> SparseMatrix:

@@ -9,6 +9,7 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")  # but not a spreadsheet's 
 _EMPTY_CELL = re.compile(r"\d *([,;]) *(\1 *)+-?\d")
 _LIFT = re.compile(r"\b(?:z|zc|lift(?:ing)?(?: size)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*[\w.(]*\[")  # H = [ or H = np.array([
+_ROW_NUMBER = re.compile(r"^\s*\d+\s*:(?=\s*\d)")  # before a list of columns
 _NUMERIC = re.compile(r"-|[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\d+(\+\d+)+|true|false", re.IGNORECASE)
 _WRAPPING = str.maketrans(dict.fromkeys("[](){}`\"'\ufeff\u200b\x1a", " ") | {"\u2212": "-"})
 
@@ -43,7 +44,7 @@ class Text(NamedTuple):
     lift: int | None  # from a title or comment such as "Z = 24"
 
 
-def _decode(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -55,12 +56,12 @@ def _decode(data: bytes) -> str:
     # Only titles and comments hold letters, so a wrong code page cannot change a number.
     text = data.decode(encoding, errors="replace")
     if "\0" in text:
-        raise ValueError("this is a binary file, not alist, text, .npy or .npz")
+        raise ValueError("this is a binary file, not text, .npy, .npz or .mat")
     return text if text.isascii() else unicodedata.normalize("NFKC", text)
 
 
 def _cells(line: str) -> list[str]:
-    line = _ASSIGNMENT.sub("", line).translate(_WRAPPING)
+    line = _ROW_NUMBER.sub("", _ASSIGNMENT.sub("", line)).translate(_WRAPPING)
     if re.search(r"\d,0+(e[-+]\d+)?\s*[;\t]\s*-?\d+,0", line, re.IGNORECASE):
         line = line.replace(",", ".")  # decimal commas, between semicolons or tabs
     return re.sub(r"[,;|]", " ", line).split()
@@ -70,7 +71,7 @@ def read_text(data: bytes) -> Text:
     """Drops comments, empty lines, and titles above the first line of numbers."""
     lines: list[Line] = []
     lift = None
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(data)), start=1):
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", decoded(data)), start=1):
         if not lines and (stated := _LIFT.search(line)):
             lift = int(stated[1])
         line = _COMMENT.split(line, maxsplit=1)[0]

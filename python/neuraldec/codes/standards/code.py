@@ -1,0 +1,53 @@
+"""A standard's LDPC code, which a name and a few options describe."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from neuraldec.codes.block import BlockCode
+from neuraldec.codes.circulants import Circulants, Tying
+from neuraldec.codes.sparse import SparseMatrix
+from neuraldec.codes.tanner import TannerGraph, layers_of_blocks
+
+
+class StandardCode(BlockCode):
+    """H is built only if something asks for it."""
+
+    circulants: Circulants
+
+    def __init__(
+        self,
+        name: str,
+        options: dict[str, Any],
+        circulants: Circulants,
+        tying: Tying,
+        sent: list[np.ndarray],
+        shortened: Any = (),
+    ) -> None:
+        """`sent` has the columns of each transmission."""
+        self.name, self.options, self.message = name, options, "first"
+        self.circulants, self.tying = circulants, tying
+        self.parts = tuple(map(len, sent)) if len(sent) > 1 else ()
+        columns = len(circulants.places)
+        self._arrange(columns, np.concatenate(sent), np.asarray(shortened), by_blocks=True)
+        came = np.bincount(np.append(self.sent, self.shortened), minlength=columns)
+        self.punctured = np.flatnonzero(came == 0)
+
+    @cached_property
+    def matrix(self) -> SparseMatrix:  # type: ignore[override]
+        return self.circulants.matrix
+
+    @cached_property
+    def graph(self) -> TannerGraph:
+        return TannerGraph(self.matrix, layers_of_blocks(self.circulants))
+
+    def config(self) -> dict[str, Any]:
+        return {"kind": "standard", "name": self.name} | self.options
+
+
+def interleaved(sent: np.ndarray, qm: int, backwards: bool = False) -> np.ndarray:
+    """Written into qm columns and read by rows, so that a symbol takes a bit from each."""
+    if len(sent) % qm:
+        raise ValueError(f"n={len(sent)} is not a whole number of symbols of qm={qm} bits")
+    return sent.reshape(qm, -1)[:: -1 if backwards else 1].T.ravel()

@@ -1,0 +1,33 @@
+"""The standards whose codes come in a list of sizes."""
+
+import numpy as np
+
+from neuraldec.checks import whole
+from neuraldec.codes.circulants import Circulants
+from neuraldec.codes.standards.code import StandardCode, interleaved
+from neuraldec.codes.standards.tables import table
+
+READ_BACKWARDS = ("64800-38880", "16200-9720")  # 8PSK at rate 3/5: EN 302 307-1, 5.3.3
+
+
+def dvbs2(size: str, qm: int | None = None) -> StandardCode:
+    """With `qm`, the bits go through the standard's interleaver, of which QPSK has none."""
+    options = {} if qm is None else {"qm": (qm := whole("qm", qm, 1, 5))}
+    lift, edges = table("dvbs2", size)
+    n, k = map(int, size.split("-"))
+    rows, first = np.arange((n - k) // lift), k // lift
+    own = np.column_stack([rows, first + rows, 0 * rows])
+    before = np.column_stack([rows, first + np.roll(rows, 1), (rows == 0) * (lift - 1)])
+    circulants = Circulants(lift, np.concatenate([edges, own, before]), staircase=True)
+    depth = qm if qm and qm > 2 else 1
+    sent = interleaved(np.arange(n), depth, qm == 3 and size in READ_BACKWARDS)
+    tying = circulants.tying(size, by_degree=True)
+    return StandardCode(f"dvbs2-{size}", options, circulants, tying, [sent])
+
+
+def tabulated(standard: str, size: str) -> StandardCode:
+    """Any columns past the first n are punctured. Sizes of one base graph share their weights."""
+    circulants = Circulants(*table(standard, size))
+    graph = size if standard == "wifi" else f"{circulants.rows}x{circulants.columns}"
+    sent = np.arange(int(size.partition("-")[0]))
+    return StandardCode(f"{standard}-{size}", {}, circulants, circulants.tying(graph), [sent])
