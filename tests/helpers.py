@@ -18,6 +18,7 @@ ONE_OF_EACH_FAMILY = [
     *(f"{family}-bch-63-45" for family in ("nnms", "noms", "hyperbp")),
     *(f"{kind}hyper{rule}-bch-63-45" for kind in "sd" for rule in ("nnms", "noms")),
     *(f"{family}-757" for family in ("nrsc", "neuralbcjr", "deepturbo", "mind", "mind-turbo")),
+    "nnms-ccsds-256-128",
     *("nbp-bch-63-51", "trellis-ccsds-k7", "tinyturbo-lte", "turboae-half", "deepcode-0db"),
 ]
 

@@ -9,6 +9,7 @@ True
 
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode, ConvolutionalCode, TurboCode, get_code
+from neuraldec.modulation import Constellation
 from neuraldec.runtime import Decoded, Model, load, shipped_models
 
 __version__ = "0.1.0"
@@ -16,6 +17,7 @@ __all__ = [
     "BlockCode",
     "Channel",
     "ChannelStream",
+    "Constellation",
     "ConvolutionalCode",
     "Decoded",
     "Model",

@@ -1,5 +1,7 @@
 """Quick guards on the shipped weights. docs/results has the full measurements."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -17,7 +19,9 @@ def test_plain_bp_matches_the_published_column(code):
     assert score("bp", 4, 100_000, code=code) == pytest.approx(PLAIN_BP[code][0], abs=0.1)
 
 
-@pytest.mark.parametrize("name", [n for n in shipped_models() if n.startswith("nnms")])
+@pytest.mark.parametrize(
+    "name", [n for n in shipped_models() if re.fullmatch(r"nnms-\w+-\d+-\d+", n)]
+)
 def test_learned_weights_beat_single_scale_factors(name):
     code, level = name[5:], {"wimax-576-432": 3.2, "wimax-576-288": 2.5}.get(name[5:], 4)
     frames = 3_000_000 // load(name).n

@@ -13,6 +13,7 @@ from neuraldec.runtime import Model, load
 from neuraldec.runtime.streams.depuncturer import Depuncturer
 from neuraldec.runtime.streams.endless import EndlessDecoder
 from neuraldec.runtime.streams.health import Health, failures
+from neuraldec.runtime.streams.modulated import demapped, to_demap
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
 HOW = ("snr_db", "input", "invert")
@@ -34,12 +35,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--output", choices=["bits", "codeword", "llr"], default="bits", help="llr writes float32"
-    )
-    parser.add_argument(
-        "--modulation",
-        choices=["real", "bpsk", "qpsk"],
-        default="real",
-        help="for pairs of I and Q",
     )
 
 
@@ -66,7 +61,9 @@ def _note(text: str) -> None:
 
 def _frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
     held, depuncturer = np.empty(0, np.float32), None
-    if model.puncturing:
+    constellation = to_demap(model, arguments.modulation)
+    length = 2 * constellation.symbols_for(model.n) if constellation else model.n
+    if model.puncturing and not constellation:
         depuncturer = Depuncturer(model, arguments.puncture_restart, arguments.invert)
     for y in chain(_symbols(arguments), [None]):
         held = held if y is None else np.concatenate([held, y])
@@ -74,18 +71,22 @@ def _frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]
             symbols, used = depuncturer.restore(held, last=y is None)
             frames, held = symbols.reshape(-1, model.code.n), held[len(used) :]
         else:
-            frames, held = whole_frames(held, model.n)
+            frames, held = whole_frames(held, length)
         yield frames
     if len(held):
-        _note(f"neuraldec: a partial last frame, {len(held)} of {model.n}, is dropped")
+        _note(f"neuraldec: a partial last frame, {len(held)} of {length}, is dropped")
 
 
 def _decode_frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
     if arguments.align:
         raise ValueError(NEEDS_STREAMING)
-    how, health = {name: getattr(arguments, name) for name in HOW}, Health(FaultLog("neuraldec"))
-    count = failed = 0
+    how = {name: getattr(arguments, name) for name in HOW}
+    constellation = to_demap(model, arguments.modulation)
+    health, count, failed = Health(FaultLog("neuraldec"), bool(constellation)), 0, 0
     for frames in filter(len, _frames(model, arguments)):
+        if constellation:
+            frames = demapped(model, constellation, frames, arguments.snr_db, arguments.input)[0]
+            how["input"] = "llr"
         decoded = model.decode_with_status(frames, output=arguments.output, **how)
         if model.family != "deepcode":  # whose codeword depends on the noise
             failed += int(failures(model, frames, decoded, arguments.invert).sum())
@@ -105,6 +106,7 @@ def _decode_frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.n
 
 def _decode_stream(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
     how, health = {name: getattr(arguments, name) for name in HOW}, Health(FaultLog("neuraldec"))
+    to_demap(model, arguments.modulation)  # which refuses a constellation
     model.decode(np.empty((0, model.n)), output=arguments.output, **how)  # checks them
     decoder = EndlessDecoder(
         model, arguments.output, arguments.align, arguments.puncture_restart, **how

@@ -18,7 +18,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"{model.name} needs live feedback, so it cannot encode a file")
     restart = arguments.puncture_restart
     restart = restarts_by_default(model) if restart is None else restart
-    encoder, held = StreamEncoder(arguments.invert, restart), np.empty(0, np.uint8)
+    encoder, held = (
+        StreamEncoder(arguments.invert, restart, arguments.modulation),
+        np.empty(0, np.uint8),
+    )
     with open_target(arguments) as target:
         for data in read_values(arguments.source, np.uint8):
             if not arguments.packed and data.max() > 1:

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from neuraldec.cli.arguments import add_load_options, load_options
-from neuraldec.codes import BlockCode, get_code
+from neuraldec.codes import BlockCode, StandardCode, get_code
 from neuraldec.families import FAMILIES, OPTIONS
 from neuraldec.runtime import load, shipped_models
 from neuraldec.runtime.core.loading import BASELINES
@@ -31,8 +31,15 @@ def _describe_code(code: Any) -> dict[str, Any]:
         }
     graph, first = code.graph, code.message_positions
     in_a_row = (first[1:] == first[:-1] + 1).all()
+    if not code.sends_all and len(code.punctured) + len(code.shortened):
+        unsent = f"{len(code.punctured)} punctured and {len(code.shortened)} shortened"
+        facts["columns"] = f"{code.columns}, with {unsent}"
+    if blocks := code.circulants:
+        facts["base graph"] = f"{blocks.rows} by {blocks.columns}, lifted by {blocks.lift}"
+    if isinstance(code, StandardCode):
+        facts["its weights"] = code.tying.graph
     return facts | {
-        "checks": f"{code.matrix.m}, of rank {code.n - code.k}, in "
+        "checks": f"{code.matrix.m}, of rank {code.columns - code.k - len(code.shortened)}, in "
         f"{len(graph.layer_starts) - 1} layers",
         "edges": graph.edges,
         "check degrees": f"{graph.check_degrees.min()} to {graph.check_degrees.max()}",
@@ -54,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
         family, runs = FAMILIES[model.family], model.spec.training
         facts = {"model": model.name, "family": family.summary, "block": family.block}
         facts |= _describe_code(model.code) | {
-            k: v for k, v in model.config.items() if v is not None
+            k: v for k, v in model.config.items() if v is not None and k != "graphs"
         }
         facts["weights"] = sum(tensor.size for tensor in model.tensors.values())
         facts["options"] = ", ".join(family.options)

@@ -1,8 +1,8 @@
 import argparse
 
 from neuraldec.families import FAMILIES
-from neuraldec.runtime import load, shipped_models
-from neuraldec.runtime.core.loading import BASELINES
+from neuraldec.runtime import load
+from neuraldec.runtime.core.loading import BASELINES, shipped_names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,8 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     print(f"{'model':26} {'k':>5} {'n':>5}  {'block':18} family")
-    for name in (name for name in shipped_models() if arguments.word in name):
+    for name in (name for name in shipped_names() if arguments.word in name):
         model = load(name)
         family = FAMILIES[model.family]
         print(f"{name:26} {model.k:5} {model.n:5}  {family.block:18} {family.summary}")
-    print(f"\nBaselines that need no training, with --code: {', '.join(BASELINES)}")
+    print("\nnnms-nr takes any --k and --n. Another standard's bare name is its commonest size.")
+    print(f"Baselines that need no training, with --code: {', '.join(BASELINES)}")

@@ -10,6 +10,7 @@ import numpy as np
 
 from neuraldec.cli.arguments import add_load_options, files_read
 from neuraldec.files import check_distinct, replacing
+from neuraldec.modulation import NAMES
 
 READ_BYTES = 1 << 22
 
@@ -23,6 +24,9 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", dest="named_target", metavar="OUTPUT", help="the same, by name")
     parser.add_argument("--packed", action="store_true", help="eight bits a byte, highest first")
     parser.add_argument("--invert", action="store_true", help="positive means bit 0")
+    parser.add_argument(
+        "--modulation", default="real", help=f"for pairs of I and Q: {', '.join(NAMES)}"
+    )
     parser.add_argument(
         "--puncture-restart",
         action=argparse.BooleanOptionalAction,

@@ -3,12 +3,14 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from neuraldec.cli.arguments import files_read, literal, setting
 from neuraldec.families import FAMILIES, OPTIONS, resolve
 from neuraldec.files import check_distinct
 from neuraldec.recordings import recording_files
 from neuraldec.runtime.core.loading import find_spec
+from neuraldec.runtime.core.model_file import read_spec
 
 # The commonest settings have flags of their own.
 _SETTINGS = {
@@ -19,6 +21,8 @@ _SETTINGS = {
     "batch": "frames a step",
     "lift": OPTIONS["lift"].help,
     "message": "where a block code's message sits: first, last or gr-fec",
+    "punctured": OPTIONS["punctured"].help,
+    "shortened": OPTIONS["shortened"].help,
 }
 
 
@@ -37,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, default=1, help="more rarely help networks so small")
     parser.add_argument("--resume", action="store_true", help="go on from OUTPUT.checkpoint")
     parser.add_argument("--shared", action="store_true", help="one min-sum weight an iteration")
+    parser.add_argument(
+        "--generator", action=argparse.BooleanOptionalAction, help=OPTIONS["generator"].help
+    )
     for name, meaning in _SETTINGS.items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=literal, help=meaning)
     parser.add_argument(
@@ -77,12 +84,17 @@ def run(arguments: argparse.Namespace) -> None:
     import torch
 
     from neuraldec.training.loop import Run, checkpoint_path
+    from neuraldec.training.recipes.qcnnms import suits_base_graph
 
     torch.set_num_threads(max(arguments.threads, 1))
     family, init = arguments.family, arguments.init
     if family not in FAMILIES and not init:
         family, init = find_spec(family).family, family
-    flags = {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
+    flags = {
+        name: value
+        for name in (*_SETTINGS, "generator")
+        if (value := getattr(arguments, name)) is not None
+    }
     settings = flags | ({"shared": True} if arguments.shared else {}) | dict(arguments.set)
     request = request_class(
         family,
@@ -99,6 +111,13 @@ def run(arguments: argparse.Namespace) -> None:
     check_distinct([arguments.output, checkpoint], [*files_read(arguments, init), *recordings])
     if checkpoint.exists() and not arguments.resume:
         raise ValueError(f"{checkpoint} holds an unfinished run: add --resume, or delete it")
+    # A run that is resumed stays in the family that it began in.
+    began_as = read_spec(checkpoint).family if checkpoint.exists() else "qcnnms"
+    if began_as == "qcnnms" and suits_base_graph(request):
+        request = replace(request, family="qcnnms")
+        print(
+            "The code is quasi-cyclic, so its base graph gets the weights: qcnnms.", file=sys.stderr
+        )
     training = Run(request, arguments.output, arguments.command)
     if arguments.resume:
         training.resume()

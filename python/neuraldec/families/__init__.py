@@ -6,13 +6,23 @@
 import importlib
 from typing import Any
 
-from neuraldec.families import deepcode, deepturbo, hyperbp, mind, minsum, nrsc, trellis, turboae
+from neuraldec.families import (
+    deepcode,
+    deepturbo,
+    hyperbp,
+    mind,
+    minsum,
+    nrsc,
+    qcnnms,
+    trellis,
+    turboae,
+)
 from neuraldec.families.family import Family
 from neuraldec.families.options import Option
 
 FAMILIES: dict[str, Family] = {
     name: family
-    for module in (minsum, hyperbp, trellis, nrsc, deepturbo, turboae, deepcode, mind)
+    for module in (minsum, qcnnms, hyperbp, trellis, nrsc, deepturbo, turboae, deepcode, mind)
     for name, family in module.FAMILIES.items()
 }
 OPTIONS: dict[str, Option] = {

@@ -2,9 +2,9 @@
 
 from neuraldec.codes import BlockCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import CODE, ITERATIONS, LIFT, Option
+from neuraldec.families.options import CODE, ITERATIONS, Option
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
-from neuraldec.families.tanner import OF_BLOCK_CODES
+from neuraldec.families.tanner import GENERATOR, OF_BLOCK_CODES, OF_STANDARD_CODES
 from neuraldec.kinds import Choice, Exactly, Kind, Real, Switch
 
 SCHEDULE = Option("schedule", "Schedule", "the order of the updates", Choice("flooding", "layered"))
@@ -16,7 +16,7 @@ def _shapes(config: Config, code: BlockCode) -> Shapes:
     rows, edges, hyper = config["iterations"], code.graph.edges, config.get("hyper")
     shapes: Shapes = {"weights": (rows, 1 if config["shared"] else edges), "ranking": (rows + 1,)}
     if hyper:
-        shapes |= hypernetwork(config, code.n, edges * (rows if hyper == "static" else 1))
+        shapes |= hypernetwork(config, code.columns, edges * (rows if hyper == "static" else 1))
     return shapes
 
 
@@ -28,7 +28,7 @@ def _family(summary: str, *options: Option) -> Family:
 
 
 def _plain(summary: str, *options: Option) -> Family:
-    return _family(summary, CODE, LIFT, SCHEDULE, *options)
+    return _family(summary, CODE, GENERATOR, *OF_STANDARD_CODES, SCHEDULE, *options)
 
 
 def _learned(summary: str, rule: str, hyper: str | None = None) -> Family:

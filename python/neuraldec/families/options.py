@@ -31,7 +31,7 @@ THREADS = Option("threads", "Threads", "cores to decode on", Whole(1, 256), 1)
 PRECISION = Option(
     "precision",
     "Precision",
-    "float turns off 16-bit integers and bfloat16",
+    "float turns off 8- and 16-bit integers and bfloat16",
     Choice("reduced", "float"),
     "reduced",
 )
@@ -56,7 +56,7 @@ CODE = Option(
 LIFT = Option(
     "lift",
     "Lift",
-    "the block size of a quasi-cyclic shift table",
+    "the block size of a quasi-cyclic shift table, or NR's lifting size",
     Whole(1, MOST_BITS),
     sets="code",
     needs="code",

@@ -17,13 +17,13 @@ class TannerDecoder(nn.Module):
     edge_variables: Tensor
     edge_checks: Tensor
 
-    def __init__(self, config: dict[str, Any], graph: TannerGraph) -> None:
+    def __init__(self, config: dict[str, Any], graph: TannerGraph, ranks: bool = True) -> None:
         super().__init__()
         self.graph, self.rows = graph, config["iterations"]
         self.index("edge_variables", graph.edge_variables)
         self.index("edge_checks", np.repeat(np.arange(graph.checks), graph.check_degrees))
-        # How much the channel and each posterior count when the finish ranks the bits.
-        self.ranking = nn.Parameter(torch.full((self.rows + 1,), 1 / (self.rows + 1)))
+        if ranks:  # how much the channel and each posterior count when the finish ranks the bits
+            self.ranking = nn.Parameter(torch.full((self.rows + 1,), 1 / (self.rows + 1)))
 
     def index(self, name: str, values: np.ndarray) -> None:
         self.register_buffer(name, torch.tensor(values, dtype=torch.long), persistent=False)

@@ -10,6 +10,7 @@ from torch import Tensor, nn
 MOMENTUM, MEMORY = 0.95, 0.99
 REFRESH_EVERY = 20
 LARGEST_ROTATED = 256
+PLAIN_TABLES = ("weights", "scales", "offsets", "rows")
 
 
 class Soap:
@@ -21,7 +22,7 @@ class Soap:
         for name, p in parameters.items():
             self.state[f"{name}/mean"] = torch.zeros_like(p)
             self.state[f"{name}/square"] = torch.zeros_like(p)
-            is_matrix = p.ndim > 1 and not name.endswith("weights")
+            is_matrix = p.ndim > 1 and not name.endswith(PLAIN_TABLES)
             for side, size in enumerate((len(p), p[0].numel()) if is_matrix else ()):
                 if 1 < size <= LARGEST_ROTATED:
                     self.state[f"{name}/covariance{side}"] = p.new_zeros(size, size)

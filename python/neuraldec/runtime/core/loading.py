@@ -1,11 +1,13 @@
 """Turns a name or a file into a model."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from neuraldec.checks import suggestion
 from neuraldec.codes import get_code
+from neuraldec.codes.standards import STANDARDS, sizes_of, standard_code, standard_of
 from neuraldec.families import FAMILIES, OPTIONS, families_with, resolve
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.core.model_file import Spec, read_spec
@@ -20,10 +22,27 @@ def shipped_models() -> list[str]:
     return sorted(path.stem for path in PRETRAINED.glob("*.safetensors"))
 
 
+def shipped_names() -> list[str]:
+    """The shipped files, and each size of a standard that one of them serves."""
+    files, names = shipped_models(), []
+    for file in files:
+        sizes = sizes_of(code) if (code := file.partition("-")[2]) in STANDARDS else []
+        names += [file, *(name for size in sizes if (name := f"{file}-{size}") not in files)]
+    return names
+
+
+def _with_size(source: str | os.PathLike[str]) -> tuple[str | os.PathLike[str], str | None]:
+    """One file serves all of a standard's codes: its model's name, and the code that was named."""
+    family, _, code = str(source).partition("-")
+    whole, shipped = f"{family}-{standard_of(code)}", shipped_models()
+    return (whole, code) if source not in shipped and whole in shipped else (source, None)
+
+
 def model_path(source: str | os.PathLike[str]) -> Path:
     """Where a model of this name, or of this path, would be."""
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"a model is a name or a file, not {source!r}")
+    source = _with_size(source)[0]
     shipped = source in shipped_models()
     return PRETRAINED / f"{source}.safetensors" if shipped else Path(source).expanduser()
 
@@ -32,12 +51,14 @@ def _stored(source: str | os.PathLike[str] | Spec) -> tuple[Spec, Any]:
     if isinstance(source, Spec):
         spec, where = source, source.family
     elif not model_path(source).exists() or not source:
-        hint = suggestion(str(source), [*shipped_models(), *BASELINES])
+        hint = suggestion(str(source), [*shipped_names(), *BASELINES])
         raise FileNotFoundError(
             f"{str(source)!r} is neither a shipped model nor a file{hint}; see `neuraldec list`"
         )
     else:
         spec, where = read_spec(model_path(source)), str(source)
+        if code := _with_size(source)[1]:
+            spec = replace(spec, code=standard_code(code).config())
     if spec.family not in FAMILIES:
         raise ValueError(f"{where} is of the family {spec.family!r}, which this version lacks")
     return validated(spec, where)

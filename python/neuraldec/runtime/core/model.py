@@ -14,6 +14,8 @@ from neuraldec.codes.lengths import resized_code
 from neuraldec.families import FAMILIES, resolve
 from neuraldec.faults import log
 from neuraldec.formats import WITHOUT_A_UNIT, format_of, lacks_signs, soft_symbols
+from neuraldec.modulation import Constellation, constellation_of
+from neuraldec.runtime.core.combining import demapped_parts, llrs_of_parts
 from neuraldec.runtime.core.levels import (
     Levels,
     estimate_levels,
@@ -87,17 +89,32 @@ class Model:
         self.code, self.puncturing = code, Puncturing(pattern, code.n) if pattern else None
         self.k: int = code.k
         self.n: int = len(self.puncturing.kept) if self.puncturing else code.n
+        self._has_parts = bool(getattr(code, "parts", ()))
+        if self._has_parts and pattern:
+            raise ValueError("a frame of several transmissions takes no puncturing pattern")
         self._set_up()
 
     def __repr__(self) -> str:
         return f"<{self.name}: k={self.k}, n={self.n}, {self.options.backend}>"
 
-    def encode(self, bits: Any, invert: bool = False, **context: Any) -> np.ndarray:
-        """Bits (frames, k) to float32 symbols (frames, n) of unit mean power."""
+    def constellation(self, modulation: Any) -> Constellation | None:
+        """Of a name, points or a GNU Radio constellation. Real symbols have none."""
+        if modulation is None or (isinstance(modulation, str) and modulation == "real"):
+            return None
+        if self.family == "deepcode" or (abs(getattr(self.code, "table", np.ones(1))) != 1).any():
+            raise ValueError(f"the symbols of {self.name} are not bits, so it takes no modulation")
+        return constellation_of(modulation, self.k / self.n)
+
+    def encode(
+        self, bits: Any, invert: bool = False, *, modulation: Any = None, **context: Any
+    ) -> np.ndarray:
+        """Bits (frames, k) to float32 symbols (frames, n) of unit mean power, or to points."""
         symbols = self.code.encode(as_bits(bits, self.k), **context)
         if self.puncturing:
             symbols = self.puncturing.remove(symbols)
         symbols = -symbols if invert else symbols
+        if constellation := self.constellation(modulation):
+            symbols = constellation.map(symbols > 0)
         return symbols[0] if np.ndim(bits) == 1 else symbols
 
     def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
@@ -105,7 +122,7 @@ class Model:
         values, y = self.decode_with_status(y, snr_db, **how).values, np.asarray(y)
         if y.dtype.kind == "f" and lacks_signs(y) and format_of(y) != "bits":
             log.warning("no symbol is negative. If they are centred on 128, give them as uint8")
-        return values[0] if np.ndim(y) == 1 else values
+        return values[0] if y.ndim == 1 else values
 
     def decode_with_status(
         self,
@@ -115,27 +132,50 @@ class Model:
         input: str = "symbols",
         invert: bool = False,
         fading: Any = None,
+        modulation: Any = None,
     ) -> Decoded:
         """`output` is "bits", "llr" or, for a block code, "codeword"; `input` "symbols" or "llr".
 
         Without `snr_db`, each frame's gain and noise are estimated. `fading` is each symbol's
-        known amplitude. Complex y is BPSK if it has n columns, and QPSK if n / 2. Integers that
-        are all 0 or 1 are hard decisions, and other uint8 is centred on 128.
+        known amplitude. Integers that are all 0 or 1 are hard decisions, and other uint8 is centred
+        on 128. Complex y is of the `modulation`, and `snr_db` is then Es/N0. Without one, it is
+        BPSK if it has n columns, and QPSK if n / 2.
         """
         one_of("output", output, self.OUTPUTS)
+        if modulation is not None or self._has_parts:
+            if input == "symbols" and (found := self.demap(y, snr_db, modulation, fading)):
+                decoded = self.decode_with_status(found[0], None, output, "llr", invert)
+                return decoded._replace(snr_db=found[1])
+            if self.constellation(modulation):
+                raise ValueError(f"the input of a modulation is symbols, not {input!r}")
         frames, levels = self.receive(y, snr_db, input, invert, fading)
         if not len(frames):
             width = self.code.n if output == "codeword" else self.k
             return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
         decoded = self._decode_in_batches(frames, levels, output)
-        has_failures = decoded.satisfied is not None and not decoded.satisfied.all()
+        has_failures = decoded.satisfied is not None and 0 in decoded.satisfied.tobytes()
         if has_failures and snr_db is None and input == "symbols":
             self._retry_overrated(frames, levels, decoded, output)
-        return decoded._replace(snr_db=levels.snr_db)
+        return Decoded(*decoded[:3], levels.snr_db)
+
+    def demap(
+        self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """LLRs, and each frame's SNR in dB. None for real symbols that share one gain."""
+        lengths = self.code.parts if self._has_parts else (self.n,)
+        if not (constellation := self.constellation(modulation)):
+            if len(lengths) == 1 or snr_db is not None:
+                return None
+            return llrs_of_parts(self.receive(y, fading=fading)[0], lengths, self.k / self.n)
+        if fading is not None:
+            raise ValueError("fading is for real symbols: divide it out of complex ones first")
+        return demapped_parts(constellation, np.asarray(y), lengths, self.k / self.n, snr_db)
 
     def _decode_in_batches(self, frames: np.ndarray, levels: Levels, output: str) -> Decoded:
         step, threads = max(self.BATCH_SYMBOLS // self.n // 32, 1) * 32, self.options.threads
         step = min(step, -(-len(frames) // threads // 16) * 16)
+        if step >= len(frames):
+            return self._decode(frames, levels, output)
 
         def decode_from(first: int) -> Decoded:
             rows = slice(first, first + step)
@@ -172,7 +212,7 @@ class Model:
         A punctured code's rows may also come with an erasure for each symbol that was left out.
         """
         y = np.asarray(y)
-        if np.iscomplexobj(y):
+        if y.dtype.kind == "c":
             y = np.ascontiguousarray(y, np.complex64)
             y = y.view(np.float32) if 2 * y.shape[-1] == self.n else y.real
         restored = y.shape[-1:] == (self.code.n,)
@@ -214,10 +254,15 @@ class Model:
         path = FAMILIES[self.family].network
         if path is None:
             return None
-        network = resolve("models", path)(self.config, self._structure())
+        network = resolve("models", path)(self.config, self.structure)
         from neuraldec.runtime.core.torch_backend import place
 
         return place(network, self.tensors if tensors is None else tensors, self.options.device)
+
+    @property
+    def structure(self) -> Any:
+        """What the torch module is built around."""
+        return self.code
 
     def save(self, path: str | os.PathLike[str]) -> None:
         if not FAMILIES[self.family].recipe:
@@ -233,10 +278,6 @@ class Model:
         if snr_db is None:
             return estimate_levels(frames, self.k / self.n)
         return given_levels(len(frames), real("snr_db", snr_db, -60, 300))
-
-    def _structure(self) -> Any:
-        """What the torch module is built around."""
-        return self.code
 
     def _prepare(self, tensors: Tensors) -> Any:
         """The weights as the native kernel takes them."""

@@ -47,11 +47,14 @@ class DeepcodeModel(Model):
             digest.update(self.tensors[name].astype("<f4").tobytes())
         return digest.digest()
 
-    def encode(self, bits: Any, invert: bool = False, **context: Any) -> np.ndarray:
+    def encode(
+        self, bits: Any, invert: bool = False, *, modulation: Any = None, **context: Any
+    ) -> np.ndarray:
         """`noise` (frames, n) is what feedback will report on each symbol; none by default.
 
         Each symbol depends only on the noise of those before it.
         """
+        self.constellation(modulation)  # which refuses any
         messages = as_bits(bits, self.k)
         noise = as_frames(context.pop("noise", np.zeros((len(messages), self.n))), self.n, "noise")
         if context or len(noise) != len(messages):

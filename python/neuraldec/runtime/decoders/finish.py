@@ -20,24 +20,25 @@ class OrderedStatistics:
     """Tries every way to flip up to `order` of the k most reliable bits, which bounds its time."""
 
     def __init__(self, code: BlockCode, order: int | None) -> None:
+        n, free = code.columns, code.k + len(code.shortened)
         if order is None:
-            order = 3 if code.k <= THIRD_ORDER_UP_TO else 2
-        self.rank, self.order = code.n - code.k, order
-        if code.n > MOST_LENGTH or self.rank > MOST_PARITY_BITS:
+            order = 3 if free <= THIRD_ORDER_UP_TO else 2
+        self.rank, self.order = n - free, order
+        if n > MOST_LENGTH or self.rank > MOST_PARITY_BITS:
             raise ValueError(
-                f"the code is too long for finish=True: it has n={code.n} and {self.rank} parity "
+                f"the code is too long for finish=True: it has n={n} and {self.rank} parity "
                 f"bits, and the limits are {MOST_LENGTH} and {MOST_PARITY_BITS}"
             )
-        if math.comb(code.k, order) > MOST_CANDIDATES:
+        if math.comb(free, order) > MOST_CANDIDATES:
             raise ValueError(
-                f"the finish would try {math.comb(code.k, order)} codewords a frame at order "
-                f"{order} with k={code.k}; the limit is {MOST_CANDIDATES}, so lower the order"
+                f"the finish would try {math.comb(free, order)} codewords a frame at order "
+                f"{order} with k={free}; the limit is {MOST_CANDIDATES}, so lower the order"
             )
-        rows = reduce_rows(pack_rows(code.H, -(-code.n // 64)))[0]
-        independent = np.unpackbits(rows.view(np.uint8), axis=1, count=code.n, bitorder="little")
+        rows = reduce_rows(pack_rows(code.H, -(-n // 64)))[0]
+        independent = np.unpackbits(rows.view(np.uint8), axis=1, count=n, bitorder="little")
         self.words = next(words for words in (1, 2, 4, 8) if 64 * words >= self.rank)
         self.columns = pack_rows(independent.T, self.words)
-        self._rival_bits = int(np.clip(self._least_weight(code.n) - 3, 2, 32))
+        self._rival_bits = int(np.clip(self._least_weight(n) - 3, 2, 32))
 
     def _least_weight(self, n: int) -> int:
         """An estimate of the minimum distance: the lightest word found with one bit forced to 1."""

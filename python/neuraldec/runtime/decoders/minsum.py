@@ -6,9 +6,13 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.codes import BlockCode
-from neuraldec.runtime.core.model import Tensors, flat_parameters
+from neuraldec.codes.names import usual_iterations
+from neuraldec.runtime.core.levels import Levels
+from neuraldec.runtime.core.model import Decoded, Tensors, flat_parameters
 from neuraldec.runtime.core.model_file import Spec
 from neuraldec.runtime.core.options import Options
+from neuraldec.runtime.decoders.circulant_kernel import Job
+from neuraldec.runtime.decoders.minsum_in_bytes import MinSumInBytes
 from neuraldec.runtime.decoders.minsum_tuning import best_single_weight
 from neuraldec.runtime.decoders.tanner import BlockModel
 
@@ -33,8 +37,7 @@ class MinSumModel(BlockModel):
             )
 
     def _prepare(self, tensors: Tensors) -> Any:
-        edges = self.code.graph.edges
-        columns = 1 if self.config["shared"] and not self.hyper else edges
+        columns = 1 if self.config["shared"] and not self.hyper else self.code.graph.edges
         values = flat_parameters(tensors, ["weights"], self.rows * columns)
         weights = kernels.struct(
             "MinSumWeights",
@@ -43,13 +46,26 @@ class MinSumModel(BlockModel):
             columns=columns,
             values=values,
         )
-        if not self.hyper:
-            return weights, None
-        outputs = edges * (self.rows if self.hyper == "static" else 1)
-        return weights, self._hypernetwork(tensors, self.code.n, outputs)
+        if self.hyper:
+            outputs = columns * (self.rows if self.hyper == "static" else 1)
+            return weights, self._hypernetwork(tensors, self.code.columns, outputs), None
+        if self.reduced and self.layered and self.rule != "belief":
+            return (
+                weights,
+                None,
+                MinSumInBytes.of(self.code, self.rule, values.reshape(-1, columns)),
+            )
+        return weights, None, None
+
+    def _decode_sent(self, y: np.ndarray, levels: Levels, part: str, soft: bool) -> Decoded:
+        wider = super()._decode_sent
+        if self.options.backend == "torch" or not (in_bytes := self._weights[2]):
+            return wider(y, levels, part, soft)
+        job = Job(y, self._llr_scale(levels), part, soft, self.iterations, self.options.early_stop)
+        return in_bytes(job, levels, lambda rows: wider(y[rows], levels.rows(rows), part, soft))
 
     def _run_kernel(self, job: kernels.Record) -> None:
-        weights, network = self._weights
+        weights, network, _ = self._weights
         if self.rule == "belief":
             _belief(self._graph, job)
         elif network is None:
@@ -62,9 +78,10 @@ def _untrained(family: str, code: BlockCode, options: Options) -> Spec:
     """A classical decoder, described as a neural one whose weights are all the same."""
     if options.scale is not None and options.offset is not None:
         raise ValueError("minsum takes a scale or an offset, not both")
-    rows, schedule = options.iterations or 5, options.schedule or "flooding"
+    schedule = options.schedule or ("layered" if family == "tuned-minsum" else "flooding")
+    usual = (usual_iterations(code) or 0) * (1 if schedule == "layered" else 2)
+    rows = options.iterations or usual or 5
     if family == "tuned-minsum":
-        schedule = options.schedule or "layered"
         rule, weight = best_single_weight(code, schedule, rows, options.puncture)
     elif options.offset is not None:
         rule, weight = "offset", options.offset

@@ -1,43 +1,76 @@
 """The fair baseline for learned min-sum: the best single scale or offset, found by trial."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from neuraldec.codes import BlockCode
+from neuraldec.codes.names import usual_iterations
 from neuraldec.runtime.core.loading import load
 
 TUNED_AT_FER = 0.03
 EDGE_UPDATES = 60_000_000  # for each weight that is tried
+QUICKER_IN_BYTES = 10  # the standards' codes afford that many more
+MOST_ROUNDS = 4
 SYMBOLS, LEAST_FRAMES = 2_000_000, 32  # at most, and at least
 WEIGHTS = {"scale": np.arange(4, 21) / 20, "offset": np.arange(1, 31) / 10}
 
+Choice = tuple[str, float]  # a rule, and its weight
+
+
+class _Trial:
+    """Seeded frames, apart from any that a sweep draws."""
+
+    def __init__(self, code: BlockCode, how: dict[str, Any]) -> None:
+        self._how, rng = how | {"code": code}, np.random.default_rng(1 << 50)
+        updates = EDGE_UPDATES * (QUICKER_IN_BYTES if usual_iterations(code) else 1)
+        affordable = min(updates // (code.graph.edges * how["iterations"]), SYMBOLS // code.n)
+        self._bits = rng.integers(0, 2, (max(affordable, LEAST_FRAMES), code.k), np.uint8)
+        self._sent = load("minsum", **self._how).encode(self._bits)
+        self._noise = rng.standard_normal(self._sent.shape, np.float32)
+
+    def errors(self, choice: Choice, snr_db: float, frames: int | None = None) -> np.ndarray:
+        y = self._sent[:frames] + self._noise[:frames] * 10 ** (-snr_db / 20)
+        decoded = load("minsum", **self._how, **{choice[0]: choice[1]}).decode(y, snr_db)
+        return decoded != self._bits[:frames]
+
+    def snr_where_few_fail(self, choice: Choice, within_db: float) -> float:
+        low, high, few = -10.0, 22.0, max(len(self._bits) // 8, LEAST_FRAMES)
+        while high - low > within_db:
+            middle = (low + high) / 2
+            fails = self.errors(choice, middle, few).any(axis=1).mean() > TUNED_AT_FER
+            low, high = (middle, high) if fails else (low, middle)
+        return high
+
+    def wrong_bits(self, rules: Sequence[str], snr_db: float) -> dict[Choice, int]:
+        wrong = {}
+        for rule in rules:
+            # Every third weight, and then the neighbours of the best of those.
+            weights = WEIGHTS[rule]
+            places = np.arange(1, len(weights), 3)
+            for _ in range(2):
+                for weight in weights[places].tolist():
+                    wrong[rule, weight] = np.count_nonzero(self.errors((rule, weight), snr_db))
+                best = min(places, key=lambda place: wrong[rule, weights[place]])
+                places = np.clip([best - 1, best + 1], 0, len(weights) - 1)
+        return wrong
+
 
 def best_single_weight(
-    code: BlockCode, schedule: str, iterations: int, puncture: str | None
-) -> tuple[str, float]:
-    """The rule and weight with the fewest bit errors, at the SNR where few frames fail.
-
-    The frames are seeded, and apart from any that a sweep draws.
-    """
-    how = dict(code=code, schedule=schedule, iterations=iterations, puncture=puncture)
-    plain, rng = load("minsum", scale=0.7, **how), np.random.default_rng(1 << 50)
-    affordable = min(EDGE_UPDATES // (code.graph.edges * iterations), SYMBOLS // code.n)
-    bits = rng.integers(0, 2, (max(affordable, LEAST_FRAMES), code.k), np.uint8)
-    sent = plain.encode(bits)
-    noise, few = rng.standard_normal(sent.shape, np.float32), max(len(bits) // 8, LEAST_FRAMES)
-    low, snr_db = -10.0, 22.0
-    while snr_db - low > 0.1:
-        middle = (low + snr_db) / 2
-        decoded = plain.decode(sent[:few] + noise[:few] * 10 ** (-middle / 20), middle)
-        fails = (decoded != bits[:few]).any(axis=1).mean() > TUNED_AT_FER
-        low, snr_db = (middle, snr_db) if fails else (low, middle)
-    y, errors = sent + noise * 10 ** (-snr_db / 20), {}
-    for rule, weights in WEIGHTS.items():
-        # Every third weight, and then the neighbours of the best of those.
-        places = np.arange(1, len(weights), 3)
-        for _ in range(2):
-            for weight in weights[places].tolist():
-                decoded = load("minsum", **how, **{rule: weight}).decode(y, snr_db)
-                errors[rule, weight] = np.count_nonzero(decoded != bits)
-            best = min(places, key=lambda place: errors[rule, weights[place]])
-            places = np.clip([best - 1, best + 1], 0, len(weights) - 1)
-    return min(errors, key=errors.__getitem__)
+    code: BlockCode,
+    schedule: str,
+    iterations: int,
+    puncture: str | None,
+    rules: Sequence[str] = ("scale", "offset"),
+) -> Choice:
+    """The rule and weight with the fewest bit errors, at the SNR where few frames fail."""
+    trial = _Trial(code, dict(schedule=schedule, iterations=iterations, puncture=puncture))
+    snr_db = trial.snr_where_few_fail(("scale", 0.7), 0.1)
+    for _ in range(MOST_ROUNDS):
+        wrong = trial.wrong_bits(rules, snr_db)
+        if wrong[best := min(wrong, key=wrong.__getitem__)]:
+            break
+        # A long code's waterfall is so steep that several weights may make no error at all.
+        snr_db = trial.snr_where_few_fail(best, 0.02) - 0.05
+    return best

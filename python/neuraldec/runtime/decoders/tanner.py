@@ -15,17 +15,21 @@ LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
 class BlockModel(Model):
     OUTPUTS = ("bits", "llr", "codeword")
 
+    _usual_llr_at_most = USUAL_LLR_AT_MOST
+
     def _set_up(self) -> None:
-        graph = self.code.graph
         self.rows = self.config["iterations"]
         self.iterations = self.options.iterations or self.rows
         self.layered = self.config.get("schedule") == "layered"
-        self._all_positions = np.arange(graph.variables, dtype=np.int32)
-        self._graph = graph.record
         order = self.options.order
         self._finish = OrderedStatistics(self.code, order) if self.options.finish else None
 
-    def _structure(self) -> Any:
+    @property
+    def _graph(self) -> kernels.Record:
+        return self.code.graph.record
+
+    @property
+    def structure(self) -> Any:
         return self.code.graph
 
     def _run_kernel(self, job: kernels.Record) -> None:
@@ -46,29 +50,43 @@ class BlockModel(Model):
             parameters=parameters,
         )
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
-        positions = self._all_positions if output == "codeword" else self.code.message_positions
+    def _llr_scale(self, levels: Levels) -> np.ndarray:
         # On a clean channel every LLR would be clipped, and weak symbols look as sure as any.
-        levels = levels._replace(precision=np.minimum(levels.precision, USUAL_LLR_AT_MOST / 2))
-        scale, soft = levels.llr_scale, output == "llr"
+        return levels.unit * np.minimum(2 * levels.precision, self._usual_llr_at_most)
+
+    def _spread(self, y: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From what was sent to H's columns."""
+        if self.code.sends_all:
+            return y, scale
+        return self.code.spread(scaled(y, scale, LLR_LIMIT), LLR_LIMIT), np.ones_like(scale)
+
+    def _decode_sent(self, y: np.ndarray, levels: Levels, part: str, soft: bool) -> Decoded:
+        return self._pass_messages(*self._spread(y, self._llr_scale(levels)), part, soft)
+
+    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+        part, soft = "codeword" if output == "codeword" else "message", output == "llr"
         if not self._finish:
-            return self._pass_messages(y, scale, positions, soft)
-        result = self._pass_messages(y, scale, self._all_positions, soft)
+            return self._decode_sent(y, levels, part, soft)
+        result = self._decode_sent(y, levels, "all", soft)
+        y, scale = self._spread(y, self._llr_scale(levels))
         values, satisfied = result.values, np.asarray(result.satisfied)
         bits = decide(values, "bits") if soft else values
         left = np.flatnonzero(~satisfied | self._finish.doubtful(y, scale, bits))
         if len(left):
             # Repeating the few unresolved frames is cheaper than ranking every frame's bits.
-            y, scale, weights = y[left], scale[left], self._ranking()
-            ranking = self._pass_messages(y, scale, self._all_positions, True, weights).values
-            channel = scaled(y, scale, LLR_LIMIT)
+            y, scale = y[left], scale[left]
+            ranking, channel = self._ranked(y, scale), scaled(y, scale, LLR_LIMIT)
             found = self._finish(channel, ranking)
             worse = satisfied[left] & (
                 ((found.view(np.int8) - bits[left].view(np.int8)) * channel).sum(axis=1) <= 0
             )
             fresh = (2.0 * found - 1) * np.maximum(abs(ranking), 1e-3) if soft else found
             values[left[~worse]] = fresh[~worse]
-        return result._replace(values=values.take(positions, axis=1))
+        return result._replace(values=values.take(self.code.positions(part), axis=1))
+
+    def _ranked(self, y: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        """LLRs whose sizes say which bits the finish may trust."""
+        return self._pass_messages(y, scale, "all", True, self._ranking()).values
 
     def _ranking(self) -> np.ndarray:
         """Iterations beyond the trained ones do not count."""
@@ -81,10 +99,11 @@ class BlockModel(Model):
         self,
         y: np.ndarray,
         scale: np.ndarray,
-        positions: np.ndarray,
+        part: str,
         soft: bool,
         ranking: np.ndarray | None = None,
     ) -> Decoded:
+        positions = self.code.positions(part)
         if self.options.backend == "torch":
             llrs, satisfied, used = self._pass_in_torch(scaled(y, scale, LLR_LIMIT), ranking)
             return Decoded(decide(llrs[:, positions], "llr" if soft else "bits"), satisfied, used)

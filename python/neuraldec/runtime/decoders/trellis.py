@@ -44,6 +44,8 @@ class ConvolutionalModel(Model):
         `satisfied` then says that the decoder was locked; `align` finds the symbols' phase.
         """
         if self.context:
+            if self.constellation(how.pop("modulation", None)):
+                raise ValueError("a streaming code takes no modulation: demap its symbols first")
             how["align"] = align
             return decode_whole_stream(self, y, snr_db, *more, **how)
         if align:

@@ -1,9 +1,12 @@
 """Encodes a stream in pieces."""
 
+from typing import Any
+
 import numpy as np
 
 from neuraldec.codes.trellis import MOST_MEMORY
 from neuraldec.runtime.core.model import Model, as_bits
+from neuraldec.runtime.streams.modulated import RUNS_ON, to_map
 
 
 class StreamEncoder:
@@ -13,8 +16,10 @@ class StreamEncoder:
     lengths may differ, and they come out end to end.
     """
 
-    def __init__(self, invert: bool = False, puncture_restart: bool = True) -> None:
-        self.invert, self.puncture_restart = invert, puncture_restart
+    def __init__(
+        self, invert: bool = False, puncture_restart: bool = True, modulation: Any = "real"
+    ) -> None:
+        self.invert, self.puncture_restart, self.modulation = invert, puncture_restart, modulation
         self._before = np.zeros(MOST_MEMORY, np.uint8)
         self._place = 0  # in the pattern
 
@@ -23,8 +28,11 @@ class StreamEncoder:
 
     def __call__(self, model: Model, bits: np.ndarray) -> np.ndarray:
         context = {"before": self._before} if model.context else {}
+        constellation = to_map(model, self.modulation)
         if self.puncture_restart or not model.puncturing:
-            symbols = model.encode(bits, self.invert, **context)
+            symbols = model.encode(bits, self.invert, modulation=constellation, **context)
+        elif constellation:
+            raise ValueError(RUNS_ON)
         else:
             symbols = model.code.encode(as_bits(bits, model.k), **context).ravel()
             sent = model.puncturing.mask(self._place, len(symbols), restart=False)

@@ -15,9 +15,12 @@ REST_SECONDS, QUIET_SECONDS = 1.0, 30.0  # after a good verdict, and after a war
 FAILING_SHARE = 0.8
 MOST_MISFIT = 0.17  # no right codeword has more, at an SNR where anything decodes
 USUAL_CAUSES = (
-    "the polarity (invert), the alignment of {aligning}, the format of the symbols, another code "
+    "the polarity (invert), the alignment of {aligning}, {format}, another code "
     "(polynomials, puncturing), or too much noise"
 )
+
+
+OF_CONSTELLATIONS = "the carrier's phase, the constellation's labels, the bit interleaver (qm)"
 
 
 @lru_cache(maxsize=16)
@@ -41,7 +44,8 @@ def failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.
 class Health:
     """Looks at a sample of what is decoded now and then, so that it costs no speed."""
 
-    def __init__(self, faults: FaultLog) -> None:
+    def __init__(self, faults: FaultLog, has_constellation: bool = False) -> None:
+        self._format = OF_CONSTELLATIONS if has_constellation else "the format of the symbols"
         self._faults, self._resting_until = faults, 0.0
         self._seen = self._failed = 0
         self._unit, self._hint = "frames", ""
@@ -89,7 +93,8 @@ class Health:
         self._resting_until = max(self._resting_until, time.monotonic() + REST_SECONDS * (seen > 0))
         if failed >= max(FAILING_SHARE * seen, 500 if is_stream else 2):
             aligning = "the symbols (align)" if is_stream else "the frames (frame_sync)"
-            causes = self._hint or f"The usual causes are {USUAL_CAUSES.format(aligning=aligning)}."
+            usual = USUAL_CAUSES.format(aligning=aligning, format=self._format)
+            causes = self._hint or f"The usual causes are {usual}."
             what = (
                 f"no lock on {failed} of {seen} bits"
                 if is_stream

@@ -1,5 +1,6 @@
 """NNMS and NOMS. A hypernetwork is then trained as a correction to the stored weights."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -7,14 +8,22 @@ import torch
 from torch import Tensor
 
 from neuraldec.checks import one_of
+from neuraldec.faults import log
 from neuraldec.runtime import load
+from neuraldec.runtime.decoders.minsum_in_bytes import in_layer_order
 from neuraldec.training.recipe import Phase, Rng, with_gradient
-from neuraldec.training.recipes.tanner import BlockRecipe
+from neuraldec.training.recipes.tanner import BlockRecipe, zero_words
 
 
 class MinSumRecipe(BlockRecipe):
     DEFAULTS: ClassVar[dict[str, Any]] = BlockRecipe.DEFAULTS | dict(
-        schedule="layered", shared=False, rate=2e-3, width=32, depth=4, hyper_rate=1e-3
+        schedule="layered",
+        shared=False,
+        circulants=False,
+        rate=2e-3,
+        width=32,
+        depth=4,
+        hyper_rate=1e-3,
     )
 
     # Min-sum's posteriors are not calibrated, so cross-entropy would only shrink them.
@@ -27,6 +36,9 @@ class MinSumRecipe(BlockRecipe):
         if self.hyper and self.settings["shared"]:
             raise ValueError("a hypernetwork generates a weight for each edge, so none is shared")
         rule = "scale" if self.family.endswith("nnms") else "offset"
+        if self.init and self.init.family == "qcnnms":
+            log.warning("--init has no weights for single edges, so only its code is taken")
+            self.init = None
         if self.init and self.init.config.get("rule") != rule:
             raise ValueError(
                 f"--init {self.request.init} does not have the {rule}s of {self.family}"
@@ -34,12 +46,14 @@ class MinSumRecipe(BlockRecipe):
         names = ["schedule", "iterations", "shared", *(["width", "depth"] if self.hyper else [])]
         self.build(names, self.code.graph, rule=rule, hyper=self.hyper)
         self.classes = self._edge_classes()
+        self.finest = self._circulant_classes() if self.settings["circulants"] else None
         if not self.init:
             self.network.weights.data.fill_(self._best_single_weight(rule))
 
     def _best_single_weight(self, rule: str) -> float:
         snr_db = self.snrs_db[0]
-        y = self._receive(snr_db, max(2_000_000 // self.code.n, 16), np.random.default_rng(0))
+        frames = max(2_000_000 // self.code.n, 16)
+        y = zero_words(self.code, self.channel.at(snr_db), frames, np.random.default_rng(0))
         how = {name: self.settings[name] for name in ("schedule", "iterations")}
 
         def errors(weight: float) -> int:
@@ -60,24 +74,35 @@ class MinSumRecipe(BlockRecipe):
         kinds = np.stack([layers, graph.variable_degrees[graph.edge_variables], graph.edge_slots])
         return self.tensor(np.unique(kinds, axis=1, return_inverse=True)[1].ravel()).long()
 
-    def _tied_loss(self, rng: Rng, progress: float) -> Tensor:
+    def _circulant_classes(self) -> Tensor:
+        """With one weight for each circulant, the 8-bit kernel can run the model."""
+        if not self.code.circulants:
+            raise ValueError(f"{self.code.name} is not quasi-cyclic, so it has no circulants")
+        edges = in_layer_order(self.code, self.code.circulants)[1]
+        classes = np.empty(self.code.graph.edges)
+        classes[edges] = np.arange(len(edges))[:, None]
+        return self.tensor(classes).long()
+
+    def _tied_loss(self, classes: Tensor, rng: Rng, progress: float) -> Tensor:
         """Gives edges that are alike the same gradient, which is far less noisy."""
         loss, weights = self.loss(rng, progress), self.network.weights
         if self.settings["shared"]:
             return loss
         (gradient,) = torch.autograd.grad(loss, weights)
-        sizes = self.classes.bincount()
-        sums = gradient.new_zeros(len(gradient), len(sizes)).index_add(1, self.classes, gradient)
-        return with_gradient(loss.item(), [weights], [(sums / sizes)[:, self.classes]])
+        sizes = classes.bincount()
+        sums = gradient.new_zeros(len(gradient), len(sizes)).index_add(1, classes, gradient)
+        return with_gradient(loss.item(), [weights], [(sums / sizes)[:, classes]])
 
     def phases(self) -> list[Phase]:
         network, settings = self.network, self.settings
         unit = 3 if self.config["rule"] == "offset" else 1
         # Fewer frames a step mean noisier gradients for each edge, and so a lower rate.
         rate = settings["rate"] * unit * (self.batch / self.BATCHES[1]) ** 0.5
+        by_class = partial(self._tied_loss, self.classes)
+        by_edge = self.loss if self.finest is None else partial(self._tied_loss, self.finest)
         stored = [
-            Phase("learn weights by class", 500, 1e-2 * unit, self._tied_loss, [network.weights]),
-            Phase("learn each weight", 400, rate, self.loss, [network.weights]),
+            Phase("learn weights by class", 500, 1e-2 * unit, by_class, [network.weights]),
+            Phase("learn each weight", 400, rate, by_edge, [network.weights]),
         ]
         if not self.hyper:
             return [*stored[bool(self.init) :], self.ranking_phase()]

@@ -14,6 +14,7 @@ from neuraldec.runtime import Model, load
 from neuraldec.runtime.adapting.adaptive import HOLD_OUT_EVERY
 from neuraldec.runtime.adapting.pilot_frames import Pilots, screen_pilots
 from neuraldec.runtime.adapting.steps import pilot_losses
+from neuraldec.runtime.decoders.tanner import LLR_LIMIT
 from neuraldec.training.recipe import Phase, Recipe, Rng
 
 LEAST_PILOTS = 8
@@ -44,7 +45,7 @@ class RecordingRecipe(Recipe):
         if isinstance(model.code, FeedbackCode):
             raise ValueError("a feedback code's symbols depend on the noise, so it has no pilots")
         self.code, self.is_block = model.code, isinstance(model.code, BlockCode)
-        self.build([], self.code.graph if self.is_block else None, **model.config)
+        self.build([], model.structure if self.is_block else None, **model.config)
         pilots = recorded_pilots(model, self.request.recordings)
         held_out = np.arange(pilots.frames) % HOLD_OUT_EVERY == 1
         held_out[HOLD_OUT_EVERY * MOST_JUDGES :] = False
@@ -64,8 +65,9 @@ class RecordingRecipe(Recipe):
     def _loss_on(self, pilots: Pilots) -> Tensor:
         if not self.is_block:
             return pilot_losses(self.network, pilots).mean()
-        llrs = self.tensor(2 * pilots.y * 10 ** (pilots.snr_db[:, None] / 10))
-        return functional.softplus(-self.network(llrs)[-1] * self.tensor(pilots.sent)).mean()
+        llrs = self.code.spread(2 * pilots.y * 10 ** (pilots.snr_db[:, None] / 10), LLR_LIMIT)
+        posteriors = self.network(self.tensor(llrs))[-1][:, self.code.sent.tolist()]
+        return functional.softplus(-posteriors * self.tensor(pilots.sent)).mean()
 
     @torch.no_grad()
     def _judge(self) -> None:

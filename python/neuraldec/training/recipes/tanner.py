@@ -7,20 +7,51 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from neuraldec.channels import ChannelStream
+from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode
-from neuraldec.runtime import load
+from neuraldec.runtime import Model, load
 from neuraldec.runtime.core.levels import estimate_levels
+from neuraldec.runtime.decoders.tanner import LLR_LIMIT
 from neuraldec.training.recipe import Phase, Recipe, Rng
 
 WATERFALL_FERS = (0.2, 0.005)
+CODE_SETTINGS = dict.fromkeys(("lift", "message", "punctured", "shortened", "generator"))
+
+
+def zero_words(code: BlockCode, channel: Channel, frames: int, rng: Rng) -> np.ndarray:
+    stream = ChannelStream(channel, rng)
+    y = stream(np.full((frames, code.n), -1, np.float32))
+    return y if stream.fading is None else y * stream.fading
+
+
+def waterfall(
+    model: Model,
+    channel: Channel,
+    fers: tuple[float, ...],
+    within_db: float = 0.1,
+    symbols: float = 1e6,
+) -> list[float]:
+    """The SNRs at which the decoder has these frame error rates."""
+    rng, frames = np.random.default_rng(0), int(np.clip(symbols // model.n, 32, 2000))
+    found = []
+    for target in fers:
+        low, high = -10.0, 22.0
+        while high - low > within_db:
+            middle = (low + high) / 2
+            y = zero_words(model.code, channel.at(middle), frames, rng)
+            decoded = model.decode_with_status(y, middle)
+            # An undecided bit reads as zero, so only the checks show that such a frame failed.
+            failed = decoded.values.any(axis=1) | ~np.asarray(decoded.satisfied)
+            low, high = (middle, high) if failed.mean() > target else (low, middle)
+        found.append(high)
+    return found
 
 
 class BlockRecipe(Recipe):
     """Every decoder here is symmetric, so the zero word stands for all codewords."""
 
-    DEFAULTS: ClassVar[dict[str, Any]] = dict(
-        iterations=5, channel="awgn", snr_db=None, batch=None, pool=12, lift=None, message=None
+    DEFAULTS: ClassVar[dict[str, Any]] = CODE_SETTINGS | dict(
+        iterations=5, channel="awgn", snr_db=None, batch=None, pool=12
     )
 
     SHARPNESS, CROSS_ENTROPY, EARLIER = 1.0, 0.15, 0.15  # of the loss
@@ -29,33 +60,17 @@ class BlockRecipe(Recipe):
 
     def set_up_code(self, schedule: str) -> None:
         settings = self.settings
-        self.code = self.find_code(BlockCode, lift=settings["lift"], message=settings["message"])
+        self.code = self.find_code(BlockCode, **{name: settings[name] for name in CODE_SETTINGS})
         how = dict(schedule=schedule, iterations=settings["iterations"], scale=0.7)
         self.baseline = load("minsum", code=self.code, **how)
         chosen = settings["snr_db"]
-        self.snrs_db = self._waterfall() if chosen is None else np.atleast_1d(chosen).tolist()
+        if chosen is None:
+            chosen = waterfall(self.baseline, self.channel, WATERFALL_FERS)
+        self.snrs_db = np.atleast_1d(chosen).tolist()
         # Long codes give many bits a frame; this keeps a step's cost about the same.
         self.batch = int(
             settings["batch"] or np.clip(self.EDGES_A_STEP // self.code.graph.edges, *self.BATCHES)
         )
-
-    def _receive(self, snr_db: float, frames: int, rng: Rng) -> np.ndarray:
-        stream = ChannelStream(self.channel.at(snr_db), rng)
-        y = stream(np.full((frames, self.code.n), -1, np.float32))
-        return y if stream.fading is None else y * stream.fading
-
-    def _waterfall(self) -> list[float]:
-        """The SNRs at which scaled min-sum has the frame error rates of WATERFALL_FERS."""
-        rng, frames = np.random.default_rng(0), int(np.clip(1e6 // self.code.n, 32, 2000))
-        found = []
-        for target in WATERFALL_FERS:
-            low, high = -10.0, 22.0
-            while high - low > 0.1:
-                middle = (low + high) / 2
-                bits = self.baseline.decode(self._receive(middle, frames, rng), middle)
-                low, high = (middle, high) if bits.any(axis=1).mean() > target else (low, middle)
-            found.append(high)
-        return found
 
     def draw(self, rng: Rng, batch: int) -> tuple[Tensor, Tensor]:
         """LLRs of about `batch` frames of a larger pool, and how many frames each stands for.
@@ -65,7 +80,8 @@ class BlockRecipe(Recipe):
         """
         snr_db = rng.uniform(self.snrs_db[0], self.snrs_db[-1])
         share = (snr_db - self.snrs_db[0]) / max(self.snrs_db[-1] - self.snrs_db[0], 1e-9)
-        y = self._receive(snr_db, round(batch * self.settings["pool"] ** (0.3 + 0.7 * share)), rng)
+        pool = round(batch * self.settings["pool"] ** (0.3 + 0.7 * share))
+        y = zero_words(self.code, self.channel.at(snr_db), pool, rng)
         odds = np.asarray(self.baseline.decode_with_status(y, snr_db).iterations) ** 2.5
         chance = np.minimum(odds * batch / odds.sum(), 1)
         chosen = np.diff(np.floor(np.append(0, chance.cumsum()) + rng.random())) > 0
@@ -73,7 +89,10 @@ class BlockRecipe(Recipe):
         # Half are scaled as a receiver that estimates its levels would scale them.
         scale = estimate_levels(y, self.code.k / self.code.n).llr_scale
         scale[::2] = 2 * 10 ** (snr_db / 10)
-        return self.tensor(y * scale[:, None]), self.tensor(1 / chance[chosen] / batch)
+        llrs = self.code.spread(y * scale[:, None], LLR_LIMIT)
+        # An LLR of exactly 0 counts as bit 0, from which a decoder could learn the zero word.
+        llrs[:, self.code.punctured] = rng.normal(0, 1e-4, (len(y), len(self.code.punctured)))
+        return self.tensor(llrs), self.tensor(1 / chance[chosen] / batch)
 
     def loss(self, rng: Rng, progress: float, batch: int | None = None) -> Tensor:
         """A smooth count of wrong bits, mostly the last iteration's, with some cross-entropy."""

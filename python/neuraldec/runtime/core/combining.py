@@ -1,0 +1,43 @@
+"""The LLRs of a frame whose transmissions each came with a gain and noise of their own."""
+
+import numpy as np
+
+from neuraldec.modulation import Constellation
+from neuraldec.runtime.core.levels import estimate_levels, scaled
+
+LLR_LIMIT = 60.0
+
+Demapped = tuple[np.ndarray, np.ndarray]  # LLRs, and each frame's SNR in dB
+
+
+def _joined(parts: list[Demapped]) -> Demapped:
+    llrs, snrs_db = zip(*parts, strict=True)
+    return np.hstack(llrs), np.mean(snrs_db, axis=0)
+
+
+def llrs_of_parts(frames: np.ndarray, lengths: tuple[int, ...], rate: float) -> Demapped:
+    parts = [np.ascontiguousarray(y) for y in np.split(frames, np.cumsum(lengths)[:-1], axis=1)]
+    levels = [estimate_levels(y, rate) for y in parts]
+    return _joined(
+        [
+            (scaled(y, own.llr_scale, LLR_LIMIT), own.snr_db)
+            for y, own in zip(parts, levels, strict=True)
+        ]
+    )
+
+
+def demapped_parts(
+    constellation: Constellation,
+    y: np.ndarray,
+    lengths: tuple[int, ...],
+    rate: float,
+    snr_db: float | None,
+) -> Demapped:
+    if len(lengths) == 1 or y.shape[-1:] != (constellation.symbols_for(sum(lengths)),):
+        return constellation.demap(y, sum(lengths), rate, snr_db)
+    if any(n % constellation.bits for n in lengths):
+        raise ValueError(f"each transmission must fill whole symbols of {constellation.bits} bits")
+    parts = np.split(y, np.cumsum(lengths)[:-1] // constellation.bits, axis=-1)
+    return _joined(
+        [constellation.demap(part, n, rate, snr_db) for part, n in zip(parts, lengths, strict=True)]
+    )
