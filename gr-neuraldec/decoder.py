@@ -15,7 +15,7 @@ class decoder(QueuedDecoder):
     """In: float x n, positive for bit 1. Out: byte x k, or what `output` asks for.
 
     The options are those of `neuraldec.load` and `decode`, and:
-    modulation: "bpsk" or "qpsk" for complex input.
+    modulation: for complex input, a constellation's name or points, or a GNU Radio constellation.
     format: uint8, int8, int16, bits or packed-bits, for symbols that are not floats.
     status: tag each frame with syndrome_ok, iterations and snr_db.
     fading: add a second input, with each symbol's known amplitude.
@@ -34,7 +34,7 @@ class decoder(QueuedDecoder):
         **options: Any,
     ) -> None:
         coding = AdaptingDecoding(type(self).__name__, model, self.DEFAULTS | options)
-        if coding.model.n % coding.values_an_item:
+        if coding.length % coding.values_an_item:
             raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole items")
         if coding.model.context and fading:
             raise ValueError("a streaming code takes no fading input: weight its symbols first")

@@ -11,7 +11,8 @@ class encoder(HasModel, Block, gr.sync_block):
     """In: byte x k, one bit a byte. Out: float x n of unit mean power, positive for bit 1.
 
     The options are those of `neuraldec.load`, `invert`, and `output`: "bits" puts out the code's
-    bits as byte x n, and "packed" as byte x n / 8, the first highest.
+    bits as byte x n, and "packed" as byte x n / 8, the first highest. With a `modulation`, as for a
+    decoder, a frame comes out as complex symbols.
     """
 
     def __init__(self, model: Any, **options: Any) -> None:
@@ -20,7 +21,7 @@ class encoder(HasModel, Block, gr.sync_block):
         self._packs = self.coding.output == "packed"
         if self._packs and n % 8:
             raise ValueError(f"a frame of {n} bits does not fill whole bytes: use stream_encoder")
-        out = port(self.coding.out_type, n // 8 if self._packs else n)
+        out = port(self.coding.out_type, n // 8 if self._packs else self.coding.length)
         super().__init__([port(np.uint8, k)], [out], k, n, batch_frames(self.model))
         self.coding.attach(self)
 

@@ -4,7 +4,9 @@ import os
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from neuraldec import Model
+from neuraldec import BlockCode, Model
+from neuraldec.codes.names import PLAIN_CCSDS
+from neuraldec.codes.standards import STANDARDS, standard_of
 from neuraldec.families import FAMILIES, OPTIONS
 from neuraldec.runtime.core.loading import BASELINES
 
@@ -23,6 +25,9 @@ class _AnySize(int):
     """Fits any port, so that the cause is not buried under an error for each connection."""
 
     def __rmul__(self, _: Any) -> int:
+        return self
+
+    def __add__(self, _: Any) -> int:
         return self
 
     def __floordiv__(self, _: Any) -> int:
@@ -61,10 +66,24 @@ def takes(option: str, fields: dict[str, Any]) -> bool:
     """Whether to show the option's field. While the model does not load, any may be the cure."""
     try:
         source, options = _chosen(fields)
-        family = source if source in BASELINES else _loaded("decoder", source, {}).family
+        model = None if source in BASELINES else _loaded("decoder", source, {})
     except _BAD_MODEL:
         return True
-    return option in options or option in FAMILIES[family].options
+    family = FAMILIES[model.family if model else source]
+    if option in options or option not in family.options:
+        return option in options
+    if BlockCode not in family.codes or OPTIONS[option].sets != "code":
+        return True
+    code = model.code.name if model else options.get("code")
+    if not (standard := standard_of(code)) or code == PLAIN_CCSDS:
+        return option not in STANDARDS["nr"].options or (option == "lift" and not model)
+    has_sizes = bool(STANDARDS[standard].usual_size)
+    return option in STANDARDS[standard].options and not (has_sizes and option in ("k", "n"))
+
+
+def size_field(model: str) -> str:
+    """The parameter that lists the sizes of a standard's model."""
+    return f"{model.removeprefix('nnms-')}_size"
 
 
 def _chosen(fields: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -73,7 +92,13 @@ def _chosen(fields: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     source = {"file": fields["model_file"], "variable": fields["model_variable"]}.get(
         choice, choice
     )
-    unset = {"iterations": 0, "code": fields["code"] if source not in BASELINES else ""}
+    if size := isinstance(choice, str) and fields.get(size_field(choice)):
+        source = f"{source}-{size}"
+    unset = {
+        "iterations": 0,
+        "generator": False,
+        "code": fields["code"] if source not in BASELINES else "",
+    }
     options = {
         name: fields[name]
         for name, option in OPTIONS.items()

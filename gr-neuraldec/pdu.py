@@ -9,7 +9,7 @@ from gnuradio import gr
 from neuraldec.formats import WITHOUT_A_UNIT, format_of
 
 from .support.base import Block
-from .support.coding import Decoding, Encoding, HasModel, check_variable
+from .support.coding import Decoding, Encoding, HasModel
 from .support.packer import bit_order
 
 MOST_PDU_ITEMS = 1 << 24
@@ -27,8 +27,7 @@ _VECTORS: dict[Any, Any] = {
 class _PduBlock(HasModel, Block, gr.basic_block):
     def __init__(self, coding: Encoding | Decoding, variable: bool, packed: bool) -> None:
         self.coding, self.variable, self.packed = coding, variable, packed
-        if variable:
-            check_variable(coding.model)
+        coding.check_lengths(variable)
         super().__init__(None, None, coding.model.k, coding.model.n)
         coding.attach(self)
         self.listen("in", self.handle)
@@ -58,8 +57,8 @@ class _PduBlock(HasModel, Block, gr.basic_block):
 class pdu_encoder(_PduBlock):
     """In: (dict, u8vector) of whole frames, one bit a byte. Out: (dict, f32vector).
 
-    `variable`, `packed`, `lsb_first` and `output` are as for `stream_encoder`. Zeros fill the last
-    frame of a packed PDU.
+    `variable`, `packed`, `lsb_first`, `output` and `modulation` are as for `stream_encoder`. Zeros
+    fill the last frame of a packed PDU.
     """
 
     def __init__(
@@ -126,7 +125,7 @@ class pdu_decoder(_PduBlock):
 
     def handle(self, pdu: Any) -> None:
         coding, y, metadata = self.coding, self._symbols(pdu), pmt.car(pdu)
-        decoded = coding.whole(y) if self.variable else coding(self.frames(y, self.n))
+        decoded = coding.whole(y) if self.variable else coding(self.frames(y, coding.length))
         summaries = (
             ("syndrome_ok", decoded.satisfied, np.all),
             ("iterations", decoded.iterations, np.max),

@@ -38,7 +38,11 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
             raise ValueError(NEEDS_STREAMING)
         if coding.adapts and (align or variable):
             raise ValueError("pilots are frames of k bits, so align and variable need adapt=False")
-        in_length, out_length = (n // coding.values_an_item, coding.width) if vectors else (1, 1)
+        if coding.constellation and (coding.adapts or fading):
+            raise ValueError("a constellation needs adapt=False, and takes no fading input")
+        in_length, out_length = (
+            (coding.length // coding.values_an_item, coding.width) if vectors else (1, 1)
+        )
         in_values, out_values = in_length * coding.values_an_item, 8 if packed else out_length
         super().__init__(
             [port(coding.in_type, in_length), *[port(np.float32, n)] * fading],
@@ -46,7 +50,7 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
             k,
             n,
             -(-batch_frames(model) * coding.width // out_values),
-            (coding.width * in_values, n * out_values),
+            (coding.width * in_values, coding.length * out_values),
         )
         coding.attach(self)
         if packed:

@@ -7,7 +7,7 @@ import pmt
 from neuraldec.runtime.streams.encoder import restarts_by_default
 
 from .support.base import batch_frames
-from .support.coding import Encoding, HasModel, check_variable
+from .support.coding import Encoding, HasModel
 from .support.framed import FramedBlock
 from .support.framer import scaled_tags
 from .support.packer import Packer, bit_order
@@ -24,6 +24,7 @@ class stream_encoder(HasModel, FramedBlock):
     variable: each tagged packet of a sequence code is one frame, of its own length.
     packed: take eight bits a byte, the first highest unless `lsb_first`.
     output: "bits" or "packed" puts out the code's bits, for a stock modulator.
+    modulation: puts out complex symbols, of a constellation as for a decoder.
     puncture_restart: whether the pattern starts again with each frame. By default it does, unless
     the code is streaming; gr-fec's never does.
     """
@@ -44,6 +45,7 @@ class stream_encoder(HasModel, FramedBlock):
         model, k, n = self.model, self.model.k, self.model.n
         restart = restarts_by_default(model) if puncture_restart is None else puncture_restart
         self._runs_on = bool(model.puncturing and not model.puncturing.fits_a_frame and not restart)
+        self.coding.check_lengths(variable, self._runs_on)
         self._cutting_keys, self.coding.keeps_pattern = {start_tag, length_tag}, self._runs_on
         super().__init__(
             np.uint8,
@@ -52,7 +54,7 @@ class stream_encoder(HasModel, FramedBlock):
             self.coding.out_type,
             (k, n),
             batch_frames(model),
-            n,
+            self.coding.length,
             unpack=bit_order(lsb_first) if packed else None,
             start_keys=[start_tag] if start_tag else [],
             length_key=length_tag,
@@ -62,7 +64,6 @@ class stream_encoder(HasModel, FramedBlock):
         self.packer = Packer(length_tag, lsb_first) if self.coding.output == "packed" else None
         self._packets = None
         if variable:
-            check_variable(model)
             self._packets = Packets(
                 lambda bits: (self.coding.whole(bits), []),
                 self.faults,
@@ -97,7 +98,8 @@ class stream_encoder(HasModel, FramedBlock):
 
     def take_frames(self, frames: np.ndarray, tags: list[Tag]) -> None:
         if not self._runs_on:
-            return self.emit(self.coding(frames).ravel(), scaled_tags(tags, self.framer, self.n))
+            tags = scaled_tags(tags, self.framer, self.coding.length)
+            return self.emit(self.coding(frames).ravel(), tags)
         cuts = {tag.offset for tag in tags if tag.key in self._cutting_keys}
         for begin, end in pairwise(sorted({0, *cuts, frames.size})):
             if begin in cuts:

@@ -13,6 +13,7 @@ from coding_fields import (
     INVERT,
     ITEM_VALUES,
     MODEL_PORT,
+    MODULATION,
     OUT_TYPE,
     OUTPUTS,
     PACKETS,
@@ -20,7 +21,9 @@ from coding_fields import (
     SET_MODEL,
     SHOW_PORTS,
     STATUS,
+    SYMBOL_BITS,
     TAGS,
+    items,
 )
 from model_choice import ModelChoice
 from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
@@ -41,12 +44,7 @@ def _decoding(codeword: bool) -> list[Parameter]:
             {"symbols": "Soft symbols", "llr": "LLRs"},
             "Positive means bit 1, and zero is an erasure.",
         ),
-        choice(
-            "modulation",
-            "Input type",
-            {"real": "Float", "bpsk": "Complex BPSK", "qpsk": "Complex QPSK"},
-            "QPSK holds two symbols in an item.",
-        ),
+        *MODULATION,
         FORMAT,
         choice(
             "output",
@@ -63,7 +61,7 @@ def _decoder(name: str, label: str, default: str, summary: str, codeword: bool =
     model, adapts = ModelChoice(name, default, decodes=True), name == "mind_decoder"
     width = f"{model.size('codeword')} if output == 'codeword' else {model.size('k')}"
     inputs = [
-        port(IN_TYPE, f"{model.size('n')} // {ITEM_VALUES}"),
+        port(IN_TYPE, items(model.size("n"), ITEM_VALUES)),
         port("float", model.size("n"), label="fading", hide="${ not fading }"),
     ]
     return entry(
@@ -82,9 +80,13 @@ def _decoder(name: str, label: str, default: str, summary: str, codeword: bool =
 def _encoder(name: str, label: str, default: str) -> Yaml:
     model = ModelChoice(name, default)
     summary = "In: one frame of k bits an item, one a byte. Out: its n symbols, of unit mean power."
-    coded = port(CODED_TYPE, f"{model.size('n')} // (8 if output == 'packed' else 1)")
+    coded = port(
+        CODED_TYPE, items(model.size("n"), f"(8 if output == 'packed' else {SYMBOL_BITS})")
+    )
     ports, fields = ([port("byte", model.size("k")), MODEL_PORT], [coded]), [INVERT, SHOW_PORTS]
-    return entry(name, label, "Encoders", summary, [CODED, *fields], *ports, model, [SET_MODEL])
+    return entry(
+        name, label, "Encoders", summary, [CODED, *MODULATION, *fields], *ports, model, [SET_MODEL]
+    )
 
 
 def _any_model() -> list[Yaml]:
@@ -109,7 +111,7 @@ def _any_model() -> list[Yaml]:
             "Encoders",
             "In: bits, one a byte. Out: n symbols for every k bits. It stands in the place of "
             "the FEC Extended Encoder and a BPSK mapper.",
-            [CODED, *PACKETS, RESTART, *TAGS, INVERT, SHOW_PORTS],
+            [CODED, *MODULATION, *PACKETS, RESTART, *TAGS, INVERT, SHOW_PORTS],
             [port("byte"), MODEL_PORT],
             [port(CODED_TYPE)],
             plain,
@@ -133,7 +135,7 @@ def _any_model() -> list[Yaml]:
             "Encoders",
             "In: PDUs of whole frames of bits, one a byte. Out: PDUs of float symbols. Others "
             "are dropped and logged.",
-            [CODED, *PACKETS, INVERT, SHOW_PORTS],
+            [CODED, *MODULATION, *PACKETS, INVERT, SHOW_PORTS],
             [message("in", False), MODEL_PORT],
             [message("out")],
             plain,
@@ -161,8 +163,8 @@ CODING_ENTRIES = [
         "nnms_decoder",
         "Neural Min-Sum Decoder",
         "nnms-wimax-576-432",
-        "Min-sum with learned scales or offsets, for LDPC, BCH, polar and your own codes. The "
-        "fastest decoder here.",
+        "Min-sum with learned scales or offsets, for the LDPC codes of 5G NR, DVB-S2, Wi-Fi, "
+        "CCSDS and FT8, and for BCH, polar and your own codes. The fastest decoder here.",
         codeword=True,
     ),
     _decoder(

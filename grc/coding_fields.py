@@ -3,6 +3,8 @@
 from model_choice import SOURCE
 from parts import choice, message, parameter, switch
 
+from neuraldec.modulation import NAMES, constellation_of
+
 INVERT = switch("invert", "Invert", False, "Positive means bit 0.")
 STATUS = switch(
     "status", "Status", False, "Mark each frame with syndrome_ok, iterations and snr_db."
@@ -106,6 +108,34 @@ ALIGN = switch(
 SET_MODEL = f"set_model({SOURCE})"
 FORMAT_TYPE = "{'float32': 'float', 'int16': 'short'}.get(format, 'byte')"
 IN_TYPE = f"${{ {FORMAT_TYPE} if modulation == 'real' else 'complex' }}"
-ITEM_VALUES = "(2 if modulation == 'qpsk' else 8 if format == 'packed-bits' else 1)"
-CODED_TYPE = "${ 'float' if output == 'symbols' else 'byte' }"
+_NAMED = {"real": "Float"} | {name: f"Complex {name.upper()}" for name in NAMES}
+MODULATION = [
+    choice(
+        "modulation",
+        "Symbols",
+        _NAMED | {"points": "Complex, of another constellation"},
+        "8PSK and APSK are DVB-S2's, and QAM is 5G NR's. A frame ends with a whole symbol.",
+        argument="modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) }",
+    ),
+    parameter(
+        "points",
+        "Constellation",
+        "raw",
+        "[-1, 1]",
+        "A Constellation Object, or a list in which point i has the label i.",
+        argument=None,
+        hide="${ 'none' if modulation == 'points' else 'all' }",
+    ),
+]
+_BITS = {name: constellation_of(name, 0.75).bits for name in NAMES}
+_OWN_BITS = "max(len(points.points() if hasattr(points, 'points') else points).bit_length() - 1, 1)"
+SYMBOL_BITS = f"({_OWN_BITS} if modulation == 'points' else {_BITS}.get(str(modulation), 1))"
+ITEM_VALUES = f"(8 if format == 'packed-bits' else {SYMBOL_BITS})"
+CODED_TYPE = (
+    "${ 'byte' if output != 'symbols' else 'float' if modulation == 'real' else 'complex' }"
+)
 OUT_TYPE = "${ 'float' if output == 'llr' else 'byte' }"
+
+
+def items(values: str, values_an_item: str) -> str:
+    return f"({values} + ({values_an_item} - 1)) // {values_an_item}"

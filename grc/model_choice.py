@@ -1,18 +1,45 @@
 """The fields that pick a model and set its options, made from the families' declarations."""
 
+from fractions import Fraction
+
+from gnuradio.neuraldec.grc import size_field
 from gnuradio.neuraldec.support.coding import families_of
 from parts import Parameter, choice, parameter, switch
 
 from neuraldec import load, shipped_models
+from neuraldec.codes.standards import STANDARDS, sizes_of
 from neuraldec.families import FAMILIES, Option
-from neuraldec.families.options import EARLY_STOP, OF_EVERY_FAMILY
+from neuraldec.families.options import EARLY_STOP, LIFT, OF_EVERY_FAMILY
+from neuraldec.families.tanner import OF_STANDARD_CODES
 from neuraldec.kinds import Choice, NumbersOrName, Switch, Text
 from neuraldec.runtime.core.loading import BASELINES
 
 HAS_MODULE = "'neuraldec' in vars()"  # GRC's own Python may lack it
+WITH_SIZES = {f"nnms-{name}": name for name in STANDARDS if sizes_of(name)}
 SOURCE = (
-    "${ model_file if model() == 'file' else model_variable if model() == 'variable' else model }"
+    "${ model_file if model() == 'file' else model_variable if model() == 'variable' else "
+    + "".join(
+        f"repr('{model}-%s' % {size_field(model)}) if model() == '{model}' else "
+        for model in WITH_SIZES
+    )
+    + "model }"
 )
+LABELS = {f"nnms-{name}": f"{standard.label} (nnms-{name})" for name, standard in STANDARDS.items()}
+LABELS["nnms-ft8"] = "FT8 and FT4 (nnms-ft8)"
+
+
+def _size_label(size: str) -> str:
+    n, k = map(int, size.split("-"))
+    return f"n={n}, k={k}: rate {Fraction(k, n).limit_denominator(45)}"
+
+
+def _size_choice(model: str) -> Parameter:
+    standard = WITH_SIZES[model]
+    sizes = {size: _size_label(size) for size in sizes_of(standard)}
+    hide = f"${{ 'none' if model == '{model}' else 'all' }}"
+    field = choice(size_field(model), "Size", sizes, "", argument=None, hide=hide)
+    field.yaml["default"] = STANDARDS[standard].usual_size
+    return field
 
 
 def _field(option: Option) -> Parameter:
@@ -24,13 +51,13 @@ def _field(option: Option) -> Parameter:
         choices |= {each: each for each in sorted(kind.choices, key=lambda c: c != option.default)}
         field, value = choice(name, label, choices, help), f"repr(str({name}))"
     elif isinstance(kind, Switch):
-        field = switch(name, label, option.default, help)
+        field = switch(name, label, bool(option.default), help)
     elif isinstance(kind, Text) or isinstance(option.default, str):
         field = parameter(name, label, "string", option.default or "", help)
     elif name == "iterations":  # released flowgraphs hold 0 for None
         field = parameter(name, label, "int", 0, f"{help} 0 takes the model's own.")
         value = "'(%s) or None' % iterations"
-    elif isinstance(kind, NumbersOrName):
+    elif isinstance(kind, NumbersOrName) and kind.names:
         listed = dict(
             options=["None", *map(repr, kind.names)], option_labels=["The model's own", *kind.names]
         )
@@ -44,7 +71,8 @@ def _field(option: Option) -> Parameter:
         shown = f"{option.needs} and ({shown})"
     if option not in OF_EVERY_FAMILY:
         field.yaml["hide"] = f"${{ 'part' if {shown} else 'all' }}"
-    if option.sets != "decoder" or (option in OF_EVERY_FAMILY and option is not EARLY_STOP):
+    on_first_tab = option is EARLY_STOP or (option in OF_STANDARD_CODES and option is not LIFT)
+    if not on_first_tab and (option.sets != "decoder" or option in OF_EVERY_FAMILY):
         field.yaml["category"] = "Advanced" if option.sets == "decoder" else "Code"
     argument = f"${{ '' if str({name}) == {default!r} else '{name}=%s, ' % ({value}) }}"
     return field._replace(argument=argument)
@@ -102,7 +130,8 @@ class ModelChoice:
         self.can_be_sized = f"{mend!r} and ({HAS_MODULE} or {shipped} and {plain})"
 
     def _picking(self, default: str, baselines: list[str]) -> list[Parameter]:
-        labels = {name: name for name in self._models} | {
+        labels = {name: label for name, label in LABELS.items() if name in self._models}
+        labels |= {name: labels.get(name, name) for name in self._models} | {
             name: f"{name} (classical)" for name in baselines
         }
         labels |= {"file": "From a file", "variable": "From an expression"}
@@ -122,6 +151,7 @@ class ModelChoice:
                 option_labels=list(labels.values()),
                 hide="none",
             ),
+            *(_size_choice(model) for model in WITH_SIZES),
             parameter(
                 "model_file",
                 "Model file",
@@ -143,7 +173,8 @@ class ModelChoice:
                 "Code",
                 "file_open",
                 "",
-                "For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.",
+                "For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or "
+                "turbo-757, or a matrix file.",
                 **shown_if(f"(model_variable if model == 'variable' else model) in {baselines}"),
             ),
         ]
@@ -153,4 +184,7 @@ class ModelChoice:
             name: model.k if which == "k" else model.n for name, model in self._models.items()
         }
         loaded = f"neuraldec.grc.sizes_from('{self.block}', vars()).{which}"
-        return f"({loaded} if {HAS_MODULE} else {listed}.get(model, 2))"
+        sizes = ", ".join(f"'{model}': {size_field(model)}" for model in WITH_SIZES)
+        of_size = f"int(str({{{sizes}}}[model]).split('-')[{int(which == 'k')}])"
+        known = f"{of_size} if model in {list(WITH_SIZES)} else {listed}.get(model, 2)"
+        return f"({loaded} if {HAS_MODULE} else {known})"

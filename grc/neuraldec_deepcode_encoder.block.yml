@@ -7,7 +7,7 @@ templates:
   imports: from gnuradio import neuraldec
   make: |-
     neuraldec.deepcode_encoder(
-        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
         endpoint=${endpoint},
         timeout=${timeout},
         keys=${keys},
@@ -26,6 +26,50 @@ parameters:
     deepcode-1db, deepcode-m1db, file, variable]
   option_labels: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb20db, deepcode-0db-peak,
     deepcode-1db, deepcode-m1db, From a file, From an expression]
+- id: dvbs2_size
+  label: Size
+  dtype: enum
+  default: 64800-32400
+  hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
+    64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
+    16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
+  option_labels: ['n=64800, k=16200: rate 1/4', 'n=64800, k=21600: rate 1/3', 'n=64800, k=25920: rate
+      2/5', 'n=64800, k=32400: rate 1/2', 'n=64800, k=38880: rate 3/5', 'n=64800, k=43200: rate 2/3',
+    'n=64800, k=48600: rate 3/4', 'n=64800, k=51840: rate 4/5', 'n=64800, k=54000: rate 5/6', 'n=64800,
+      k=57600: rate 8/9', 'n=64800, k=58320: rate 9/10', 'n=16200, k=3240: rate 1/5', 'n=16200, k=5400:
+      rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 4/9', 'n=16200, k=9720: rate 3/5',
+    'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 11/15', 'n=16200, k=12600: rate 7/9', 'n=16200,
+      k=13320: rate 37/45', 'n=16200, k=14400: rate 8/9']
+- id: wifi_size
+  label: Size
+  dtype: enum
+  default: 1944-972
+  hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
+    1944-1458, 1944-1620]
+  option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
+      k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
+    'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
+      rate 3/4', 'n=1944, k=1620: rate 5/6']
+- id: ar4ja_size
+  label: Size
+  dtype: enum
+  default: 2048-1024
+  hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
+    20480-16384]
+  option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
+    'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
+      rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+- id: ccsds_size
+  label: Size
+  dtype: enum
+  default: 512-256
+  hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  options: [128-64, 256-128, 512-256, 8176-7156]
+  option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
+      k=7156: rate 7/8']
 - {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
     else ''all'' }'}
 - {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
@@ -33,7 +77,7 @@ parameters:
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
     == ''variable'' else model) in [] else ''all'' }'}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''deepcode_encoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
@@ -67,7 +111,8 @@ documentation: |
 
   Expression: Gives a name, a path, or a model from neuraldec.load.
 
-  Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
+  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
+  turbo-757, or a matrix file.
 
   Bits a frame: Message bits in a frame.
 

@@ -7,12 +7,16 @@ templates:
   imports: from gnuradio import neuraldec
   make: |-
     neuraldec.turboae_encoder(
-        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else model },
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
         output=${repr(str(output))},
+        modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
         invert=${invert},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }**${options})
   callbacks: ['set_model(${ model_file if model() == ''file'' else model_variable if model() == ''variable''
-      else model })']
+      else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2'' else repr(''nnms-wifi-%s''
+      % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s'' % ar4ja_size) if model() ==
+      ''nnms-ar4ja'' else repr(''nnms-ccsds-%s'' % ccsds_size) if model() == ''nnms-ccsds'' else model
+      })']
 parameters:
 - id: model
   label: Model
@@ -22,6 +26,50 @@ parameters:
   options: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, file, variable]
   option_labels: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, From a file,
     From an expression]
+- id: dvbs2_size
+  label: Size
+  dtype: enum
+  default: 64800-32400
+  hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
+    64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
+    16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
+  option_labels: ['n=64800, k=16200: rate 1/4', 'n=64800, k=21600: rate 1/3', 'n=64800, k=25920: rate
+      2/5', 'n=64800, k=32400: rate 1/2', 'n=64800, k=38880: rate 3/5', 'n=64800, k=43200: rate 2/3',
+    'n=64800, k=48600: rate 3/4', 'n=64800, k=51840: rate 4/5', 'n=64800, k=54000: rate 5/6', 'n=64800,
+      k=57600: rate 8/9', 'n=64800, k=58320: rate 9/10', 'n=16200, k=3240: rate 1/5', 'n=16200, k=5400:
+      rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 4/9', 'n=16200, k=9720: rate 3/5',
+    'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 11/15', 'n=16200, k=12600: rate 7/9', 'n=16200,
+      k=13320: rate 37/45', 'n=16200, k=14400: rate 8/9']
+- id: wifi_size
+  label: Size
+  dtype: enum
+  default: 1944-972
+  hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
+    1944-1458, 1944-1620]
+  option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
+      k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
+    'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
+      rate 3/4', 'n=1944, k=1620: rate 5/6']
+- id: ar4ja_size
+  label: Size
+  dtype: enum
+  default: 2048-1024
+  hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
+    20480-16384]
+  option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
+    'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
+      rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+- id: ccsds_size
+  label: Size
+  dtype: enum
+  default: 512-256
+  hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  options: [128-64, 256-128, 512-256, 8176-7156]
+  option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
+      k=7156: rate 7/8']
 - {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
     else ''all'' }'}
 - {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
@@ -29,7 +77,7 @@ parameters:
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
     == ''variable'' else model) in [] else ''all'' }'}
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', category: Code}
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - id: interleaver
   label: Interleaver
   dtype: raw
@@ -51,6 +99,19 @@ parameters:
   hide: part
   options: [symbols, bits, packed]
   option_labels: [Symbols, 'Code bits, one a byte', 'Code bits, packed']
+- id: modulation
+  label: Symbols
+  dtype: enum
+  default: real
+  hide: part
+  options: [real, bpsk, qpsk, nr-qpsk, dvbs2-qpsk, 8psk, 16psk, 16apsk, 32apsk, 16qam, 64qam, 256qam,
+    1024qam, wifi-16qam, wifi-64qam, wifi-256qam, wifi-1024qam, points]
+  option_labels: [Float, Complex BPSK, Complex QPSK, Complex NR-QPSK, Complex DVBS2-QPSK, Complex 8PSK,
+    Complex 16PSK, Complex 16APSK, Complex 32APSK, Complex 16QAM, Complex 64QAM, Complex 256QAM, Complex
+      1024QAM, Complex WIFI-16QAM, Complex WIFI-64QAM, Complex WIFI-256QAM, Complex WIFI-1024QAM, 'Complex,
+      of another constellation']
+- {id: points, label: Constellation, dtype: raw, default: '[-1, 1]', hide: '${ ''none'' if modulation
+    == ''points'' else ''all'' }'}
 - id: invert
   label: Invert
   dtype: bool
@@ -68,13 +129,27 @@ parameters:
   category: Advanced
 inputs:
 - {domain: stream, dtype: byte, vlen: '${ (neuraldec.grc.sizes_from(''turboae_encoder'', vars()).k if
-    ''neuraldec'' in vars() else {''turboae-binary'': 100, ''turboae-continuous'': 100, ''turboae-continuous-t'':
+    ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'':
+    ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1]) if model in [''nnms-dvbs2'', ''nnms-wifi'',
+    ''nnms-ar4ja'', ''nnms-ccsds''] else {''turboae-binary'': 100, ''turboae-continuous'': 100, ''turboae-continuous-t'':
     100, ''turboae-half'': 100}.get(model, 2)) }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
-- {domain: stream, dtype: '${ ''float'' if output == ''symbols'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''turboae_encoder'',
-    vars()).n if ''neuraldec'' in vars() else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
-    300, ''turboae-half'': 200}.get(model, 2)) // (8 if output == ''packed'' else 1) }'}
+- {domain: stream, dtype: '${ ''byte'' if output != ''symbols'' else ''float'' if modulation == ''real''
+    else ''complex'' }', vlen: '${ ((neuraldec.grc.sizes_from(''turboae_encoder'', vars()).n if ''neuraldec''
+    in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'': ar4ja_size,
+    ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'',
+    ''nnms-ccsds''] else {''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'':
+    300, ''turboae-half'': 200}.get(model, 2)) + ((8 if output == ''packed'' else (max(len(points.points()
+    if hasattr(points, ''points'') else points).bit_length() - 1, 1) if modulation == ''points'' else
+    {''bpsk'': 1, ''qpsk'': 2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'': 3, ''16psk'': 4, ''16apsk'':
+    4, ''32apsk'': 5, ''16qam'': 4, ''64qam'': 6, ''256qam'': 8, ''1024qam'': 10, ''wifi-16qam'': 4, ''wifi-64qam'':
+    6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) - 1)) // (8 if output == ''packed''
+    else (max(len(points.points() if hasattr(points, ''points'') else points).bit_length() - 1, 1) if
+    modulation == ''points'' else {''bpsk'': 1, ''qpsk'': 2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'':
+    3, ''16psk'': 4, ''16apsk'': 4, ''32apsk'': 5, ''16qam'': 4, ''64qam'': 6, ''256qam'': 8, ''1024qam'':
+    10, ''wifi-16qam'': 4, ''wifi-64qam'': 6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation),
+    1))) }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {k, interleaver, puncture} <= {None, ''None'', '''', False}) }']
@@ -87,7 +162,8 @@ documentation: |
 
   Expression: Gives a name, a path, or a model from neuraldec.load.
 
-  Code: For a classical decoder: a name such as bch-63-51 or turbo-757, or a matrix file.
+  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
+  turbo-757, or a matrix file.
 
   Bits a frame: Message bits in a frame.
 
@@ -99,6 +175,11 @@ documentation: |
   share.
 
   Output: Packed bits suit the Constellation Modulator.
+
+  Symbols: 8PSK and APSK are DVB-S2's, and QAM is 5G NR's. A frame ends with a whole
+  symbol.
+
+  Constellation: A Constellation Object, or a list in which point i has the label i.
 
   Invert: Positive means bit 0.
 

@@ -66,6 +66,17 @@ def test_the_satellite_flowgraph_prints_five_frames(compiled, data):
     assert len(re.findall(r"pdu length = +255 bytes", output)) == 5 and "00 09 4c 8f" in output
 
 
+def test_the_dvb_s2_example_receives_8psk():
+    output = run_python(EXAMPLES / "dvbs2_8psk.py", "--frames", 10)
+    found = re.match(r"10 frames, 0 wrong, 0 marked as failed. Es/N0 (\S+)", output)
+    assert float(found[1]) == pytest.approx(8.1, abs=0.3)
+
+
+def test_the_ar4ja_example_finds_its_frames():
+    frames = map(bytes.fromhex, run_python(EXAMPLES / "ar4ja_telemetry.py").split())
+    assert [frame.strip() for frame in frames] == [b"Frame %d" % i for i in range(5)]
+
+
 def test_a_flowgraph_also_compiles_where_grcs_python_lacks_the_module(tmp_path):
     assert (
         grcc(tmp_path, EXAMPLES / "nnms_headless.grc", python=sys._base_executable).returncode == 0

@@ -10,14 +10,16 @@ from neuraldec.checks import one_of
 from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_bytes
 from neuraldec.families import FAMILIES
 from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, soft_symbols
+from neuraldec.modulation import Constellation
 from neuraldec.runtime.streams import StreamEncoder
 from neuraldec.runtime.streams.health import Health
+from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, RUNS_ON, demapped, to_demap, to_map
 
 from .base import Block
 from .packer import bit_order
 from .tags import Tag
 
-MODULATIONS = {"real": 1, "bpsk": 1, "qpsk": 2}  # real symbols in an item
+MODULATIONS = REAL_SYMBOLS
 
 
 def families_of(block: str) -> list[str]:
@@ -42,6 +44,7 @@ class Coding:
     """A block's model, which `set_model` or a name on the `model` port replaces between frames."""
 
     keeps_pattern = False  # set by a block that follows the pattern across frames
+    constellation: Constellation | None = None
 
     def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self._block, self._options = block, options
@@ -68,6 +71,13 @@ class Coding:
     def _check(self, model: Model) -> None:
         pass
 
+    def check_lengths(self, variable: bool, runs_on: bool = False) -> None:
+        """Raises unless its frames can have any length, or take a pattern that runs on."""
+        if self.constellation and (variable or runs_on):
+            raise ValueError(RUNS_ON)
+        if variable:
+            check_variable(self.model)
+
 
 class Encoding(Coding):
     """`output` is "symbols", or the code's "bits" one a byte, or those "packed"."""
@@ -77,9 +87,16 @@ class Encoding(Coding):
         self.output = one_of(
             "output", options.pop("output", "symbols"), ("symbols", "bits", "packed")
         )
-        self.out_type = np.float32 if self.output == "symbols" else np.uint8
+        self._modulation = options.pop("modulation", "real")
         super().__init__(block, source, options)
         self._check(self.model)
+        self.constellation = to_map(self.model, self._modulation)
+        self.out_type: type = np.float32 if self.output == "symbols" else np.uint8
+        self.length = self.model.n  # of a frame that comes out, before any packing
+        if self.constellation:
+            if self.output != "symbols":
+                raise ValueError("with a modulation, the output is symbols")
+            self.out_type, self.length = np.complex64, self.constellation.symbols_for(self.model.n)
         self.restart()
 
     def _check(self, model: Model) -> None:
@@ -87,7 +104,7 @@ class Encoding(Coding):
             raise ValueError(f"the symbols of {model.name} are not bits, so output must be symbols")
 
     def restart(self, puncture_restart: bool = True) -> None:
-        self.encoder = StreamEncoder(self._invert, puncture_restart)
+        self.encoder = StreamEncoder(self._invert, puncture_restart, self._modulation)
 
     def __call__(self, bits: np.ndarray, model: Model | None = None) -> np.ndarray:
         """Symbols, or bits that are not yet packed."""
@@ -108,7 +125,8 @@ class Decoding(Coding):
             name: options.pop(name) for name in ("snr_db", "input", "invert") if name in options
         }
         self.output = options.pop("output", "bits")
-        self.modulation = one_of("modulation", options.pop("modulation", "real"), MODULATIONS)
+        modulation = options.pop("modulation", "real")
+        self.modulation = modulation if isinstance(modulation, str) else "points"
         self.format = format_named(options.pop("format", "float32"))
         self.lsb_first = options.pop("lsb_first", False)
         if self.format != "float32" and self.modulation != "real":
@@ -116,7 +134,14 @@ class Decoding(Coding):
         super().__init__(block, source, options)
         self._check(self.model)
         self.set_snr_db(self.how.get("snr_db"))
-        self.values_an_item = 8 if self.format == "packed-bits" else MODULATIONS[self.modulation]
+        self.values_an_item = (
+            8 if self.format == "packed-bits" else MODULATIONS.get(self.modulation, 2)
+        )
+        self.constellation = to_demap(self.model, modulation)
+        self.length = self.model.n  # real values in a frame
+        if self.constellation:
+            self.length = 2 * self.constellation.symbols_for(self.model.n)
+            self._demapped(np.empty((0, self.length), np.float32))
         self.in_type = FORMATS[self.format] if self.modulation == "real" else np.complex64
         self.out_type = np.float32 if self.output == "llr" else np.uint8
         self.width = self.model.code.n if self.output == "codeword" else self.model.k
@@ -126,7 +151,7 @@ class Decoding(Coding):
 
     def attach(self, block: Block) -> None:
         super().attach(block)
-        self.health = Health(block.faults)
+        self.health = Health(block.faults, bool(self.constellation))
 
     def give_bytes(self) -> None:
         if self.output == "llr":
@@ -147,12 +172,19 @@ class Decoding(Coding):
     def __call__(
         self, frames: np.ndarray, fading: np.ndarray | None = None, model: Model | None = None
     ) -> Decoded:
-        model = model or self.model
-        decoded = model.decode_with_status(frames, output=self.output, fading=fading, **self.how)
+        model, how, snr_db = model or self.model, self.how, None
+        if self.constellation:
+            (frames, snr_db), how = self._demapped(frames), how | {"input": "llr"}
+        decoded = model.decode_with_status(frames, output=self.output, fading=fading, **how)
         if self.health.is_due:
             seen = frames if fading is None else frames * fading
             self.health.see_frames(model, seen, decoded, self.how.get("invert", False))
-        return decoded
+        return decoded if snr_db is None else decoded._replace(snr_db=snr_db)
+
+    def _demapped(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        assert self.constellation
+        how = self.how["snr_db"], self.how.get("input", "symbols")
+        return demapped(self.model, self.constellation, frames, *how)
 
     def whole(self, y: np.ndarray) -> Decoded:
         """As one frame of their own length."""

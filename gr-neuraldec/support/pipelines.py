@@ -9,7 +9,7 @@ from neuraldec.faults import FaultLog
 from neuraldec.runtime.streams.depuncturer import Depuncturer
 
 from .adapting import AdaptingDecoding
-from .coding import check_variable, status_tags
+from .coding import status_tags
 from .framer import DepuncturingFramer, Framer, scaled_tags
 from .packets import Packets
 from .tags import Tag
@@ -44,10 +44,10 @@ class Frames:
     ) -> None:
         self._coding, self._emit, self._status = coding, emit, status
         model = coding.model
-        self.can_hold = bool(
-            model.puncturing and not model.puncturing.fits_a_frame and not puncture_restart
-        )
-        self._framer = Framer(model.n, np.float32, faults, **cutting)
+        may_run_on = bool(model.puncturing and not model.puncturing.fits_a_frame)
+        coding.check_lengths(False, runs_on=may_run_on and puncture_restart is False)
+        self.can_hold = may_run_on and not puncture_restart and not coding.constellation
+        self._framer = Framer(coding.length, np.float32, faults, **cutting)
         if self.can_hold:
             depuncturer = Depuncturer(model, puncture_restart, coding.how.get("invert", False))
             self._framer = DepuncturingFramer(depuncturer, model.code.n, faults, **cutting)
@@ -90,7 +90,7 @@ class VariableFrames:
         length_key: str | None,
         values_an_item: int,
     ) -> None:
-        check_variable(coding.model)
+        coding.check_lengths(variable=True)
         self._coding, self._emit, self._status = coding, emit, status
         self._packets = Packets(self._decode, faults, length_key, values_an_item)
 
