@@ -12,12 +12,14 @@ from neuraldec.cli.arguments import add_load_options, files_read, load_options
 from neuraldec.evaluation import peers
 from neuraldec.evaluation.comparisons import Comparisons
 from neuraldec.evaluation.output import markdown_table
+from neuraldec.evaluation.standard_speeds import beside_release
 from neuraldec.evaluation.timing import Comparison, frames_a_second, one_core, operating_snr
 from neuraldec.families import FAMILIES
 from neuraldec.files import check_distinct, check_writable, replacing
 from neuraldec.runtime import load, shipped_models
 
 MODEL_RUNS = 5
+_PEER_COLUMNS = ["Work", "Mbit/s", "Peer", "Its Mbit/s", "Ratio", "Its spread"]
 _MODEL_COLUMNS = [
     "Model",
     "SNR dB",
@@ -34,6 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--snr-db", type=float, help="default: 3 dB above the rate's Shannon limit")
     parser.add_argument("--seconds", type=float, default=0.5, help="of each run")
     parser.add_argument("--sionna-python", help="the Python of a venv that has Sionna")
+    parser.add_argument(
+        "--release", type=Path, help="compare the LDPC codes with the build in this folder"
+    )
     parser.add_argument("-o", "--output", help="also write the tables to this Markdown file")
     add_load_options(parser)
 
@@ -109,16 +114,16 @@ def run(arguments: argparse.Namespace) -> None:
         "[The method](../results.md#reading-the-speeds).\n"
     ]
     print(parts[0])
-    if arguments.peers or not arguments.models:
-        rows = [
-            _peer_row(row) for row in Comparisons(arguments.seconds, arguments.sionna_python).all()
-        ]
-        parts.append(
-            "## Beside the peers\n\n"
-            + markdown_table(["Work", "Mbit/s", "Peer", "Its Mbit/s", "Ratio", "Its spread"], rows)
-        )
+    everything = not (arguments.models or arguments.peers or arguments.release)
+    if arguments.release:
+        rows = list(map(_peer_row, beside_release(arguments.release, arguments.seconds)))
+        parts.append("## Beside another build\n\n" + markdown_table(_PEER_COLUMNS, rows))
         print(parts[-1], flush=True)
-    if arguments.models or not arguments.peers:
+    if arguments.peers or everything:
+        rows = list(map(_peer_row, Comparisons(arguments.seconds, arguments.sionna_python).all()))
+        parts.append("## Beside the peers\n\n" + markdown_table(_PEER_COLUMNS, rows))
+        print(parts[-1], flush=True)
+    if arguments.models or everything:
         rows = [
             _model_row(source, arguments) for source in arguments.models or _one_of_each_family()
         ]

@@ -3,11 +3,13 @@
 import importlib.util
 import io
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -32,23 +34,40 @@ def _ask(command: list[str], request: dict[str, Any]) -> Any:
 
 
 @contextmanager
-def sionna(python: str | None, **request: Any) -> Iterator[Run | None]:
-    """Sionna waits in a process of its own, and times one run whenever it is asked."""
-    if not python and not installed("sionna"):
-        yield None
-        return
-    command = [python or sys.executable, "-I", str(Path(__file__).with_name("sionna_peer.py"))]
+def _waiting(
+    name: str, command: list[str], request: dict[str, Any], env: dict[str, str] | None = None
+) -> Iterator[Run]:
+    """A peer that waits in a process of its own, and times one run whenever it is asked."""
     pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as process:
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=env) as process:
 
         def run() -> float:
             assert process.stdin and process.stdout
             print(json.dumps(request), file=process.stdin, flush=True)
             if not (answer := process.stdout.readline()):
-                raise OSError(f"Sionna did not run in {command[0]}")
+                raise OSError(f"{name} did not run in {command[0]}")
             return float(answer)
 
         yield run
+
+
+def sionna(python: str | None, **request: Any) -> AbstractContextManager[Run | None]:
+    if not python and not installed("sionna"):
+        return nullcontext()
+    command = [python or sys.executable, "-I", str(Path(__file__).with_name("sionna_peer.py"))]
+    return _waiting("Sionna", command, request)
+
+
+@contextmanager
+def release(folder: Path, arrays: dict[str, Any], **request: Any) -> Iterator[Run]:
+    """Another build of this package, which `pip install --target` put in the folder."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name("release_peer.py"))]
+    env = {name: value for name, value in os.environ.items() if name != "NEURALDEC_KERNELS"}
+    with tempfile.NamedTemporaryFile(suffix=".npz") as file:
+        np.savez(file.name, **arrays)
+        request["arrays"], env["PYTHONPATH"] = file.name, str(folder)
+        with _waiting(f"the build in {folder}", command, request, env) as run:
+            yield run
 
 
 def in_sionna(python: str | None, **request: Any) -> float | None:

@@ -1,10 +1,11 @@
 """The pages of docs/results. Each section is a function that returns one page's Markdown."""
 
-from neuraldec.evaluation.report import air, block, feedback, mind, sequence, signals
+from neuraldec.evaluation.report import air, block, feedback, mind, sequence, signals, standards
 from neuraldec.evaluation.report.context import Report
 
 SECTIONS = {
     "min-sum": block.min_sum,
+    "standards": standards.standards,
     "hypernetworks": block.hypernetworks,
     "finish": block.finish,
     "convolutional": sequence.convolutional,

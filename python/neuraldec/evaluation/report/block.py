@@ -1,6 +1,7 @@
 """Block codes. Every BER here is over all n bits, against Eb/N0."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -69,7 +70,7 @@ def min_sum(report: Report) -> str:
         for name, (code, _) in _table_1(report).items()
     ]
     rows = []
-    for model in (name for name in shipped_models() if name.startswith("nnms-")):
+    for model in (name for name in shipped_models() if re.fullmatch(r"nnms-\w+-\d+-\d+", name)):
         code = model.removeprefix("nnms-")
         level = LEVELS_DB.get(code, 4)
         scale = _best_scale(report, code, level)
@@ -113,9 +114,9 @@ def min_sum(report: Report) -> str:
             rows,
         ),
         table(
-            "16-bit beside float arithmetic",
+            "8-bit beside float arithmetic",
             "-ln BER of nnms-wimax-576-432 at Eb/N0 3.5 dB, without early stop.",
-            ["16-bit", "Float", "Loss, dB"],
+            ["8-bit", "Float", "Loss, dB"],
             [
                 [
                     score(counts[0]),

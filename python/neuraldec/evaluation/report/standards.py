@@ -1,0 +1,105 @@
+"""The standards' LDPC codes, beside float BP and the best single weights."""
+
+import math
+from typing import Any
+
+from neuraldec.evaluation.counts import Counts
+from neuraldec.evaluation.experiment import Experiment
+from neuraldec.evaluation.report.context import Report, decoder, fer, page, table
+from neuraldec.runtime.core.levels import working_snr_db
+from neuraldec.runtime.decoders.minsum_tuning import best_single_weight
+
+TARGET_FER, MOST_STEPS = 0.01, 60
+NR_RATES = {"1/3": 3, "1/2": 2, "2/3": 1.5, "8/9": 1.125}
+
+Case = tuple[str, str, dict[str, Any]]  # a label, a model and its options
+
+WATERFALLS: list[Case] = [
+    *(
+        (f"NR k={k}, {rate}", "nnms-nr", dict(k=k, n=round(k * length)))
+        for k in (504, 2000, 8448)
+        for rate, length in NR_RATES.items()
+    ),
+    ("DVB-S2 1/4", "nnms-dvbs2-64800-16200", {}),
+    ("DVB-S2 1/2", "nnms-dvbs2-64800-32400", {}),
+    ("DVB-S2 3/4", "nnms-dvbs2-64800-48600", {}),
+    ("AR4JA (2048,1024)", "nnms-ar4ja-2048-1024", {}),
+    ("AR4JA (5120,4096)", "nnms-ar4ja-5120-4096", {}),
+    ("Wi-Fi (1944,972)", "nnms-wifi-1944-972", {}),
+    ("Wi-Fi (648,540)", "nnms-wifi-648-540", {}),
+]
+FLOORS: list[tuple[Case, tuple[float, float]]] = [
+    (("NR (768,256)", "nnms-nr", dict(k=256, n=768)), (0.2, 0.8)),
+    (("Wi-Fi (648,324)", "nnms-wifi-648-324", {}), (2.3, 3.0)),
+    (("CCSDS (512,256)", "nnms-ccsds-512-256", {}), (2.9, 3.6)),
+]
+
+
+def _classical(name: str, ours: Experiment, **options: Any) -> Experiment:
+    how = dict(code=ours.model.code, schedule="layered", iterations=ours.model.config["iterations"])
+    return decoder(name, **how, **options)
+
+
+def _crossing(report: Report, experiment: Experiment, start_db: float) -> tuple[float, int]:
+    """The SNR of the target FER, between two points of a grid, and the frame errors at those."""
+    n = experiment.model.n
+    step, errors = (0.2, 150) if n < 2000 else (0.1, 80) if n < 9000 else (0.04, 25)
+
+    def at(place: int) -> Counts:
+        return report.at(experiment, round(place * step, 2), 1.2 * errors / TARGET_FER, errors)
+
+    place = math.floor(start_db / step)
+    for _ in range(MOST_STEPS):
+        if (above := at(place)).fer < TARGET_FER:
+            place -= 1
+        elif (below := at(place + 1)).fer >= TARGET_FER:
+            place += 1 + 2 * (below.fer == 1)
+        else:
+            fall = math.log(above.fer * below.frames / max(below.frame_errors, 0.5))
+            share = math.log(above.fer / TARGET_FER) / fall if fall > 0 else 0.5
+            return (place + share) * step, above.frame_errors + below.frame_errors
+    return math.nan, 0
+
+
+def _waterfall_row(report: Report, label: str, name: str, options: dict[str, Any]) -> list[str]:
+    ours = decoder(name, estimate=True, **options)
+    model, iterations = ours.model, ours.model.config["iterations"]
+    own, own_errors = _crossing(report, ours, working_snr_db(model.k / model.n, model.n))
+    bp, bp_errors = _crossing(report, _classical("bp", ours), own - 0.08)
+    cells = [label, str(iterations), f"{bp:.2f} ({bp_errors})", f"{own - bp:+z.2f} ({own_errors})"]
+    for rule in ("scale", "offset"):
+        weight = best_single_weight(model.code, "layered", iterations, None, [rule])[1]
+        snr_db, errors = _crossing(report, _classical("minsum", ours, **{rule: weight}), own)
+        cells.append(f"{snr_db - bp:+z.2f} ({errors}) at {weight:g}")
+    return cells
+
+
+def _floor_rows(report: Report, case: Case, levels_db: tuple[float, float]) -> list[list[str]]:
+    ours, rows = decoder(case[1], estimate=True, **case[2]), []
+    for snr_db, frames in zip(levels_db, (2e5, 2e6), strict=True):
+        counts = [report.at(e, snr_db, frames) for e in (_classical("bp", ours), ours)]
+        rows.append([case[0], f"{snr_db:g}", f"{counts[0].frames:,}", *map(fer, counts)])
+    clean = report.at(ours, 30, 1e5)
+    return [*rows, [case[0], "30", f"{clean.frames:,}", "", fer(clean)]]
+
+
+def standards(report: Report) -> str:
+    return page(
+        "The standards' LDPC codes",
+        table(
+            "Decibels behind BP",
+            """At a frame error rate of 0.01, interpolated between two points whose frame errors are
+            in brackets. All are layered, in the same order. BP runs in floats and is told the SNR.
+            The shipped model and the two plain min-sums run in 8 bits, with their second pass for
+            frames that saturate; the shipped model estimates its levels. Each plain weight was
+            chosen on other frames.""",
+            ["Code", "Iterations", "BP's SNR, dB", "Shipped", "Best scale", "Best offset"],
+            [_waterfall_row(report, *case) for case in WATERFALLS],
+        ),
+        table(
+            "Error floors",
+            "Frame error rates of the same two decoders, on the same frames.",
+            ["Code", "SNR dB", "Frames", "BP", "Shipped"],
+            [row for case, levels in FLOORS for row in _floor_rows(report, case, levels)],
+        ),
+    )
