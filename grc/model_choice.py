@@ -8,6 +8,7 @@ from parts import Parameter, choice, parameter, switch
 
 from neuraldec import load, shipped_models
 from neuraldec.codes.standards import STANDARDS, sizes_of
+from neuraldec.codes.standards.fixed import NOMINAL_RATES
 from neuraldec.families import FAMILIES, Option
 from neuraldec.families.options import EARLY_STOP, LIFT, OF_EVERY_FAMILY
 from neuraldec.families.tanner import OF_STANDARD_CODES
@@ -30,7 +31,7 @@ LABELS["nnms-ft8"] = "FT8 and FT4 (nnms-ft8)"
 
 def _size_label(size: str) -> str:
     n, k = map(int, size.split("-"))
-    return f"n={n}, k={k}: rate {Fraction(k, n).limit_denominator(45)}"
+    return f"n={n}, k={k}: rate {NOMINAL_RATES.get(size) or Fraction(k, n).limit_denominator(10)}"
 
 
 def _size_choice(model: str) -> Parameter:

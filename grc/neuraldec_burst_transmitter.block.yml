@@ -58,10 +58,10 @@ parameters:
   option_labels: ['n=64800, k=16200: rate 1/4', 'n=64800, k=21600: rate 1/3', 'n=64800, k=25920: rate
       2/5', 'n=64800, k=32400: rate 1/2', 'n=64800, k=38880: rate 3/5', 'n=64800, k=43200: rate 2/3',
     'n=64800, k=48600: rate 3/4', 'n=64800, k=51840: rate 4/5', 'n=64800, k=54000: rate 5/6', 'n=64800,
-      k=57600: rate 8/9', 'n=64800, k=58320: rate 9/10', 'n=16200, k=3240: rate 1/5', 'n=16200, k=5400:
-      rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 4/9', 'n=16200, k=9720: rate 3/5',
-    'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 11/15', 'n=16200, k=12600: rate 7/9', 'n=16200,
-      k=13320: rate 37/45', 'n=16200, k=14400: rate 8/9']
+      k=57600: rate 8/9', 'n=64800, k=58320: rate 9/10', 'n=16200, k=3240: rate 1/4', 'n=16200, k=5400:
+      rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
+    'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
+      k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
 - id: wifi_size
   label: Size
   dtype: enum
@@ -123,14 +123,14 @@ parameters:
   category: Code
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
-- {id: n, label: Symbols a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+- {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
 - {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
 - {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
-- {id: qm, label: Interleaver's bits a symbol, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
+- {id: qm, label: Interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
 - {id: lift, label: Lift, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
     in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
 - id: polys
@@ -243,15 +243,14 @@ documentation: |
 
   Bits a frame: Message bits in a frame.
 
-  Symbols a frame: Bits sent of an NR block, in each transmission.
+  Bits sent, n: Bits sent of an NR block, in each transmission.
 
   Base graph: NR's 1 or 2; by default, the standard's rule.
 
   Redundancy version: NR's 0 to 3, or a list of transmissions that come end to end and are
   combined.
 
-  Interleaver's bits a symbol: Turns on NR's or DVB-S2's bit interleaver, for this many
-  bits a symbol.
+  Interleaver Qm: Turns on NR's or DVB-S2's bit interleaver, for this many bits a symbol.
 
   Lift: The block size of a quasi-cyclic shift table, or NR's lifting size.
 

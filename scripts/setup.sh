@@ -33,11 +33,16 @@ numpy=$("$python" -c "import numpy; print(numpy.__version__)")
 import tomllib
 
 with open("pyproject.toml", "rb") as stream:
-    described = tomllib.load(stream)
-project = described["project"]
-print(*described["build-system"]["requires"], *project["dependencies"], sep="\n")
+    project = tomllib.load(stream)["project"]
+print(*project["dependencies"], sep="\n")
 for extra in ("train", "plot", "dask", "dev"):
     print(*project["optional-dependencies"][extra], sep="\n")
 PYTHON
 echo "Installing Python packages into .venv"
+builders=$("$python" -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires'])")
+# shellcheck disable=SC2086
+.venv/bin/pip install -q $builders
+# The kernels compile while torch downloads; the install that follows finds them built.
+.venv/bin/pip wheel -q --no-deps --no-build-isolation --config-settings=build-dir=build/wheel -w build/first . &
 .venv/bin/pip install -q "numpy==$numpy" "torch==2.13.0" -r .venv/requirements.txt
+wait $!

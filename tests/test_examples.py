@@ -102,6 +102,39 @@ def edited(tmp_path, variable=None, **parameters):
     return grcc(tmp_path, tmp_path / "edited.grc")
 
 
+@pytest.mark.parametrize(
+    ("fields", "k", "items"),
+    [
+        (dict(model="nnms-dvbs2", dvbs2_size="16200-9720", qm="3", modulation="8psk"), 9720, 5400),
+        (
+            dict(model="nnms-nr", k="400", n="902", modulation="points", points="[1, 1j, -1j, -1]"),
+            400,
+            451,
+        ),
+        (dict(model="nnms-wifi", wifi_size="648-540", modulation="wifi-64qam"), 540, 108),
+    ],
+)
+def test_a_standard_its_size_and_a_constellation_set_the_ports(fields, k, items, tmp_path):
+    flowgraph = yaml.safe_load((EXAMPLES / "nnms_headless.grc").read_text())
+    changes = dict(
+        encoder=fields,
+        decoder_0=fields,
+        frames=dict(num_items=k),
+        errors_0=dict(k=k, report_every=20),
+    )
+    changes |= dict(pace=dict(num_items=200 * k))
+    for block in flowgraph["blocks"]:
+        block["parameters"] |= {n: str(v) for n, v in changes.get(block["name"], {}).items()}
+        if block["name"] == "channel":
+            block["id"] = "blocks_copy"
+            block["parameters"] = dict(type="complex", vlen=str(items))
+    (tmp_path / "standard.grc").write_text(yaml.safe_dump(flowgraph))
+    done = grcc(tmp_path, tmp_path / "standard.grc")
+    assert done.returncode == 0, done.stdout + done.stderr
+    output = run_python(tmp_path / "nnms_headless.py")
+    assert "(frames . 20)" in output and "(bit_errors . 0)" in output
+
+
 def test_a_model_file_sets_the_lengths_and_its_name_stays_text(tmp_path):
     path = tmp_path / 'it\'s "a" ${model}.safetensors'
     neuraldec.load("nnms-wimax-576-432").save(path)

@@ -15,6 +15,7 @@ from gnuradio import neuraldec as nd
 from neuraldec import Channel, ChannelStream, load
 from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.evaluation.peers import installed
+from neuraldec.evaluation.standard_speeds import WORKS
 from neuraldec.evaluation.timing import Comparison, mean_time, paired, received
 from neuraldec.families import FAMILIES
 from neuraldec.pilots import pilot_bits
@@ -89,6 +90,21 @@ def _ldpc(seconds: float) -> Iterator[Comparison]:
     )
 
 
+def _standards(seconds: float) -> Iterator[Comparison]:
+    for work in (work for work in WORKS if work.frames == 32):
+        model = load(work.model, **work.options)
+        y = received(model, work.frames, work.snr_db)
+
+        def ours(model: Any = model, y: np.ndarray = y) -> float:
+            return _steady(y, model.n, [nd.nnms_decoder(model)], model.k, seconds) * model.n
+
+        def bare(model: Any = model, y: np.ndarray = y) -> float:
+            return y.size / mean_time(partial(model.decode, y), seconds)
+
+        label = work.label.replace("32 frames", "in a flowgraph, coded")
+        yield paired(label, ours, "itself, bare", bare)
+
+
 def _viterbi(seconds: float) -> Iterator[Comparison]:
     for termination, align in (("terminated", False), ("streaming", False), ("streaming", True)):
         model = load("trellis-ccsds-k7", termination=termination)
@@ -143,5 +159,5 @@ def _deepcode(seconds: float) -> Iterator[Comparison]:
 
 
 def comparisons(seconds: float) -> list[list[Any]]:
-    kinds = [_ldpc, _viterbi, _receiver, _deepcode, *[_mind] * installed("torch")]
+    kinds = [_ldpc, _standards, _viterbi, _receiver, _deepcode, *[_mind] * installed("torch")]
     return [list(row) for kind in kinds for row in kind(seconds)]

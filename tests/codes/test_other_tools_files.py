@@ -64,6 +64,7 @@ INDICES = {
     "pairs from 1 after their size": "83 174\n" + joined(PAIRS, 1),
     "pairs after a count": f"83 174 {len(PAIRS)}\n" + joined(PAIRS, 1),
     "as MATLAB prints them": "".join(f"  ({r + 1},{c + 1})   1\n" for r, c in PAIRS),
+    "pairs as floats": "".join(f"{r:.2E} {c:.2E}\n" for r, c in PAIRS),
     "lists from 0": joined(ROWS),
     "lists from 1": joined(ROWS, 1),
     "lists padded with 0": joined([[*row, -1][:7] for row in ROWS], 1),
@@ -89,8 +90,12 @@ def test_lists_of_one_length_are_no_shift_table(tmp_path, caplog):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [(joined(PAIRS[:, ::-1]), "transposed"), (joined([*PAIRS, PAIRS[7]]), "line 523: .* twice")],
-    ids=range(2),
+    [
+        (joined(PAIRS[:, ::-1]), "transposed"),
+        (joined([*PAIRS, PAIRS[7]]), "line 523: .* twice"),
+        ("NaN,3\n" + joined(PAIRS[1:]), "line 1: 'NaN 3' is no row"),
+    ],
+    ids=range(3),
 )
 def test_bad_places(text, cause, tmp_path):
     (tmp_path / "h.txt").write_text(text)

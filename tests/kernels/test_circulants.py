@@ -141,3 +141,10 @@ def test_the_training_gradient_is_that_of_each_updates_own_loss(rng):
     wanted.backward()
     assert loss == pytest.approx(wanted.item(), rel=1e-4)
     assert torch.allclose(gradient, values.grad, atol=0.02, rtol=0.01)
+
+
+def test_a_cyclic_matrix_is_not_updated_all_at_once():
+    """It is one block row, which the kernel would flood."""
+    row = get_code("bch-63-45").H[0]
+    code = get_code([np.roll(row, shift) for shift in range(63)])
+    assert code.circulants.lift == 63 and not MinSumInBytes.of(code, "scale", np.ones((1, 1)))

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, default=0.5, help="of each run")
     parser.add_argument("--sionna-python", help="the Python of a venv that has Sionna")
     parser.add_argument(
-        "--release", type=Path, help="compare the LDPC codes with the build in this folder"
+        "--release", type=Path, help="also compare the LDPC codes with the build in this folder"
     )
     parser.add_argument("-o", "--output", help="also write the tables to this Markdown file")
     add_load_options(parser)
@@ -114,7 +114,7 @@ def run(arguments: argparse.Namespace) -> None:
         "[The method](../results.md#reading-the-speeds).\n"
     ]
     print(parts[0])
-    everything = not (arguments.models or arguments.peers or arguments.release)
+    everything = not (arguments.models or arguments.peers)
     if arguments.release:
         rows = list(map(_peer_row, beside_release(arguments.release, arguments.seconds)))
         parts.append("## Beside another build\n\n" + markdown_table(_PEER_COLUMNS, rows))

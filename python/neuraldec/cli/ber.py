@@ -100,7 +100,8 @@ def _experiments(arguments: argparse.Namespace) -> dict[str, Experiment]:
         if source in BASELINES and made:
             first = next(iter(made.values())).model
             options.setdefault("code", first.code)
-            if source == TUNED and isinstance(first, BlockModel):
+            on_air = first.family == "qcnnms"  # 5 flooding iterations would only flatter it
+            if (source == TUNED or on_air) and isinstance(first, BlockModel):
                 options.setdefault("iterations", first.iterations)
                 options.setdefault("schedule", "layered" if first.layered else "flooding")
         made[source] = Experiment(source, options, *how, arguments.feedback_snr_db)

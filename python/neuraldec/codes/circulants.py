@@ -10,6 +10,7 @@ from neuraldec import kernels
 from neuraldec.codes.sparse import SparseMatrix
 
 LEAST_LIFT = 8  # below it, a matrix is not taken for quasi-cyclic
+LEAST_LIFT_FOR_LANES = 20  # the small codes of the papers keep their 16 bits
 MOST_UNTIED_EDGES = 1024
 
 
@@ -39,6 +40,8 @@ class Circulants:
         repeats = np.append(False, (np.diff(rows[order]) == 0) & (np.diff(columns[order]) == 0))
         order = order[np.lexsort((repeats, rows[order]))]  # as the kernel needs them
         self.lift, self.staircase = lift, staircase
+        # A block row's checks are updated at once, which is layered only if few of them overlap.
+        self.suits_lanes = lift >= LEAST_LIFT_FOR_LANES and repeats.mean() <= 0.5
         self.edge_rows, self.edge_columns, self.shifts = rows[order], columns[order], shifts[order]
         self.rows, self.columns = int(rows.max()) + 1, int(columns.max()) + 1
         self.row_starts = np.searchsorted(self.edge_rows, range(self.rows + 1)).astype(np.int32)
@@ -51,15 +54,17 @@ class Circulants:
     def of(cls, matrix: SparseMatrix) -> "Circulants | None":
         """At the largest lift that the matrix has, if every block row and column is in use."""
         common = math.gcd(matrix.m, matrix.n, len(matrix.rows))
+        first, second = (matrix.columns[matrix.rows == row] for row in (0, 1))
         for lift in (z for z in range(common, LEAST_LIFT - 1, -1) if common % z == 0):
-            rows, t = np.divmod(matrix.rows.astype(np.int64), lift)
-            if np.count_nonzero(t == 0) * lift != len(t):
+            if set(second) != set(first - first % lift + (first + 1) % lift):
                 continue
+            rows, t = np.divmod(matrix.rows.astype(np.int64), lift)
             columns, place = np.divmod(matrix.columns, lift)
             edges = np.stack([rows, columns, (place - t) % lift], axis=1)
             keys = edges @ [matrix.n, lift, 1]
             in_use = len(np.unique(rows[t == 0])) * lift, len(np.unique(columns[t == 0])) * lift
-            if in_use == (matrix.m, matrix.n) and np.isin(keys, keys[t == 0]).all():
+            is_whole = np.count_nonzero(t == 0) * lift == len(t) and in_use == (matrix.m, matrix.n)
+            if is_whole and np.isin(keys, keys[t == 0]).all():
                 return cls(lift, edges[t == 0])
         return None
 

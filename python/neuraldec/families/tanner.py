@@ -41,7 +41,7 @@ GENERATOR = Option(
 )
 N = Option(
     "n",
-    "Symbols a frame",
+    "Bits sent, n",
     "bits sent of an NR block, in each transmission",
     NumbersOrName(),
     sets="code",
@@ -62,7 +62,7 @@ RV = Option(
 )
 QM = Option(
     "qm",
-    "Interleaver's bits a symbol",
+    "Interleaver Qm",
     "turns on NR's or DVB-S2's bit interleaver, for this many bits a symbol",
     Whole(1, 10),
     sets="code",

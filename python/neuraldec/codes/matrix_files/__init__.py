@@ -9,7 +9,7 @@ from neuraldec.codes.matrix_files.found import MatrixFile
 from neuraldec.codes.matrix_files.indices import parse_indices
 from neuraldec.codes.matrix_files.scipy_files import read_matlab, read_matrix_market
 from neuraldec.codes.matrix_files.tables import parse_table, split_puncturing
-from neuraldec.codes.matrix_files.text import Line, LineError, decoded, read_text
+from neuraldec.codes.matrix_files.text import LineError, Text, decoded, read_text
 from neuraldec.codes.sparse import MOST_COLUMNS, SparseMatrix
 from neuraldec.faults import log
 
@@ -44,20 +44,23 @@ def read_matrix_file(path: Path, lift: int | None = None, wanted: str = "H") -> 
         text = read_text(data)
         if path.suffix.lower() == ".alist" or looks_like_alist(text.lines):
             return MatrixFile(parse_alist(text.lines))
-        return _read_rows(path, text.lines, lift or text.lift)
+        return _read_rows(path, text, lift or text.lift)
     except LineError as error:
         raise ValueError(f"{path}, line {error.line}: {error}") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _read_rows(path: Path, lines: list[Line], lift: int | None) -> MatrixFile:
-    lines, lift, punctured = split_puncturing(lines, lift)
+def _read_rows(path: Path, text: Text, lift: int | None) -> MatrixFile:
+    lines, lift, punctured = split_puncturing(text.lines, lift)
     try:
         matrix = parse_table(lines, lift)
     except LineError:
         if lift or not (listed := parse_indices(lines)):
             raise
+        if (title := text.doubtful_title) and len(lines[-1].cells) <= 3:
+            cause = f"{' '.join(title.cells)[:40]!r} is no row and column; begin a title with #"
+            raise LineError(title.number, cause) from None
         return MatrixFile(listed)
     if lift and len(lines) > 2 * len(lines[-1].cells):
         log.warning(

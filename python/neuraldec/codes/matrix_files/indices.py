@@ -36,7 +36,9 @@ def _without_padding(rows: list[list[int]]) -> list[list[int]]:
 
 def parse_indices(lines: list[Line]) -> SparseMatrix | None:
     """None if they are no such list. The places count from 1, unless one of them is 0."""
-    if any("-" in line.cells or "+" in "".join(line.cells).replace("e+", "") for line in lines):
+    if any(
+        "-" in line.cells or "+" in "".join(line.cells).lower().replace("e+", "") for line in lines
+    ):
         return None
     rows = [line.integers() for line in lines]
     if not 1 < max(map(max, rows)) <= MOST_COLUMNS * 16 or min(map(min, rows)) < -1:

@@ -42,6 +42,7 @@ class Line(NamedTuple):
 class Text(NamedTuple):
     lines: list[Line]
     lift: int | None  # from a title or comment such as "Z = 24"
+    doubtful_title: Line | None = None  # the last one, if it has a number, as a spoilt pair would
 
 
 def decoded(data: bytes) -> str:
@@ -70,7 +71,7 @@ def _cells(line: str) -> list[str]:
 def read_text(data: bytes) -> Text:
     """Drops comments, empty lines, and titles above the first line of numbers."""
     lines: list[Line] = []
-    lift = None
+    lift = doubtful = None
     for number, line in enumerate(re.split(r"\r\n|\r|\n", decoded(data)), start=1):
         if not lines and (stated := _LIFT.search(line)):
             lift = int(stated[1])
@@ -82,6 +83,8 @@ def read_text(data: bytes) -> Text:
             if _EMPTY_CELL.search(line):
                 raise LineError(number, "a cell is empty")
             lines.append(Line(number, cells))
+        elif cells:
+            doubtful = Line(number, cells) if any(numeric) and len(cells) <= 3 else None
     if not lines:
         raise ValueError("the file holds no numbers")
-    return Text(lines, lift)
+    return Text(lines, lift, doubtful)

@@ -7,6 +7,14 @@ from neuraldec.codes.circulants import Circulants
 from neuraldec.codes.standards.code import StandardCode, interleaved
 from neuraldec.codes.standards.tables import table
 
+# DVB-S2's short frames that carry less than the rate that they are called by.
+NOMINAL_RATES = {
+    "16200-3240": "1/4",
+    "16200-7200": "1/2",
+    "16200-11880": "3/4",
+    "16200-12600": "4/5",
+    "16200-13320": "5/6",
+}
 READ_BACKWARDS = ("64800-38880", "16200-9720")  # 8PSK at rate 3/5: EN 302 307-1, 5.3.3
 
 

@@ -1,7 +1,10 @@
 """The standards' LDPC codes, beside float BP and the best single weights."""
 
 import math
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
@@ -40,6 +43,16 @@ def _classical(name: str, ours: Experiment, **options: Any) -> Experiment:
     return decoder(name, **how, **options)
 
 
+def _unlearned(ours: Experiment) -> Experiment:
+    """The same rule with BP's own joins, and no scale or offset."""
+    spec, plain = ours.model.spec, {"scales": [1], "offsets": [0], "rows": [1, 0]}
+    tensors = {
+        name: np.resize(np.array(plain[name.rpartition(".")[2]], np.float32), tensor.shape)
+        for name, tensor in spec.tensors.items()
+    }
+    return replace(ours, source=replace(spec, tensors=tensors))
+
+
 def _crossing(report: Report, experiment: Experiment, start_db: float) -> tuple[float, int]:
     """The SNR of the target FER, between two points of a grid, and the frame errors at those."""
     n = experiment.model.n
@@ -67,6 +80,8 @@ def _waterfall_row(report: Report, label: str, name: str, options: dict[str, Any
     own, own_errors = _crossing(report, ours, working_snr_db(model.k / model.n, model.n))
     bp, bp_errors = _crossing(report, _classical("bp", ours), own - 0.08)
     cells = [label, str(iterations), f"{bp:.2f} ({bp_errors})", f"{own - bp:+z.2f} ({own_errors})"]
+    unlearned, errors = _crossing(report, _unlearned(ours), own)
+    cells.append(f"{unlearned - bp:+z.2f} ({errors})")
     for rule in ("scale", "offset"):
         weight = best_single_weight(model.code, "layered", iterations, None, [rule])[1]
         snr_db, errors = _crossing(report, _classical("minsum", ours, **{rule: weight}), own)
@@ -90,10 +105,18 @@ def standards(report: Report) -> str:
             "Decibels behind BP",
             """At a frame error rate of 0.01, interpolated between two points whose frame errors are
             in brackets. All are layered, in the same order. BP runs in floats and is told the SNR.
-            The shipped model and the two plain min-sums run in 8 bits, with their second pass for
-            frames that saturate; the shipped model estimates its levels. Each plain weight was
-            chosen on other frames.""",
-            ["Code", "Iterations", "BP's SNR, dB", "Shipped", "Best scale", "Best offset"],
+            The others run in 8 bits, with their second pass for frames that saturate. Shipped and
+            Unlearned estimate their levels; Unlearned is the same rule without its weights. The
+            plain min-sums' weights were chosen on other frames.""",
+            [
+                "Code",
+                "Iterations",
+                "BP's SNR, dB",
+                "Shipped",
+                "Unlearned",
+                "Best scale",
+                "Best offset",
+            ],
             [_waterfall_row(report, *case) for case in WATERFALLS],
         ),
         table(

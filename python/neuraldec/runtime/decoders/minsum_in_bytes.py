@@ -12,7 +12,6 @@ from neuraldec.runtime.core.model import Decoded
 from neuraldec.runtime.decoders.byte_weights import scale_tables, soft_tables, steps_an_llr
 from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
 
-LEAST_LIFT = 20  # the small codes of the papers keep their 16 bits
 RMS_STEPS = 26  # of a frame, for scaled min-sum, which does not depend on the gain
 
 
@@ -44,7 +43,7 @@ class MinSumInBytes:
     def of(cls, code: BlockCode, rule: str, weights: np.ndarray) -> "MinSumInBytes | None":
         """None if the kernel cannot run these (iterations, 1 or edges) weights."""
         blocks, steps = code.circulants, steps_an_llr(code.k / code.n) if rule == "offset" else None
-        if not blocks or blocks.lift < LEAST_LIFT or code.repeats:
+        if not blocks or not blocks.suits_lanes or code.repeats:
             return None
         if steps and not (weights.min() >= 0 and weights.max() * steps <= 15):
             return None

@@ -20,7 +20,6 @@ from neuraldec.codes.standards import STANDARDS, training_codes
 from neuraldec.runtime import load
 from neuraldec.runtime.core.levels import estimate_levels, scaled
 from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
-from neuraldec.runtime.decoders.minsum_in_bytes import LEAST_LIFT
 from neuraldec.runtime.decoders.qcnnms import float_weights
 from neuraldec.runtime.decoders.tanner import LLR_LIMIT
 from neuraldec.training.recipe import Phase, Recipe, Request, Rng, with_gradient
@@ -122,4 +121,4 @@ def suits_base_graph(request: Request) -> bool:
     code = get_code(request.code, **{"generator": False} | options)
     if not isinstance(code, BlockCode) or not Path(request.code).expanduser().is_file():
         return isinstance(code, StandardCode)
-    return code.circulants is not None and code.circulants.lift >= LEAST_LIFT
+    return code.circulants is not None and bool(code.circulants.suits_lanes)
