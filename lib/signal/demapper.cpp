@@ -15,7 +15,7 @@ SHARED_STRUCT(Points,
 
 namespace {
 
-constexpr int MOST_ROUNDS = 24, MOST_SYMBOLS = 2048; // of the estimate
+constexpr int MOST_ROUNDS = 20, MOST_SYMBOLS = 2048; // of the estimate
 constexpr int SEARCHED_SYMBOLS = 64;
 constexpr float SEARCHED_GAINS = 1.6f; // either way
 constexpr float LLR_LIMIT = 60;
@@ -97,7 +97,8 @@ void find_clean(const Points& all, const float* y, Index symbols, float cut, Flo
     const float step = 1 + 0.6f * std::sqrt(all.scatter / all.power), usual = levels.unit;
     const Index stride = LANES * std::max<Index>(symbols / SEARCHED_SYMBOLS, 1);
     float least = 0.4f * all.scatter;
-    for (float unit = usual / SEARCHED_GAINS; unit < usual * SEARCHED_GAINS; unit *= step) {
+    for (float factor = 1 / SEARCHED_GAINS; factor < SEARCHED_GAINS; factor *= step) {
+        const float unit = usual * factor;
         Floats sum{};
         Ints count{};
         for (Index i = 0; i < symbols; i += stride) {
@@ -112,18 +113,28 @@ void find_clean(const Points& all, const float* y, Index symbols, float cut, Flo
     }
 }
 
+// Lengthens small steps that keep their direction.
+struct Momentum {
+    float limit, last = 0, boost = 1;
+
+    float step(float change) {
+        boost = change * std::exchange(last, change) > 0 ? std::min(2 * boost, 8.f) : 1;
+        return change * std::clamp(limit / (std::fabs(change) + 1e-9f), 1.f, boost);
+    }
+};
+
 // Expectation maximisation, from the SNR at which the code starts to work. Where the points blur
 // into each other the symbols say little, and it stays near that.
 Levels estimate(const Points& points, const float* y, Index symbols, float working, float cut,
-                Floats* odds, float& assumed_unit) {
+                Floats* odds) {
     float unit = 1 / usual_size(y, 2 * symbols);
     unit /= std::sqrt(std::max(mean_power(y, symbols, unit, 64), 1e-6f) / points.power);
-    assumed_unit = unit /=
-        std::sqrt(std::max(mean_power(y, symbols, unit, cut) / points.power, 1e-6f));
-    assumed_unit *= std::sqrt(1 + 1 / working);
-    Levels levels{assumed_unit, working / points.power};
+    unit /= std::sqrt(std::max(mean_power(y, symbols, unit, cut) / points.power, 1e-6f));
+    Levels levels{unit * std::sqrt(1 + 1 / working), working / points.power};
     if (points.bits > 1) find_clean(points, y, symbols, cut, odds, levels);
     const Index step = LANES * (1 + symbols / (MOST_SYMBOLS + 1));
+    const float settled = 0.005f * std::sqrt(points.scatter / points.power);
+    Momentum gains{0.01f}, precisions{0.1f};
     for (int round = 0; round < MOST_ROUNDS; round++) {
         Floats along{}, sent{}, received{};
         Ints count{};
@@ -141,12 +152,15 @@ Levels estimate(const Points& points, const float* y, Index symbols, float worki
                   });
             received += s.re * s.re + s.im * s.im, count -= s.usable;
         }
-        if (!(lane_sum(along) > 0)) break;
+        if (!(lane_sum(along) > 1e-6f * lane_sum(sent))) break;
         const float gain = lane_sum(along) / lane_sum(sent);
         const float noise = (lane_sum(received) - gain * lane_sum(along)) / lane_sum(count);
-        const float before = levels.precision;
-        levels = {levels.unit / gain, gain * gain / std::max(noise, 1e-5f * points.power)};
-        if (std::fabs(levels.precision / before - 1) < 0.01f) break;
+        const float ratio = gain * gain / std::max(noise, 1e-5f * points.power) / levels.precision;
+        const float gain_step = gains.step(std::log(gain)),
+                    precision_step = precisions.step(std::log(ratio));
+        levels = {levels.unit * std::exp(-gain_step), levels.precision * std::exp(precision_step)};
+        if (round && std::fabs(gain_step) < settled && std::fabs(precision_step) < 0.01f)
+            break;
     }
     return levels;
 }
@@ -172,10 +186,11 @@ KERNEL(nd_demap, const Points* points, const float* y, int frames, int symbols, 
         const float cut = (peak + IMPULSE * points->power) * (1 + 1 / working);
         for (Index frame = 0; frame < frames; frame++, y += 2 * Index(symbols)) {
             Levels levels{1, snr / points->power};
-            float assumed_unit = 1;
-            if (!snr) levels = estimate(*points, y, symbols, working, cut, odds, assumed_unit);
-            snrs[frame] = levels.precision * points->power;
-            if (!snr && snrs[frame] < working) levels = {assumed_unit, working / points->power};
+            if (!snr) levels = estimate(*points, y, symbols, working, cut, odds);
+            snrs[frame] = std::max(levels.precision * points->power, 1e-6f);
+            if (!snr && snrs[frame] < working)
+                levels = {levels.unit * std::sqrt((1 + 1 / working) / (1 + 1 / snrs[frame])),
+                          working / points->power};
             for (Index i = 0; i < symbols; i += LANES) {
                 const Symbols s = read(y + 2 * i, symbols - i, levels.unit, snr ? 1e12f : cut);
                 const int32_t* place = points->places;

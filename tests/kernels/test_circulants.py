@@ -75,7 +75,12 @@ def check_against_whole_numbers(code, frames, rng):
 def test_bytes_are_exact_at_any_lift_and_batch(lift, frames, seed):
     rng = np.random.default_rng(seed)
     cells = [(r, c) for r in range(3) for c in range(7) if (r + c) % 4]
-    edges = [(r, c, s) for r, c in cells for s in rng.choice(lift, rng.choice([1, 1, 2, 3]), False)]
+    counts = rng.permutation([1] * 10 + [2] * 4 + [3] * 2)
+    edges = [
+        (*cell, s)
+        for cell, count in zip(cells, counts, strict=True)
+        for s in rng.choice(lift, count, False)
+    ]
     check_against_whole_numbers(BlockCode(Circulants(lift, edges).matrix), frames, rng)
 
 

@@ -108,3 +108,12 @@ def test_clean_frames_that_are_short_or_mostly_padding(name, k, n, rng):
     found = model.decode_with_status(y, modulation=name)
     assert np.array_equal(found.values, bits)
     assert np.median(found.snr_db) == pytest.approx(40, abs=1.5)
+
+
+@pytest.mark.parametrize("size", [1e-8, 1, 1e8])
+@pytest.mark.parametrize("gain", [0, 1e-44, 1e-37, 1e37, np.nan])
+@pytest.mark.parametrize("snr_db", [None, -60, 300])
+def test_llrs_are_finite_whatever_comes(size, gain, snr_db, rng):
+    constellation = Constellation(size * constellation_of("64qam", 1).points)
+    y = gain * rng.normal(size=(3, 50, 2)) @ [1, 1j]
+    assert all(np.isfinite(part).all() for part in constellation.demap(y, 300, 0.5, snr_db))

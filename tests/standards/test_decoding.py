@@ -162,3 +162,11 @@ def test_the_tuned_baseline_is_found_on_a_steep_waterfall():
     tuned = load("tuned-minsum", code="dvbs2-16200-7200")
     bits, y = transmit(tuned, 40, 0.6)
     assert tuned.iterations == 30 and frame_errors(tuned, bits, y) <= 2
+
+
+def test_llrs_that_spread_widely_are_taken_at_their_word(rng):
+    """Under fading the usual LLR is large, though the frame only just decodes."""
+    model, bits = load("nnms-wifi-1944-1620"), rng.integers(0, 2, (100, 1620), np.uint8)
+    fading = np.hypot(*rng.normal(size=(2, 100, 1944))) / 2**0.5
+    y = model.encode(bits) * fading + rng.normal(0, 10 ** (-11.3 / 20), fading.shape)
+    assert (model.decode(y, 11.3, fading=fading) != bits).any(axis=1).sum() <= 3

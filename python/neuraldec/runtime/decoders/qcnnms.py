@@ -9,7 +9,7 @@ from neuraldec.codes.circulants import Tying
 from neuraldec.families.qcnnms import KNEE, LIMITS, between_knots
 from neuraldec.runtime.core.levels import Levels, scaled
 from neuraldec.runtime.core.model import Decoded, Tensors
-from neuraldec.runtime.decoders.byte_weights import CHANNEL_LIMIT, soft_tables, steps_an_llr
+from neuraldec.runtime.decoders.byte_weights import soft_tables, steps_an_llr
 from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
 from neuraldec.runtime.decoders.tanner import LLR_LIMIT, BlockModel
 
@@ -43,7 +43,6 @@ class BaseGraphModel(BlockModel):
         self._kernel = CirculantKernel(code, code.circulants, reads_sent=not code.repeats)
         self._on_columns = CirculantKernel(code, code.circulants, reads_sent=False)
         self._steps = steps_an_llr(code.k / code.n)
-        self._usual_llr_at_most = 0.75 * CHANNEL_LIMIT / self._steps
 
     @property
     def structure(self) -> Any:

@@ -15,8 +15,6 @@ LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
 class BlockModel(Model):
     OUTPUTS = ("bits", "llr", "codeword")
 
-    _usual_llr_at_most = USUAL_LLR_AT_MOST
-
     def _set_up(self) -> None:
         self.rows = self.config["iterations"]
         self.iterations = self.options.iterations or self.rows
@@ -52,7 +50,7 @@ class BlockModel(Model):
 
     def _llr_scale(self, levels: Levels) -> np.ndarray:
         # On a clean channel every LLR would be clipped, and weak symbols look as sure as any.
-        return levels.unit * np.minimum(2 * levels.precision, self._usual_llr_at_most)
+        return levels.unit * np.minimum(2 * levels.precision, USUAL_LLR_AT_MOST)
 
     def _spread(self, y: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From what was sent to H's columns."""

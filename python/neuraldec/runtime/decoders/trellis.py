@@ -12,6 +12,7 @@ from neuraldec.runtime.core.levels import Levels, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.metric import LearnedMetricModel
 from neuraldec.runtime.decoders.windows import windows_for
+from neuraldec.runtime.streams.modulated import to_demap
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 WINDOW = 1100
@@ -44,8 +45,8 @@ class ConvolutionalModel(Model):
         `satisfied` then says that the decoder was locked; `align` finds the symbols' phase.
         """
         if self.context:
-            if self.constellation(how.pop("modulation", None)):
-                raise ValueError("a streaming code takes no modulation: demap its symbols first")
+            if (modulation := how.pop("modulation", None)) is not None:
+                to_demap(self, modulation)  # which refuses all but BPSK and QPSK
             how["align"] = align
             return decode_whole_stream(self, y, snr_db, *more, **how)
         if align:
