@@ -159,8 +159,7 @@ Levels estimate(const Points& points, const float* y, Index symbols, float worki
         const float gain_step = gains.step(std::log(gain)),
                     precision_step = precisions.step(std::log(ratio));
         levels = {levels.unit * std::exp(-gain_step), levels.precision * std::exp(precision_step)};
-        if (round && std::fabs(gain_step) < settled && std::fabs(precision_step) < 0.01f)
-            break;
+        if (round && std::fabs(gain_step) < settled && std::fabs(precision_step) < 0.01f) break;
     }
     return levels;
 }

@@ -10,7 +10,7 @@ from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.evaluation.report.context import Report, decoder, fer, page, table
 from neuraldec.runtime.core.levels import working_snr_db
-from neuraldec.runtime.decoders.minsum_tuning import best_single_weight
+from neuraldec.runtime.decoders.minsum_tuning import WEIGHTS, best_single_weight
 
 TARGET_FER, MOST_STEPS = 0.01, 60
 NR_RATES = {"1/3": 3, "1/2": 2, "2/3": 1.5, "8/9": 1.125}
@@ -53,13 +53,21 @@ def _unlearned(ours: Experiment) -> Experiment:
     return replace(ours, source=replace(spec, tensors=tensors))
 
 
+def _grid(n: int) -> tuple[float, int]:
+    """The step in dB, and the frame errors at a point. A steeper waterfall needs fewer."""
+    return (0.2, 150) if n < 2000 else (0.1, 80) if n < 9000 else (0.04, 25)
+
+
+def _measure(report: Report, experiment: Experiment, snr_db: float, errors: int) -> Counts:
+    return report.at(experiment, snr_db, 1.2 * errors / TARGET_FER, errors)
+
+
 def _crossing(report: Report, experiment: Experiment, start_db: float) -> tuple[float, int]:
     """The SNR of the target FER, between two points of a grid, and the frame errors at those."""
-    n = experiment.model.n
-    step, errors = (0.2, 150) if n < 2000 else (0.1, 80) if n < 9000 else (0.04, 25)
+    step, errors = _grid(experiment.model.n)
 
     def at(place: int) -> Counts:
-        return report.at(experiment, round(place * step, 2), 1.2 * errors / TARGET_FER, errors)
+        return _measure(report, experiment, round(place * step, 2), errors)
 
     place = math.floor(start_db / step)
     for _ in range(MOST_STEPS):
@@ -74,6 +82,27 @@ def _crossing(report: Report, experiment: Experiment, start_db: float) -> tuple[
     return math.nan, 0
 
 
+def _best_plain(report: Report, ours: Experiment, rule: str, start_db: float) -> tuple[float, ...]:
+    """The weight, its crossing and its errors. A better neighbour beats the tuner's choice."""
+    code, weights = ours.model.code, WEIGHTS[rule].tolist()
+    chosen = best_single_weight(code, "layered", ours.model.config["iterations"], None, [rule])[1]
+    tried: dict[float, tuple[float, int]] = {}
+    while chosen not in tried:
+        tried[chosen] = _crossing(report, _classical("minsum", ours, **{rule: chosen}), start_db)
+        start_db, place = tried[chosen][0], weights.index(chosen)
+        step, errors = _grid(code.n)
+        snr_db = round(math.floor(start_db / step) * step, 2)
+        rates = {
+            weight: _measure(
+                report, _classical("minsum", ours, **{rule: weight}), snr_db, errors
+            ).fer
+            for weight in weights[max(place - 1, 0) : place + 2]
+        }
+        chosen = min(rates, key=rates.__getitem__)
+    best = min(tried, key=tried.__getitem__)
+    return best, *tried[best]
+
+
 def _waterfall_row(report: Report, label: str, name: str, options: dict[str, Any]) -> list[str]:
     ours = decoder(name, estimate=True, **options)
     model, iterations = ours.model, ours.model.config["iterations"]
@@ -83,9 +112,8 @@ def _waterfall_row(report: Report, label: str, name: str, options: dict[str, Any
     unlearned, errors = _crossing(report, _unlearned(ours), own)
     cells.append(f"{unlearned - bp:+z.2f} ({errors})")
     for rule in ("scale", "offset"):
-        weight = best_single_weight(model.code, "layered", iterations, None, [rule])[1]
-        snr_db, errors = _crossing(report, _classical("minsum", ours, **{rule: weight}), own)
-        cells.append(f"{snr_db - bp:+z.2f} ({errors}) at {weight:g}")
+        weight, snr_db, count = _best_plain(report, ours, rule, own)
+        cells.append(f"{snr_db - bp:+z.2f} ({count}) at {weight:g}")
     return cells
 
 
@@ -107,7 +135,7 @@ def standards(report: Report) -> str:
             in brackets. All are layered, in the same order. BP runs in floats and is told the SNR.
             The others run in 8 bits, with their second pass for frames that saturate. Shipped and
             Unlearned estimate their levels; Unlearned is the same rule without its weights. The
-            plain min-sums' weights were chosen on other frames.""",
+            plain min-sums' weights were chosen on these same frames, which favours them.""",
             [
                 "Code",
                 "Iterations",

@@ -9,10 +9,10 @@ from neuraldec.codes import BlockCode
 from neuraldec.codes.names import usual_iterations
 from neuraldec.runtime.core.loading import load
 
-TUNED_AT_FER = 0.03
+TUNED_AT_FER, RETUNED_AT_FER = 0.03, 0.2
 EDGE_UPDATES = 60_000_000  # for each weight that is tried
 QUICKER_IN_BYTES = 10  # the standards' codes afford that many more
-MOST_ROUNDS = 4
+MOST_ROUNDS = 3
 SYMBOLS, LEAST_FRAMES = 2_000_000, 32  # at most, and at least
 WEIGHTS = {"scale": np.arange(4, 21) / 20, "offset": np.arange(1, 31) / 10}
 
@@ -35,15 +35,15 @@ class _Trial:
         decoded = load("minsum", **self._how, **{choice[0]: choice[1]}).decode(y, snr_db)
         return decoded != self._bits[:frames]
 
-    def snr_where_few_fail(self, choice: Choice, within_db: float) -> float:
+    def snr_where_few_fail(self, choice: Choice, within_db: float, fer: float) -> float:
         low, high, few = -10.0, 22.0, max(len(self._bits) // 8, LEAST_FRAMES)
         while high - low > within_db:
             middle = (low + high) / 2
-            fails = self.errors(choice, middle, few).any(axis=1).mean() > TUNED_AT_FER
+            fails = self.errors(choice, middle, few).any(axis=1).mean() > fer
             low, high = (middle, high) if fails else (low, middle)
         return high
 
-    def wrong_bits(self, rules: Sequence[str], snr_db: float) -> dict[Choice, int]:
+    def wrong(self, rules: Sequence[str], snr_db: float, frames: bool) -> dict[Choice, int]:
         wrong = {}
         for rule in rules:
             # Every third weight, and then the neighbours of the best of those.
@@ -51,7 +51,8 @@ class _Trial:
             places = np.arange(1, len(weights), 3)
             for _ in range(2):
                 for weight in weights[places].tolist():
-                    wrong[rule, weight] = np.count_nonzero(self.errors((rule, weight), snr_db))
+                    errors = self.errors((rule, weight), snr_db)
+                    wrong[rule, weight] = np.count_nonzero(errors.any(axis=1) if frames else errors)
                 best = min(places, key=lambda place: wrong[rule, weights[place]])
                 places = np.clip([best - 1, best + 1], 0, len(weights) - 1)
         return wrong
@@ -64,13 +65,17 @@ def best_single_weight(
     puncture: str | None,
     rules: Sequence[str] = ("scale", "offset"),
 ) -> Choice:
-    """The rule and weight with the fewest bit errors, at the SNR where few frames fail."""
+    """The rule and weight with the fewest bit errors, at the SNR where few frames fail.
+
+    On a steep waterfall, several make no error there, and one lost frame outweighs many that are
+    nearly right. So the choice is then made again by frames, where the best so far loses some.
+    """
     trial = _Trial(code, dict(schedule=schedule, iterations=iterations, puncture=puncture))
-    snr_db = trial.snr_where_few_fail(("scale", 0.7), 0.1)
-    for _ in range(MOST_ROUNDS):
-        wrong = trial.wrong_bits(rules, snr_db)
-        if wrong[best := min(wrong, key=wrong.__getitem__)]:
+    wrong = trial.wrong(rules, trial.snr_where_few_fail(("scale", 0.7), 0.1, TUNED_AT_FER), False)
+    best = min(wrong, key=wrong.__getitem__)
+    for _ in range(MOST_ROUNDS if usual_iterations(code) or not wrong[best] else 0):
+        wrong = trial.wrong(rules, trial.snr_where_few_fail(best, 0.02, RETUNED_AT_FER), True)
+        if wrong[better := min(wrong, key=wrong.__getitem__)] >= wrong.get(best, 1e9):
             break
-        # A long code's waterfall is so steep that several weights may make no error at all.
-        snr_db = trial.snr_where_few_fail(best, 0.02) - 0.05
+        best = better
     return best
