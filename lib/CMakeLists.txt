@@ -6,6 +6,13 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 # Its loop of look-ups is slower vectorised.
 set_source_files_properties(trellis/metric.cpp trellis/stream.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
+# Many Intel processors run a loop slowly if a jump in it crosses 32 bytes.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries CAN_PLACE_JUMPS)
+if(CAN_PLACE_JUMPS)
+  set_source_files_properties(circulants/bytes.cpp PROPERTIES COMPILE_OPTIONS -Wa,-mbranches-within-32B-boundaries)
+endif()
+
 function(add_kernels name)
   if(NOT name STREQUAL baseline AND NOT name IN_LIST NEURALDEC_TARGETS)
     return()

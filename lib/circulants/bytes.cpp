@@ -38,9 +38,9 @@ class ByteRule {
         if (Soft) terms_ = w_.terms + row * w_.row_classes * 4 * 16;
     }
 
-    ALWAYS_INLINE Least begin() const {
+    ALWAYS_INLINE Least begin(Chars in) const {
         const Octets limit = Octets{} + uint8_t(w_.message_limit);
-        return {limit, limit, limit, Chars{}};
+        return {vmin(limit, vabs(in)), limit, limit, in};
     }
 
     ALWAYS_INLINE void see(Least& least, Chars in) const {

@@ -37,7 +37,10 @@ class FloatRule {
         row_ = Index(std::min(iteration, w_.iterations - 1)) * width_;
     }
 
-    Least begin() const { return {splat(w_.limit), splat(w_.limit), splat(w_.limit), Ints{}}; }
+    Least begin(Floats in) const {
+        const Floats limit = splat(w_.limit);
+        return {vmin(limit, vabs(in)), limit, limit, Ints(in)};
+    }
 
     ALWAYS_INLINE void see(Least& least, Floats in) const {
         const Floats larger = vmax(least.first, vabs(in));

@@ -41,8 +41,18 @@ ALWAYS_INLINE void with_count(int count, Body body) {
                  : body(count);
 }
 
+// Not yet held to the limit from below, which is cheaper in bytes.
 ALWAYS_INLINE Ints steps(const float* y, Index left, float scale, float limit) {
-    return round_to_ints(sanitised(load(y, left) * -scale, limit));
+    const Floats x = load(y, left) * -scale;
+#if defined(X86)
+    return Ints(X86(cvtps_epi32)(vmin(x == x ? x : Floats{}, splat(limit))));
+#else
+    return round_to_ints(sanitised(x, limit));
+#endif
+}
+
+ALWAYS_INLINE Chars at_least(Chars x, float least) {
+    return x < int8_t(least) ? Chars{} + int8_t(least) : x;
 }
 
 inline void quantise(const float* y, Index n, float scale, float limit, int8_t* out) {
@@ -50,10 +60,12 @@ inline void quantise(const float* y, Index n, float scale, float limit, int8_t* 
     for (; i + 4 * LANES <= n; i += 4 * LANES) {
         for (int j = 0; j < 4 * LANES; j += 16) __builtin_prefetch(y + i + j + 512);
         auto part = [&](int j) { return steps(y + i + j * LANES, LANES, scale, limit); };
-        store_vector(out + i, narrowed(part(0), part(1), part(2), part(3)));
+        store_vector(out + i, at_least(narrowed(part(0), part(1), part(2), part(3)), -limit));
     }
     for (; i < n; i += LANES)
-        store_vector(out + i, narrowed(steps(y + i, n - i, scale, limit), Ints{}, Ints{}, Ints{}));
+        store_vector(
+            out + i,
+            at_least(narrowed(steps(y + i, n - i, scale, limit), Ints{}, Ints{}, Ints{}), -limit));
 }
 
 inline void quantise(const float* y, Index n, float scale, float limit, float* out) {
@@ -69,9 +81,9 @@ inline void quantise_four(const float* y, Index n, int rows, const float* scales
     for (int f = 0; f < 4; f++)
         row[f] = y + std::min(f, rows - 1) * n, scale[f] = scales[std::min(f, rows - 1)];
     auto fill = [&](Index i, Index left) __attribute__((always_inline)) {
-        auto part = [&](int f) { return Words(steps(row[f] + i, left, scale[f], limit)); };
-        store_vector(out + i, (part(0) & 255) | (part(1) & 255) << 8 | (part(2) & 255) << 16 |
-                                  part(3) << 24);
+        auto part = [&](int f) { return steps(row[f] + i, left, scale[f], limit); };
+        for (int f = 0; f < 4; f++) __builtin_prefetch(row[f] + i + 4 * n);
+        store_vector(out + i, at_least(interleaved(part(0), part(1), part(2), part(3)), -limit));
     };
     Index i = 0;
     for (; i + LANES <= n; i += LANES) fill(i, LANES);

@@ -77,21 +77,26 @@ class Layers : public Posteriors<V> {
         V *message = messages_of(row, v), *incoming = incoming_ + v * row.degree;
         const T* lanes = lanes_;
         typename Rule::Least least[Size];
-        for (auto& each : least) each = rule_.begin();
         const int32_t* place = &plan_.reads[Index(v / GROUP) * plan_.edge_count + row.first];
-        for (const int32_t* end = place + row.degree - bool(row.leaf); place < end; place++) {
-            const T* from = lanes + *place;
+        const int32_t* end = place + row.degree - bool(row.leaf);
+        auto next = [&](auto see) __attribute__((always_inline)) {
+            const T* from = lanes + *place++;
 #pragma GCC unroll 3
             for (int u = 0; u < Size; u++, message++) {
                 const V total = load_vector<V>(from + u * WIDTH);
-                rule_.see(least[u], *incoming++ = First ? total : sub(total, *message));
+                see(u, *incoming++ = First ? total : sub(total, *message));
             }
-        }
-        if (row.leaf)
+        };
+        if (row.leaf) {
+            V* leaf = message + (row.degree - 1) * Size;
 #pragma GCC unroll 3
             for (int u = 0; u < Size; u++)
-                rule_.see(least[u], First ? message[u] = load_vector<V>(lanes + *place + u * WIDTH)
-                                          : message[u]);
+                least[u] = rule_.begin(First ? leaf[u] = load_vector<V>(lanes + *end + u * WIDTH)
+                                             : leaf[u]);
+        } else {
+            next([&](int u, V in) { least[u] = rule_.begin(in); });
+        }
+        while (place < end) next([&](int u, V in) { rule_.see(least[u], in); });
         Check check[Size], *stored = checks_of(row, v);
 #pragma GCC unroll 3
         for (int u = 0; u < Size; u++) check[u] = rule_.conclude(least[u], r);

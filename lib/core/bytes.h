@@ -100,7 +100,7 @@ ALWAYS_INLINE uint64_t sign_bits(Chars x) {
 #endif
 }
 
-// Four vectors of values that fit a byte, end to end.
+// Four vectors of values, end to end. They must fit a byte, except on x86, where they saturate.
 ALWAYS_INLINE Chars narrowed(Ints a, Ints b, Ints c, Ints d) {
 #if defined(X86)
     Ints packed = Ints(X86(packs_epi16)(X86(packs_epi32)(Native(a), Native(b)),
@@ -112,6 +112,19 @@ ALWAYS_INLINE Chars narrowed(Ints a, Ints b, Ints c, Ints d) {
     const Bytes parts[] = {__builtin_convertvector(a, Bytes), __builtin_convertvector(b, Bytes),
                            __builtin_convertvector(c, Bytes), __builtin_convertvector(d, Bytes)};
     return __builtin_bit_cast(Chars, parts);
+#endif
+}
+
+// The same, with one of each in every four bytes.
+ALWAYS_INLINE Chars interleaved(Ints a, Ints b, Ints c, Ints d) {
+#if defined(__AVX2__)
+    static constexpr uint8_t ORDER[] = {0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15};
+    const Native packed = X86(packs_epi16)(X86(packs_epi32)(Native(a), Native(b)),
+                                           X86(packs_epi32)(Native(c), Native(d)));
+    return Chars(look_up(Octets(packed), load_table(ORDER)));
+#else
+    auto low = [](Ints x) { return Words(x < -128 ? Ints{} - 128 : x) & 255; };
+    return Chars(low(a) | low(b) << 8 | low(c) << 16 | low(d) << 24);
 #endif
 }
 

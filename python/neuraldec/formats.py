@@ -27,12 +27,9 @@ def format_named(name: str) -> str:
 
 def lacks_signs(values: np.ndarray) -> bool:
     """Whether these floats vary, but are never negative. The usual answer is quick."""
-    if (
-        values.size < 30
-        or values.item(0) < 0
-        or values.item(1) < 0
-        or min(values.flat[:30].tolist()) < 0
-    ):
+    if values.size < 30 or min(values.item(0), values.item(1), values.item(2)) < 0:
+        return False
+    if min(values.flat[:30].tolist()) < 0:
         return False
     return bool(0 <= values.min() < 0.5 * values.max())
 

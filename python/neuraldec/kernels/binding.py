@@ -1,6 +1,7 @@
 """Passes NumPy arrays and numbers to the kernels."""
 
 import ctypes
+import operator
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
@@ -68,7 +69,7 @@ def function(name: str, signature: str | None = None) -> Callable[..., None]:
         kernel, converters = resolve()
         if len(values) != len(converters):
             raise TypeError(f"{name} takes {', '.join(p.name for p in parameters_of(name))}")
-        if kernel(*[convert(value) for convert, value in zip(converters, values, strict=True)]):
+        if kernel(*map(operator.call, converters, values)):
             raise MemoryError(f"{name} ran out of memory")
 
     return call

@@ -39,21 +39,26 @@ class Declared(NamedTuple):
         if not self.pointer:
             return int if self.base == "int" else float
         name, base, constant = self.name, self.base, self.constant
-        dtype = np.dtype(_ELEMENTS.get(base))
+        dtype, addressof, view = (
+            np.dtype(_ELEMENTS.get(base)),
+            ctypes.addressof,
+            _NO_BYTES.from_buffer,
+        )
 
         def of_struct(value: Any) -> int | None:
-            if value is None:
-                return None
-            if not isinstance(value, ctypes.Structure) or not _is_a(base, value):
-                raise TypeError(f"{name} must be a {base}, not {type(value).__name__}")
-            return ctypes.addressof(value)
+            if type(value).__name__ != base:
+                if value is None:
+                    return None
+                if not _is_record_like(base, value):
+                    raise TypeError(f"{name} must be a {base}, not {type(value).__name__}")
+            return addressof(value)
 
         def of_array(value: Any) -> int | None:
             if value is None:
                 return None
-            if value.dtype == dtype:
+            if value.dtype is dtype:
                 try:  # several times quicker than value.ctypes
-                    return ctypes.addressof(_NO_BYTES.from_buffer(value))
+                    return addressof(view(value))
                 except (TypeError, ValueError):
                     pass
             if value.dtype != dtype or not value.flags.c_contiguous:
@@ -67,10 +72,9 @@ class Declared(NamedTuple):
         return of_array if base in _ELEMENTS else of_struct
 
 
-def _is_a(struct: str, value: ctypes.Structure) -> bool:
+def _is_record_like(struct: str, value: Any) -> bool:
     """A struct from `record` has no name, so only its size can be checked."""
-    name = type(value).__name__
-    return ctypes.sizeof(value) == size_of(struct) if name == "Record" else name == struct
+    return type(value).__name__ == "Record" and ctypes.sizeof(value) == size_of(struct)
 
 
 def _text(symbol: str) -> str:

@@ -43,6 +43,7 @@ class BaseGraphModel(BlockModel):
         self._kernel = CirculantKernel(code, code.circulants, reads_sent=not code.repeats)
         self._on_columns = CirculantKernel(code, code.circulants, reads_sent=False)
         self._steps = steps_an_llr(code.k / code.n)
+        self._to_steps = np.full(1, self._steps, np.float32)
 
     @property
     def structure(self) -> Any:
@@ -88,5 +89,5 @@ class BaseGraphModel(BlockModel):
         def wider(rows: np.ndarray) -> Decoded:
             return kernel.in_floats(floats, Job(job.y[rows], job.scale[rows], *job[2:]))
 
-        in_steps = Job(job.y, job.scale * self._steps, *job[2:])
+        in_steps = Job(job.y, job.scale * self._to_steps, *job[2:])
         return kernel.in_bytes(tables, in_steps, 1 / self._steps, wider)

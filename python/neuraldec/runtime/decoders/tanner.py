@@ -10,6 +10,7 @@ from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide, flat_p
 from neuraldec.runtime.decoders.finish import OrderedStatistics
 
 LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
+_USUAL_AT_MOST = np.full(1, USUAL_LLR_AT_MOST, np.float32)  # a scalar costs a conversion each time
 
 
 class BlockModel(Model):
@@ -50,7 +51,7 @@ class BlockModel(Model):
 
     def _llr_scale(self, levels: Levels) -> np.ndarray:
         # On a clean channel every LLR would be clipped, and weak symbols look as sure as any.
-        return levels.unit * np.minimum(2 * levels.precision, USUAL_LLR_AT_MOST)
+        return levels.unit * np.minimum(levels.precision + levels.precision, _USUAL_AT_MOST)
 
     def _spread(self, y: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From what was sent to H's columns."""
