@@ -38,6 +38,7 @@ template <class Body>
 ALWAYS_INLINE void with_count(int count, Body body) {
     count == 1   ? body(std::integral_constant<int, 1>{})
     : count == 2 ? body(std::integral_constant<int, 2>{})
+    : count == 4 ? body(std::integral_constant<int, 4>{})
                  : body(count);
 }
 

@@ -11,6 +11,7 @@ from neuraldec.codes.circulants import Circulants
 from neuraldec.runtime.core.model import Decoded
 
 LEAST_RUN = 16
+BATCH_SYMBOLS = 1 << 19  # with fewer, a block would spend nearly half of its time between calls
 FAILED_SATURATED = 2  # a verdict of the kernel
 
 _in_bytes = kernels.function("nd_circulant_bytes")

@@ -11,7 +11,7 @@ from neuraldec.runtime.core.levels import Levels
 from neuraldec.runtime.core.model import Decoded, Tensors, flat_parameters
 from neuraldec.runtime.core.model_file import Spec
 from neuraldec.runtime.core.options import Options
-from neuraldec.runtime.decoders.circulant_kernel import Job
+from neuraldec.runtime.decoders.circulant_kernel import BATCH_SYMBOLS, Job
 from neuraldec.runtime.decoders.minsum_in_bytes import MinSumInBytes
 from neuraldec.runtime.decoders.minsum_tuning import best_single_weight
 from neuraldec.runtime.decoders.tanner import BlockModel
@@ -30,6 +30,9 @@ class MinSumModel(BlockModel):
         super()._set_up()
         self.rule = self.config["rule"]
         self.hyper = self.config.get("hyper")
+        blocks = self.layered and self.rule != "belief" and not self.hyper and self.code.circulants
+        if blocks and blocks.suits_lanes:
+            self.BATCH_SYMBOLS = BATCH_SYMBOLS
         if self.hyper == "static" and self.iterations > self.rows:
             raise ValueError(
                 f"{self.name} generates weights for {self.rows} iterations only; "

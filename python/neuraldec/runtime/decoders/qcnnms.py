@@ -10,7 +10,7 @@ from neuraldec.families.qcnnms import KNEE, LIMITS, between_knots
 from neuraldec.runtime.core.levels import Levels, scaled
 from neuraldec.runtime.core.model import Decoded, Tensors
 from neuraldec.runtime.decoders.byte_weights import soft_tables, steps_an_llr
-from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
+from neuraldec.runtime.decoders.circulant_kernel import BATCH_SYMBOLS, CirculantKernel, Job
 from neuraldec.runtime.decoders.tanner import LLR_LIMIT, BlockModel
 
 RANKED_ITERATIONS = 3
@@ -32,6 +32,8 @@ def float_weights(tying: Tying, values: np.ndarray) -> kernels.Record:
 
 
 class BaseGraphModel(BlockModel):
+    BATCH_SYMBOLS = BATCH_SYMBOLS
+
     def _set_up(self) -> None:
         super()._set_up()
         code, tying, graphs = self.code, self.code.tying, self.config["graphs"]
