@@ -6,6 +6,7 @@ import pmt
 from gnuradio import gr
 
 from neuraldec import Channel, ChannelStream
+from neuraldec.channels.stream import NEEDS_COMPLEX
 from neuraldec.checks import whole
 
 from .support.base import Block, port
@@ -15,7 +16,8 @@ from .support.framed import frames_a_call
 class channel(Block, gr.sync_block):
     """In: float x vlen of unit power. Out: the same with noise, and with `fading` its amplitudes.
 
-    `kind` is awgn, t, radar, markov, rayleigh or echo; the settings are `neuraldec.Channel`'s.
+    `kind` is awgn, t, radar, markov, rayleigh or echo; the settings are `neuraldec.Channel`'s, such
+    as taps, carrier, colour and pulses. With `complex` the symbols are complex.
     `set(...)`, or a dict or a (name . value) pair on the `set` port, changes them while running.
     """
 
@@ -26,21 +28,32 @@ class channel(Block, gr.sync_block):
         vlen: int = 1,
         seed: int | None = None,
         fading: bool = False,
+        *,
+        complex: bool = False,
         **settings: Any,
     ) -> None:
         vlen = whole("vlen", vlen, 1, 1 << 24)
-        chosen = replace(Channel.parse(kind), **settings)
+        self._is_complex = complex
+        chosen = self._checked(replace(Channel.parse(kind), **settings))
         self._stream = ChannelStream(chosen if snr_db is None else chosen.at(snr_db), seed)
-        items = port(np.float32, vlen)
-        super().__init__([items], [items] * (1 + fading), vlen, vlen, frames_a_call(vlen))
+        items, amplitudes = (
+            port(np.complex64 if complex else np.float32, vlen),
+            port(np.float32, vlen),
+        )
+        super().__init__([items], [items, *[amplitudes] * fading], vlen, vlen, frames_a_call(vlen))
         self.listen("set", self._on_message)
+
+    def _checked(self, chosen: Channel) -> Channel:
+        if chosen.needs_complex and not self._is_complex:
+            raise ValueError(f"{NEEDS_COMPLEX}: add complex=True")
+        return chosen
 
     @property
     def settings(self) -> dict[str, Any]:
         return asdict(self._stream.channel)
 
     def set(self, **settings: Any) -> None:
-        self._stream.channel = replace(self._stream.channel, **settings)
+        self._stream.channel = self._checked(replace(self._stream.channel, **settings))
 
     def set_snr_db(self, snr_db: float) -> None:
         self.set(snr_db=snr_db)

@@ -1,4 +1,4 @@
-"""Channel models for real symbols of unit power."""
+"""Channel models for real or complex symbols of unit power."""
 
 from neuraldec.channels.channel import KINDS, Channel
 from neuraldec.channels.stream import ChannelStream

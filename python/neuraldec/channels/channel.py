@@ -1,6 +1,7 @@
 """What a channel does, and the density of its noise."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,17 @@ from neuraldec.checks import one_of, real, whole
 
 KINDS = ("awgn", "t", "radar", "markov", "rayleigh", "echo")
 MOST_DELAY = 4096
+_FIRST_SETTINGS = 11  # that stored journals know
+
+
+def _taps(given: Any) -> tuple[complex, ...]:
+    try:
+        taps = np.atleast_1d(np.asarray(() if given is None else given, complex))
+    except (TypeError, ValueError):
+        taps = np.zeros(1, complex)
+    if taps.ndim > 1 or len(taps) > MOST_DELAY or (len(taps) and not 1e-9 < abs(taps).max() < 1e9):
+        raise ValueError(f"taps must be up to {MOST_DELAY} numbers, not all zero, not {given!r}")
+    return tuple((taps if taps.imag.any() else taps.real).tolist())
 
 
 @dataclass(frozen=True)
@@ -19,6 +31,15 @@ class Channel:
     markov: the SNR is `swing_db` better or worse, and changes with probability `switch`.
     rayleigh: h is independent for each symbol, with a mean square of one.
     echo: Gaussian noise, and `echo` is 0.4 unless given.
+
+    Any kind may have these too:
+    taps: multipath, a symbol apart and the first without delay. They are scaled to unit energy.
+    carrier: the amplitude of cos(`carrier_frequency` * t), or a complex tone of that power.
+    colour: the noise's correlation with the sample before.
+    pulses: the share of the time under noise of `pulse_deviation`, in runs of `pulse_length`.
+
+    Complex symbols get circular noise, so snr_db is Es/N0. They may also turn by `drift` radians a
+    symbol, and have a Q that is `iq_gain_db` too strong and `iq_degrees` off.
     """
 
     kind: str = "awgn"
@@ -32,6 +53,16 @@ class Channel:
     delay: int = 1
     dc: float = 0.0
     gain: float = 1.0
+    taps: tuple[complex, ...] = ()
+    carrier: float = 0.0
+    carrier_frequency: float = 0.71
+    colour: float = 0.0
+    pulses: float = 0.0
+    pulse_length: int = 12
+    pulse_deviation: float = 3.0
+    drift: float = 0.0
+    iq_gain_db: float = 0.0
+    iq_degrees: float = 0.0
 
     def __post_init__(self) -> None:
         one_of("the channel", self.kind, KINDS)
@@ -44,26 +75,54 @@ class Channel:
             real(name, getattr(self, name), 0, 1)
         for name, value in (("echo", self.echo_gain), ("dc", self.dc), ("gain", self.gain)):
             real(name, value)
+        object.__setattr__(self, "taps", _taps(self.taps))
+        length = whole("pulse_length", self.pulse_length, 1, 1 << 24)
+        object.__setattr__(self, "pulse_length", length)
+        for name in ("carrier", "pulse_deviation"):
+            real(name, getattr(self, name), 0, 1e9)
+        for name, limit in (("carrier_frequency", 7), ("drift", 7), ("iq_gain_db", 60)):
+            real(name, getattr(self, name), -limit, limit)
+        real("colour", self.colour, -0.9999, 0.9999)
+        real("pulses", self.pulses, 0, 1)
+        real("iq_degrees", self.iq_degrees, -90, 90)
 
     @classmethod
     def parse(cls, text: str) -> "Channel":
         """
         >>> Channel.parse("radar:p=0.01,sigma2=100").sigma2
         100.0
+        >>> Channel.parse("awgn:taps=1/0.5,carrier=2").taps
+        (1.0, 0.5)
         """
         kind, _, listed = text.partition(":")
-        values = {}
+        values: dict[str, Any] = {}
         for setting in filter(None, listed.split(",")):
             name, _, value = setting.partition("=")
             one_of("a channel setting", name.strip(), [field.name for field in fields(cls)[1:]])
             try:
-                values[name.strip()] = float(value)
+                is_list = name.strip() == "taps"
+                values[name.strip()] = (
+                    [*map(complex, value.split("/"))] if is_list else float(value)
+                )
             except ValueError:
                 raise ValueError(f"the channel setting {setting!r} needs a number") from None
-        return cls(kind, **values)  # type: ignore[arg-type]
+        return cls(kind, **values)
 
     def at(self, snr_db: float) -> "Channel":
         return replace(self, snr_db=float(snr_db))
+
+    def described(self) -> dict[str, Any]:
+        """For a journal's key, which a new setting must not change while it is not used."""
+        later = {field.name: field.default for field in fields(self)[_FIRST_SETTINGS:]}
+        return {
+            name: repr(value) if name in later else value
+            for name, value in asdict(self).items()
+            if name not in later or value != later[name]
+        }
+
+    @property
+    def needs_complex(self) -> bool:
+        return bool(self.drift or self.iq_gain_db or self.iq_degrees or np.iscomplexobj(self.taps))
 
     @property
     def variance(self) -> float:
@@ -93,6 +152,10 @@ class Channel:
 
     def llr(self, y: np.ndarray) -> np.ndarray:
         """The LLR of each symbol taken alone: an echo counts as noise, and fading is ignored."""
+        if self.taps or self.carrier or self.colour or self.pulses:
+            raise ValueError(
+                "there is no true LLR of one symbol under taps, carrier, colour or pulses"
+            )
         y = y / self.gain - self.dc
         if self.echo_gain == 0:
             return self.log_density(y - 1) - self.log_density(y + 1)

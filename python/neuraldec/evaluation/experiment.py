@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -72,7 +72,7 @@ class Experiment:
             model.config,
             model.code.config(),
         ]
-        described += [model.options.described(), asdict(self.channel), self.estimate, self.count]
+        described += [model.options.described(), self.channel.described(), self.estimate, self.count]
         digest = hashlib.sha256(
             json.dumps([*described, self.metric, self.feedback_snr_db]).encode()
         )
