@@ -24,6 +24,7 @@ from .error_plot import error_plot
 from .frame_sync import frame_sync
 from .pdu import pdu_decoder, pdu_encoder
 from .pilots import pilot_inserter, pilot_recorder, pilot_remover
+from .response_plot import response_plot
 from .running import run_until_done
 from .stream_decoder import stream_decoder
 from .stream_encoder import stream_encoder
@@ -52,6 +53,7 @@ __all__ = [
     "pilot_inserter",
     "pilot_recorder",
     "pilot_remover",
+    "response_plot",
     "run_until_done",
     "stream_decoder",
     "stream_encoder",

@@ -20,6 +20,9 @@ class decoder(QueuedDecoder):
     status: tag each frame with syndrome_ok, iterations and snr_db.
     fading: add a second input, with each symbol's known amplitude.
     align: as for `stream_decoder`.
+    front_end: learn the channel, from pilots if there are any and otherwise from the stream. It is
+    True, or a file that was saved. The pilot tags and the ports are `mind_decoder`'s. Symbols wait
+    for up to a quarter of a second, or with `synchronous` until 32768 values have come.
     """
 
     DEFAULTS: ClassVar[dict[str, Any]] = {}
@@ -90,6 +93,9 @@ class mind_decoder(decoder):
     `steps` steps is tried after `every` pilots, on the last `memory`, in another thread unless
     `synchronous`. The `control` port takes reset, freeze, unfreeze and (save . path); `report`
     gives each update's verdict and losses.
+
+    With `front_end`, which any model but MIND's, trellis and tinyturbo gets unasked, that adapts
+    and the weights do not. It needs no pilots, and chooses its own pace.
     """
 
     DEFAULTS: ClassVar[dict[str, Any]] = {"adapt": True}

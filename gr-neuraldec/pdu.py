@@ -8,6 +8,7 @@ from gnuradio import gr
 
 from neuraldec.formats import WITHOUT_A_UNIT, format_of
 
+from .support.adapting import AdaptingDecoding
 from .support.base import Block
 from .support.coding import Decoding, Encoding, HasModel
 from .support.packer import bit_order
@@ -91,6 +92,7 @@ class pdu_decoder(_PduBlock):
     Vectors of integers are taken as `decode` takes such arrays, unless `format` is given.
     `variable` makes each PDU of a sequence code one frame, and `packed` puts out bytes.
     With `status` the dict gains syndrome_ok (of every frame), iterations (the most) and snr_db.
+    With `front_end` the PDUs are taken to share one channel.
     """
 
     def __init__(
@@ -102,7 +104,8 @@ class pdu_decoder(_PduBlock):
         packed: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(Decoding(type(self).__name__, model, options), variable, packed)
+        decoding = AdaptingDecoding if options.get("front_end") else Decoding
+        super().__init__(decoding(type(self).__name__, model, options), variable, packed)
         self.status = status
         if packed:
             self.coding.give_bytes()

@@ -2,12 +2,14 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec.runtime.front_end.pieces import NEEDS_SYMBOLS
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
 from .support.adapting import AdaptingDecoding, IsDecoder
 from .support.base import batch_frames, port
 from .support.endless import Endless
 from .support.framer import Framer
+from .support.front_end import FrontEndFrames, FrontEndPipeline, FrontEndStream
 from .support.packer import Packer
 from .support.pipelines import Frames, Pipeline, VariableFrames
 from .support.queued import HoldingBlock
@@ -38,6 +40,8 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
             raise ValueError(NEEDS_STREAMING)
         if coding.adapts and (align or variable):
             raise ValueError("pilots are frames of k bits, so align and variable need adapt=False")
+        if coding.front_end and fading:
+            raise ValueError(NEEDS_SYMBOLS)
         if coding.constellation and (coding.adapts or fading):
             raise ValueError("a constellation needs adapt=False, and takes no fading input")
         in_length, out_length = (
@@ -65,11 +69,12 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         else:
             cutting |= dict(start_keys=[start_tag] if start_tag else [], wait=wait_for_tag)
             restart = True if vectors and not align else puncture_restart
-            self._pipeline = (
-                Endless(*parts, restart, align, **cutting)
-                if model.context
-                else Frames(*parts, restart, **cutting)
-            )
+            if model.context:
+                of_stream = FrontEndStream if coding.front_end else Endless
+                self._pipeline = of_stream(*parts, restart, align, **cutting)
+            else:
+                of_frames = FrontEndFrames if coding.front_end else Frames
+                self._pipeline = of_frames(*parts, restart, **cutting)
         self.holds = self._pipeline.can_hold
 
     def _put_out(self, values: np.ndarray, tags: list[Tag]) -> None:
@@ -99,6 +104,11 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
 
     def take(self, items: np.ndarray, tags: list[Tag]) -> None:
         self._pipeline.push(self.coding.reals(items).ravel(), tags)
+
+    def idle(self) -> None:
+        if isinstance(self._pipeline, FrontEndPipeline):
+            self._pipeline.hurry()
+        super().idle()
 
     def release(self) -> None:
         self._pipeline.flush()

@@ -9,6 +9,8 @@ from coding_fields import (
     CONTROL_HELP,
     FADING,
     FORMAT,
+    FRONT_END,
+    FRONT_END_ADAPTING,
     IN_TYPE,
     INVERT,
     ITEM_VALUES,
@@ -23,6 +25,7 @@ from coding_fields import (
     STATUS,
     SYMBOL_BITS,
     TAGS,
+    WITH_FRONT_END,
     items,
 )
 from model_choice import ModelChoice
@@ -31,6 +34,7 @@ from parts import Parameter, Yaml, choice, entry, message, parameter, port, swit
 
 def _decoding(codeword: bool) -> list[Parameter]:
     return [
+        *FRONT_END,
         parameter(
             "snr_db",
             "SNR (dB)",
@@ -60,6 +64,8 @@ def _decoding(codeword: bool) -> list[Parameter]:
 def _decoder(name: str, label: str, default: str, summary: str, codeword: bool = False) -> Yaml:
     model, adapts = ModelChoice(name, default, decodes=True), name == "mind_decoder"
     width = f"{model.size('codeword')} if output == 'codeword' else {model.size('k')}"
+    before, after = ([ADAPT, *ADAPTING], []) if adapts else ([], FRONT_END_ADAPTING)
+    hidden: Yaml = {} if adapts else {"hide": WITH_FRONT_END}
     inputs = [
         port(IN_TYPE, items(model.size("n"), ITEM_VALUES)),
         port("float", model.size("n"), label="fading", hide="${ not fading }"),
@@ -69,9 +75,9 @@ def _decoder(name: str, label: str, default: str, summary: str, codeword: bool =
         label,
         "Decoders",
         f"In: one frame of n soft symbols an item. Out: its k bits.\n\n{summary}",
-        [*([ADAPT, *ADAPTING] if adapts else []), *_decoding(codeword), STATUS, FADING],
-        [*inputs, *[message("control")] * adapts, MODEL_PORT],
-        [port(OUT_TYPE, width), *[message("report")] * adapts],
+        [*before, *_decoding(codeword), *after, STATUS, FADING],
+        [*inputs, message("control", **hidden), MODEL_PORT],
+        [port(OUT_TYPE, width), message("report", **hidden)],
         model,
         ["set_snr_db(${snr_db})", SET_MODEL],
     )
@@ -148,8 +154,8 @@ def _any_model() -> list[Yaml]:
             "In: PDUs of whole frames of soft symbols. Out: PDUs of bits. Others are dropped "
             "and logged.",
             [*_decoding(True), *PACKETS, STATUS._replace(yaml=STATUS.yaml | {"default": "True"})],
-            [message("in", False), MODEL_PORT],
-            [message("out")],
+            [message("in", False), message("control", hide=WITH_FRONT_END), MODEL_PORT],
+            [message("out"), message("report", hide=WITH_FRONT_END)],
             tuned,
             callbacks,
         ),
@@ -203,8 +209,9 @@ CODING_ENTRIES = [
         "mind_decoder",
         "MIND Decoder",
         "mind-757",
-        "Retunes itself on the frames that a Pilot Inserter tagged, while it decodes. It needs "
-        f"torch.\n\n{CONTROL_HELP}",
+        "Retunes itself on the frames that a Pilot Inserter tagged, while it decodes. The weights "
+        "of MIND, trellis and TinyTurbo models adapt, which needs torch. Any other model gets the "
+        f"front end.\n\n{CONTROL_HELP}",
     ),
     *_any_model(),
 ]

@@ -45,9 +45,36 @@ ADAPTING = [
         "synchronous",
         "Synchronous",
         False,
-        "Adapt in the stream's own thread: slower, but repeatable.",
+        "Repeatable: weights adapt in the stream's own thread, and a front end waits for whole "
+        "pieces.",
     ),
 ]
+FRONT_END = [
+    switch(
+        "front_end",
+        "Front end",
+        False,
+        "Learn the channel and undo it: multipath, carriers, coloured noise, DC and pulses, and on "
+        "complex symbols I/Q imbalance and phase drift. It uses pilots if there are any.",
+        argument="front_end=(${front_end_file} or True) if ${front_end} else False",
+        hide="none",
+    ),
+    parameter(
+        "front_end_file",
+        "Front end file",
+        "file_open",
+        "",
+        "One that was saved or trained, to start from.",
+        argument=None,
+        hide="${ 'part' if front_end else 'all' }",
+    ),
+]
+FRONT_END_ADAPTING = [
+    field._replace(yaml=field.yaml | {"hide": "${ 'part' if front_end else 'all' }"})
+    for field in ADAPTING
+    if field.yaml["id"] in ("pilot_key", "pilot_seed", "synchronous")
+]
+WITH_FRONT_END = "${ not front_end }"  # hides a port
 ADAPT = switch(
     "adapt",
     "Adapt",

@@ -8,12 +8,16 @@ templates:
   make: |-
     neuraldec.hyper_bp_decoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
+        front_end=(${front_end_file} or True) if ${front_end} else False,
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
         format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
+        pilot_key=${pilot_key},
+        pilot_seed=${pilot_seed},
+        synchronous=${synchronous},
         status=${status},
         fading=${fading},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['bp'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
@@ -163,6 +167,15 @@ parameters:
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''hyper_bp_decoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: front_end
+  label: Front end
+  dtype: bool
+  default: 'False'
+  hide: none
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
+    else ''all'' }'}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -214,6 +227,17 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Advanced
+- {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: '${ ''part'' if front_end else
+    ''all'' }'}
+- {id: pilot_seed, label: Pilot seed, dtype: int, default: '0', hide: '${ ''part'' if front_end else ''all''
+    }'}
+- id: synchronous
+  label: Synchronous
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if front_end else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: status
   label: Status
   dtype: bool
@@ -252,6 +276,7 @@ inputs:
     ''nnms-ar4ja'', ''nnms-ccsds''] else {''hyperbp-array-121-80'': 121, ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'':
     63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'': 128, ''hyperbp-polar-64-48'': 64, ''nbp-bch-63-51'':
     63, ''nbp-polar-64-48'': 64}.get(model, 2)) }', label: fading, hide: '${ not fading }'}
+- {domain: message, id: control, optional: true, hide: '${ not front_end }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
 - {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''hyper_bp_decoder'',
@@ -266,6 +291,7 @@ outputs:
     ''nnms-ccsds''] else {''hyperbp-array-121-80'': 80, ''hyperbp-bch-31-16'': 16, ''hyperbp-bch-63-45'':
     45, ''hyperbp-bch-63-51'': 51, ''hyperbp-ccsds-128-64'': 64, ''hyperbp-polar-64-48'': 48, ''nbp-bch-63-51'':
     51, ''nbp-polar-64-48'': 48}.get(model, 2)) }'}
+- {domain: message, id: report, optional: true, hide: '${ not front_end }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift}
@@ -329,6 +355,12 @@ documentation: |
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
 
+  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
+  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
+  are any.
+
+  Front end file: One that was saved or trained, to start from.
+
   SNR (dB): None estimates the gain and the noise of each frame.
 
   Input: Positive means bit 1, and zero is an erasure.
@@ -345,6 +377,13 @@ documentation: |
   Invert: Positive means bit 0.
 
   Model port: Show the port that takes a new model's name while running.
+
+  Pilot tag: The key that marks pilot frames.
+
+  Pilot seed: The Pilot Inserter's seed.
+
+  Synchronous: Repeatable: weights adapt in the stream's own thread, and a front end waits
+  for whole pieces.
 
   Status: Mark each frame with syndrome_ok, iterations and snr_db.
 

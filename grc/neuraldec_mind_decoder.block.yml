@@ -15,6 +15,7 @@ templates:
         every=${every},
         memory=${memory},
         synchronous=${synchronous},
+        front_end=(${front_end_file} or True) if ${front_end} else False,
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
@@ -23,7 +24,7 @@ templates:
         invert=${invert},
         status=${status},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -35,8 +36,30 @@ parameters:
   dtype: string
   default: mind-757
   hide: none
-  options: [mind-757, mind-turbo-757, tinyturbo-lte, trellis-ccsds-k7, file, variable]
-  option_labels: [mind-757, mind-turbo-757, tinyturbo-lte, trellis-ccsds-k7, From a file, From an expression]
+  options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, nnms-ft8, deepturbo-757, deepturbo-757-radar,
+    deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432,
+    dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51,
+    hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48,
+    neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106,
+    nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64,
+    nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432,
+    noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106,
+    shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7,
+    turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, minsum, tuned-minsum, bp,
+    viterbi, bcjr, turbo, maxlog, file, variable]
+  option_labels: [5G NR (nnms-nr), DVB-S2 (nnms-dvbs2), Wi-Fi (nnms-wifi), CCSDS AR4JA (nnms-ar4ja), CCSDS
+      telecommand and C2 (nnms-ccsds), FT8 and FT4 (nnms-ft8), deepturbo-757, deepturbo-757-radar, deepturbo-757-t,
+    deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45,
+    hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64,
+    hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60,
+    nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36,
+    nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96,
+    nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64,
+    noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45,
+    shypernnms-wimax-576-432, shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous,
+    turboae-continuous-t, turboae-half, minsum (classical), tuned-minsum (classical), bp (classical),
+    viterbi (classical), bcjr (classical), turbo (classical), maxlog (classical), From a file, From an
+      expression]
 - id: dvbs2_size
   label: Size
   dtype: enum
@@ -86,9 +109,90 @@ parameters:
 - {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
     else ''all'' }'}
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
-    == ''variable'' else model) in [] else ''all'' }'}
+    == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
+    ''maxlog''] else ''all'' }'}
+- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
+- id: finish
+  label: Finish
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: order, label: Finish order, dtype: raw, default: None, hide: '${ ''part'' if finish and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }'}
+- id: message
+  label: Message bits
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  options: [None, first, last, gr-fec]
+  option_labels: [The model's own, first, last, gr-fec]
+  category: Code
+- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- {id: punctured, label: Punctured columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', category: Code}
+- {id: shortened, label: Shortened columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', category: Code}
+- id: generator
+  label: Generator matrix
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if code and (not 'neuraldec' in vars() or neuraldec.grc.takes('generator', vars()))
+    else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
 - {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
+- {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
+- {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
+- {id: qm, label: Interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
+- {id: lift, label: Lift, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('schedule', vars()) else 'all' }
+  options: [None, flooding, layered]
+  option_labels: [The model's own, flooding, layered]
+- {id: scale, label: Scale, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''scale'', vars()) else ''all'' }'}
+- {id: offset, label: Offset, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''offset'', vars()) else ''all'' }'}
+- id: backend
+  label: Back end
+  dtype: enum
+  default: native
+  hide: part
+  options: [native, torch]
+  option_labels: [native, torch]
+  category: Advanced
+- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
+- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+- id: precision
+  label: Precision
+  dtype: enum
+  default: reduced
+  hide: part
+  options: [reduced, float]
+  option_labels: [reduced, float]
+  category: Advanced
+- id: early_stop
+  label: Early stop
+  dtype: bool
+  default: 'True'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: polys
   label: Polynomials
   dtype: raw
@@ -117,35 +221,6 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Code
-- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
-- id: backend
-  label: Back end
-  dtype: enum
-  default: native
-  hide: part
-  options: [native, torch]
-  option_labels: [native, torch]
-  category: Advanced
-- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
-- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
-- id: precision
-  label: Precision
-  dtype: enum
-  default: reduced
-  hide: part
-  options: [reduced, float]
-  option_labels: [reduced, float]
-  category: Advanced
-- id: early_stop
-  label: Early stop
-  dtype: bool
-  default: 'True'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
 - id: interleaver
   label: Interleaver
   dtype: raw
@@ -155,6 +230,13 @@ parameters:
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
   category: Code
+- id: decoder
+  label: Stages
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('decoder', vars()) else 'all' }
+  options: [None, neural, trellis]
+  option_labels: [The model's own, neural, trellis]
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''mind_decoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
@@ -177,6 +259,15 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: front_end
+  label: Front end
+  dtype: bool
+  default: 'False'
+  hide: none
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
+    else ''all'' }'}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -248,44 +339,99 @@ inputs:
     modulation == ''real'' else ''complex'' }', vlen: '${ ((neuraldec.grc.sizes_from(''mind_decoder'',
     vars()).n if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size,
     ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model in [''nnms-dvbs2'',
-    ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''mind-757'': 200, ''mind-turbo-757'': 300, ''tinyturbo-lte'':
-    132, ''trellis-ccsds-k7'': 4108}.get(model, 2)) + ((8 if format == ''packed-bits'' else (max(len(points.points()
+    ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''deepturbo-757'': 300, ''deepturbo-757-radar'':
+    300, ''deepturbo-757-t'': 300, ''deepturbo-lte'': 300, ''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'':
+    63, ''dhypernnms-wimax-576-432'': 576, ''dhypernoms-bch-63-45'': 63, ''hyperbp-array-121-80'': 121,
+    ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'': 63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'':
+    128, ''hyperbp-polar-64-48'': 64, ''mind-757'': 200, ''mind-turbo-757'': 300, ''nbp-bch-63-51'': 63,
+    ''nbp-polar-64-48'': 64, ''neuralbcjr-757'': 300, ''nnms-ar4ja'': 2048, ''nnms-array-121-60'': 121,
+    ''nnms-array-121-70'': 121, ''nnms-array-121-80'': 121, ''nnms-array-49-24'': 49, ''nnms-bch-127-106'':
+    127, ''nnms-bch-31-16'': 31, ''nnms-bch-63-36'': 63, ''nnms-bch-63-45'': 63, ''nnms-bch-63-51'': 63,
+    ''nnms-ccsds'': 512, ''nnms-ccsds-128-64'': 128, ''nnms-dvbs2'': 64800, ''nnms-ft8'': 174, ''nnms-nr'':
+    25344, ''nnms-polar-128-64'': 128, ''nnms-polar-128-86'': 128, ''nnms-polar-128-96'': 128, ''nnms-polar-64-32'':
+    64, ''nnms-polar-64-48'': 64, ''nnms-wifi'': 1944, ''nnms-wimax-576-288'': 576, ''nnms-wimax-576-432'':
+    576, ''noms-bch-63-45'': 63, ''noms-ccsds-128-64'': 128, ''noms-polar-64-48'': 64, ''nrsc-757'': 200,
+    ''nrsc-757-radar'': 200, ''nrsc-757-t'': 200, ''shypernnms-bch-127-106'': 127, ''shypernnms-bch-63-45'':
+    63, ''shypernnms-wimax-576-432'': 576, ''shypernoms-bch-63-45'': 63, ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'':
+    4108, ''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'': 300, ''turboae-half'':
+    200}.get(model, 2)) + ((8 if format == ''packed-bits'' else (max(len(points.points() if hasattr(points,
+    ''points'') else points).bit_length() - 1, 1) if modulation == ''points'' else {''bpsk'': 1, ''qpsk'':
+    2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'': 3, ''16psk'': 4, ''16apsk'': 4, ''32apsk'': 5, ''16qam'':
+    4, ''64qam'': 6, ''256qam'': 8, ''1024qam'': 10, ''wifi-16qam'': 4, ''wifi-64qam'': 6, ''wifi-256qam'':
+    8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) - 1)) // (8 if format == ''packed-bits'' else (max(len(points.points()
     if hasattr(points, ''points'') else points).bit_length() - 1, 1) if modulation == ''points'' else
     {''bpsk'': 1, ''qpsk'': 2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'': 3, ''16psk'': 4, ''16apsk'':
     4, ''32apsk'': 5, ''16qam'': 4, ''64qam'': 6, ''256qam'': 8, ''1024qam'': 10, ''wifi-16qam'': 4, ''wifi-64qam'':
-    6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) - 1)) // (8 if format == ''packed-bits''
-    else (max(len(points.points() if hasattr(points, ''points'') else points).bit_length() - 1, 1) if
-    modulation == ''points'' else {''bpsk'': 1, ''qpsk'': 2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'':
-    3, ''16psk'': 4, ''16apsk'': 4, ''32apsk'': 5, ''16qam'': 4, ''64qam'': 6, ''256qam'': 8, ''1024qam'':
-    10, ''wifi-16qam'': 4, ''wifi-64qam'': 6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation),
-    1))) }'}
+    6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''mind_decoder'', vars()).n if ''neuraldec''
     in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'': ar4ja_size,
     ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'',
-    ''nnms-ccsds''] else {''mind-757'': 200, ''mind-turbo-757'': 300, ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'':
-    4108}.get(model, 2)) }', label: fading, hide: '${ not fading }'}
+    ''nnms-ccsds''] else {''deepturbo-757'': 300, ''deepturbo-757-radar'': 300, ''deepturbo-757-t'': 300,
+    ''deepturbo-lte'': 300, ''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'': 63, ''dhypernnms-wimax-576-432'':
+    576, ''dhypernoms-bch-63-45'': 63, ''hyperbp-array-121-80'': 121, ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'':
+    63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'': 128, ''hyperbp-polar-64-48'': 64, ''mind-757'':
+    200, ''mind-turbo-757'': 300, ''nbp-bch-63-51'': 63, ''nbp-polar-64-48'': 64, ''neuralbcjr-757'':
+    300, ''nnms-ar4ja'': 2048, ''nnms-array-121-60'': 121, ''nnms-array-121-70'': 121, ''nnms-array-121-80'':
+    121, ''nnms-array-49-24'': 49, ''nnms-bch-127-106'': 127, ''nnms-bch-31-16'': 31, ''nnms-bch-63-36'':
+    63, ''nnms-bch-63-45'': 63, ''nnms-bch-63-51'': 63, ''nnms-ccsds'': 512, ''nnms-ccsds-128-64'': 128,
+    ''nnms-dvbs2'': 64800, ''nnms-ft8'': 174, ''nnms-nr'': 25344, ''nnms-polar-128-64'': 128, ''nnms-polar-128-86'':
+    128, ''nnms-polar-128-96'': 128, ''nnms-polar-64-32'': 64, ''nnms-polar-64-48'': 64, ''nnms-wifi'':
+    1944, ''nnms-wimax-576-288'': 576, ''nnms-wimax-576-432'': 576, ''noms-bch-63-45'': 63, ''noms-ccsds-128-64'':
+    128, ''noms-polar-64-48'': 64, ''nrsc-757'': 200, ''nrsc-757-radar'': 200, ''nrsc-757-t'': 200, ''shypernnms-bch-127-106'':
+    127, ''shypernnms-bch-63-45'': 63, ''shypernnms-wimax-576-432'': 576, ''shypernoms-bch-63-45'': 63,
+    ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108, ''turboae-binary'': 300, ''turboae-continuous'':
+    300, ''turboae-continuous-t'': 300, ''turboae-half'': 200}.get(model, 2)) }', label: fading, hide: '${
+    not fading }'}
 - {domain: message, id: control, optional: true}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
 - {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''mind_decoder'',
     vars()).codeword if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'':
     wifi_size, ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model
-    in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''mind-757'': 200, ''mind-turbo-757'':
-    300, ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108}.get(model, 2)) if output == ''codeword''
-    else (neuraldec.grc.sizes_from(''mind_decoder'', vars()).k if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'':
-    dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1])
-    if model in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''mind-757'': 100,
-    ''mind-turbo-757'': 100, ''tinyturbo-lte'': 40, ''trellis-ccsds-k7'': 2048}.get(model, 2)) }'}
+    in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''deepturbo-757'': 300, ''deepturbo-757-radar'':
+    300, ''deepturbo-757-t'': 300, ''deepturbo-lte'': 300, ''dhypernnms-bch-127-106'': 127, ''dhypernnms-bch-63-45'':
+    63, ''dhypernnms-wimax-576-432'': 576, ''dhypernoms-bch-63-45'': 63, ''hyperbp-array-121-80'': 121,
+    ''hyperbp-bch-31-16'': 31, ''hyperbp-bch-63-45'': 63, ''hyperbp-bch-63-51'': 63, ''hyperbp-ccsds-128-64'':
+    128, ''hyperbp-polar-64-48'': 64, ''mind-757'': 200, ''mind-turbo-757'': 300, ''nbp-bch-63-51'': 63,
+    ''nbp-polar-64-48'': 64, ''neuralbcjr-757'': 300, ''nnms-ar4ja'': 2048, ''nnms-array-121-60'': 121,
+    ''nnms-array-121-70'': 121, ''nnms-array-121-80'': 121, ''nnms-array-49-24'': 49, ''nnms-bch-127-106'':
+    127, ''nnms-bch-31-16'': 31, ''nnms-bch-63-36'': 63, ''nnms-bch-63-45'': 63, ''nnms-bch-63-51'': 63,
+    ''nnms-ccsds'': 512, ''nnms-ccsds-128-64'': 128, ''nnms-dvbs2'': 64800, ''nnms-ft8'': 174, ''nnms-nr'':
+    25344, ''nnms-polar-128-64'': 128, ''nnms-polar-128-86'': 128, ''nnms-polar-128-96'': 128, ''nnms-polar-64-32'':
+    64, ''nnms-polar-64-48'': 64, ''nnms-wifi'': 1944, ''nnms-wimax-576-288'': 576, ''nnms-wimax-576-432'':
+    576, ''noms-bch-63-45'': 63, ''noms-ccsds-128-64'': 128, ''noms-polar-64-48'': 64, ''nrsc-757'': 200,
+    ''nrsc-757-radar'': 200, ''nrsc-757-t'': 200, ''shypernnms-bch-127-106'': 127, ''shypernnms-bch-63-45'':
+    63, ''shypernnms-wimax-576-432'': 576, ''shypernoms-bch-63-45'': 63, ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'':
+    4108, ''turboae-binary'': 300, ''turboae-continuous'': 300, ''turboae-continuous-t'': 300, ''turboae-half'':
+    200}.get(model, 2)) if output == ''codeword'' else (neuraldec.grc.sizes_from(''mind_decoder'', vars()).k
+    if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'':
+    ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1]) if model in [''nnms-dvbs2'', ''nnms-wifi'',
+    ''nnms-ar4ja'', ''nnms-ccsds''] else {''deepturbo-757'': 100, ''deepturbo-757-radar'': 100, ''deepturbo-757-t'':
+    100, ''deepturbo-lte'': 100, ''dhypernnms-bch-127-106'': 106, ''dhypernnms-bch-63-45'': 45, ''dhypernnms-wimax-576-432'':
+    432, ''dhypernoms-bch-63-45'': 45, ''hyperbp-array-121-80'': 80, ''hyperbp-bch-31-16'': 16, ''hyperbp-bch-63-45'':
+    45, ''hyperbp-bch-63-51'': 51, ''hyperbp-ccsds-128-64'': 64, ''hyperbp-polar-64-48'': 48, ''mind-757'':
+    100, ''mind-turbo-757'': 100, ''nbp-bch-63-51'': 51, ''nbp-polar-64-48'': 48, ''neuralbcjr-757'':
+    100, ''nnms-ar4ja'': 1024, ''nnms-array-121-60'': 60, ''nnms-array-121-70'': 70, ''nnms-array-121-80'':
+    80, ''nnms-array-49-24'': 24, ''nnms-bch-127-106'': 106, ''nnms-bch-31-16'': 16, ''nnms-bch-63-36'':
+    36, ''nnms-bch-63-45'': 45, ''nnms-bch-63-51'': 51, ''nnms-ccsds'': 256, ''nnms-ccsds-128-64'': 64,
+    ''nnms-dvbs2'': 32400, ''nnms-ft8'': 91, ''nnms-nr'': 8448, ''nnms-polar-128-64'': 64, ''nnms-polar-128-86'':
+    86, ''nnms-polar-128-96'': 96, ''nnms-polar-64-32'': 32, ''nnms-polar-64-48'': 48, ''nnms-wifi'':
+    972, ''nnms-wimax-576-288'': 288, ''nnms-wimax-576-432'': 432, ''noms-bch-63-45'': 45, ''noms-ccsds-128-64'':
+    64, ''noms-polar-64-48'': 48, ''nrsc-757'': 100, ''nrsc-757-radar'': 100, ''nrsc-757-t'': 100, ''shypernnms-bch-127-106'':
+    106, ''shypernnms-bch-63-45'': 45, ''shypernnms-wimax-576-432'': 432, ''shypernoms-bch-63-45'': 45,
+    ''tinyturbo-lte'': 40, ''trellis-ccsds-k7'': 2048, ''turboae-binary'': 100, ''turboae-continuous'':
+    100, ''turboae-continuous-t'': 100, ''turboae-half'': 100}.get(model, 2)) }'}
 - {domain: message, id: report, optional: true}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {k, polys, feedback, termination, padded, puncture, interleaver} <= {None, ''None'',
-    '''', False}) }']
+    not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift,
+    polys, feedback, termination, padded, interleaver} <= {None, ''None'', '''', False}) }']
 documentation: |
   In: one frame of n soft symbols an item. Out: its k bits.
 
-  Retunes itself on the frames that a Pilot Inserter tagged, while it decodes. It needs
-  torch.
+  Retunes itself on the frames that a Pilot Inserter tagged, while it decodes. The weights
+  of MIND, trellis and TinyTurbo models adapt, which needs torch. Any other model gets the
+  front end.
 
   The control port takes reset, freeze, unfreeze and (save . path). The report port gives
   each update's verdict and its loss on held-out pilots.
@@ -299,18 +445,41 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Bits a frame: Message bits in a frame.
+  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
+  own.
 
-  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
-  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
+  Finish: Ordered-statistics decoding of unresolved frames, for short codes.
 
-  Feedback polynomial: Makes a convolutional code recursive.
+  Finish order: Bits that the finish may flip: 3, or 2 above k=128, unless given.
 
-  Termination: How a frame ends, as in gr-fec.
-
-  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+  Message bits: Where they sit in a codeword.
 
   Puncturing: A pattern as in gr-fec, such as 110.
+
+  Punctured columns: Columns of H that are never sent, counted from 0, such as 0-95,200.
+
+  Shortened columns: Columns of H that are always zero and never sent.
+
+  Generator matrix: The code's file holds G, not H.
+
+  Bits a frame: Message bits in a frame.
+
+  Bits sent, n: Bits sent of an NR block, in each transmission.
+
+  Base graph: NR's 1 or 2; by default, the standard's rule.
+
+  Redundancy version: NR's 0 to 3, or a list of transmissions that come end to end and are
+  combined.
+
+  Interleaver Qm: Turns on NR's or DVB-S2's bit interleaver, for this many bits a symbol.
+
+  Lift: The block size of a quasi-cyclic shift table, or NR's lifting size.
+
+  Schedule: The order of the updates.
+
+  Scale: Multiplies each check's messages.
+
+  Offset: Is taken from the size of each check's messages.
 
   Back end: Torch is the slow reference.
 
@@ -322,10 +491,18 @@ documentation: |
 
   Early stop: Stop iterating on a frame once it is decoded.
 
-  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
-  own.
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
+
+  Feedback polynomial: Makes a convolutional code recursive.
+
+  Termination: How a frame ends, as in gr-fec.
+
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
 
   Interleaver: Random, qpp, or a permutation. Text needs quotes.
+
+  Stages: Trellis decodes the learned code exactly, with no network.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
@@ -342,7 +519,14 @@ documentation: |
 
   Pilot memory: The latest pilots that an update uses.
 
-  Synchronous: Adapt in the stream's own thread: slower, but repeatable.
+  Synchronous: Repeatable: weights adapt in the stream's own thread, and a front end waits
+  for whole pieces.
+
+  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
+  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
+  are any.
+
+  Front end file: One that was saved or trained, to start from.
 
   SNR (dB): None estimates the gain and the noise of each frame.
 

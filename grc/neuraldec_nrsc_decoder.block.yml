@@ -8,12 +8,16 @@ templates:
   make: |-
     neuraldec.nrsc_decoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
+        front_end=(${front_end_file} or True) if ${front_end} else False,
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
         format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
+        pilot_key=${pilot_key},
+        pilot_seed=${pilot_seed},
+        synchronous=${synchronous},
         status=${status},
         fading=${fading},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
@@ -141,6 +145,15 @@ parameters:
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''nrsc_decoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: front_end
+  label: Front end
+  dtype: bool
+  default: 'False'
+  hide: none
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
+    else ''all'' }'}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -192,6 +205,17 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Advanced
+- {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: '${ ''part'' if front_end else
+    ''all'' }'}
+- {id: pilot_seed, label: Pilot seed, dtype: int, default: '0', hide: '${ ''part'' if front_end else ''all''
+    }'}
+- id: synchronous
+  label: Synchronous
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if front_end else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: status
   label: Status
   dtype: bool
@@ -228,6 +252,7 @@ inputs:
     ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'',
     ''nnms-ccsds''] else {''mind-757'': 200, ''nrsc-757'': 200, ''nrsc-757-radar'': 200, ''nrsc-757-t'':
     200}.get(model, 2)) }', label: fading, hide: '${ not fading }'}
+- {domain: message, id: control, optional: true, hide: '${ not front_end }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
 - {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''nrsc_decoder'',
@@ -239,6 +264,7 @@ outputs:
     ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1]) if model in [''nnms-dvbs2'',
     ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''mind-757'': 100, ''nrsc-757'': 100, ''nrsc-757-radar'':
     100, ''nrsc-757-t'': 100}.get(model, 2)) }'}
+- {domain: message, id: report, optional: true, hide: '${ not front_end }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {k, polys, feedback, termination, padded, puncture} <= {None, ''None'', '''', False})
@@ -283,6 +309,12 @@ documentation: |
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
 
+  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
+  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
+  are any.
+
+  Front end file: One that was saved or trained, to start from.
+
   SNR (dB): None estimates the gain and the noise of each frame.
 
   Input: Positive means bit 1, and zero is an erasure.
@@ -299,6 +331,13 @@ documentation: |
   Invert: Positive means bit 0.
 
   Model port: Show the port that takes a new model's name while running.
+
+  Pilot tag: The key that marks pilot frames.
+
+  Pilot seed: The Pilot Inserter's seed.
+
+  Synchronous: Repeatable: weights adapt in the stream's own thread, and a front end waits
+  for whole pieces.
 
   Status: Mark each frame with syndrome_ok, iterations and snr_db.
 

@@ -8,6 +8,7 @@ templates:
   make: |-
     neuraldec.pdu_decoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
+        front_end=(${front_end_file} or True) if ${front_end} else False,
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
@@ -234,6 +235,15 @@ parameters:
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''stream_decoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
+- id: front_end
+  label: Front end
+  dtype: bool
+  default: 'False'
+  hide: none
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
+    else ''all'' }'}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -315,9 +325,11 @@ parameters:
   option_labels: ['No', 'Yes']
 inputs:
 - {domain: message, id: in, optional: false}
+- {domain: message, id: control, optional: true, hide: '${ not front_end }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
 - {domain: message, id: out, optional: true}
+- {domain: message, id: report, optional: true, hide: '${ not front_end }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift,
@@ -396,6 +408,12 @@ documentation: |
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.
+
+  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
+  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
+  are any.
+
+  Front end file: One that was saved or trained, to start from.
 
   SNR (dB): None estimates the gain and the noise of each frame.
 

@@ -9,6 +9,7 @@ templates:
     neuraldec.stream_decoder(
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
         align=${align},
+        front_end=(${front_end_file} or True) if ${front_end} else False,
         snr_db=${snr_db},
         input=${repr(str(input))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
@@ -253,6 +254,15 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: front_end
+  label: Front end
+  dtype: bool
+  default: 'False'
+  hide: none
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
+    else ''all'' }'}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
 - id: input
   label: Input
@@ -456,6 +466,12 @@ documentation: |
   Align: With streaming termination: find and follow the symbols' phase, and tag lock and
   phase.
 
+  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
+  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
+  are any.
+
+  Front end file: One that was saved or trained, to start from.
+
   SNR (dB): None estimates the gain and the noise of each frame.
 
   Input: Positive means bit 1, and zero is an erasure.
@@ -503,5 +519,6 @@ documentation: |
 
   Pilot memory: The latest pilots that an update uses.
 
-  Synchronous: Adapt in the stream's own thread: slower, but repeatable.
+  Synchronous: Repeatable: weights adapt in the stream's own thread, and a front end waits
+  for whole pieces.
 file_format: 1

@@ -1,5 +1,7 @@
 """GRC entries of the channel and the error counter."""
 
+from typing import Any
+
 from link_entries import VECTORS
 from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
 
@@ -30,6 +32,43 @@ def _error_plot() -> Yaml:
     plot = entry("error_plot", "QT GUI Error Rates", "Tools", summary, parameters, inputs, [])
     plot["templates"]["make"] += "\n${ gui_hint() % ('self.%s.qwidget()' % id) }"
     return plot
+
+
+def _response_plot() -> Yaml:
+    hint = parameter(
+        "gui_hint", "GUI Hint", "gui_hint", "", "Its place in the window.", argument=None
+    )
+    summary = "In: the reports of a decoder with a front end. It plots the gain of that filter."
+    ports = [message("report", False)]
+    plot = entry("response_plot", "QT GUI Filter Response", "Tools", summary, [hint], ports, [])
+    plot["templates"]["make"] += "\n${ gui_hint() % ('self.%s.qwidget()' % id) }"
+    return plot
+
+
+def _interference() -> list[Parameter]:
+    def field(name: str, label: str, default: Any, help: str, dtype: str = "real") -> Parameter:
+        return parameter(name, label, dtype, default, help, category="Interference")
+
+    of_complex = [
+        field("drift", "Phase drift", 0.0, "Of complex symbols, in radians a symbol."),
+        field("iq_gain_db", "I/Q gain (dB)", 0.0, "By which Q is too strong."),
+        field("iq_degrees", "I/Q skew (degrees)", 0.0, "By which Q is off."),
+    ]
+    return [
+        field(
+            "taps", "Multipath taps", [], "A symbol apart. They are scaled to unit energy.", "raw"
+        ),
+        field("carrier", "Carrier", 0.0, "The amplitude of an interfering carrier."),
+        field("carrier_frequency", "Carrier frequency", 0.71, "In radians a symbol."),
+        field("colour", "Noise colour", 0.0, "The correlation of neighbouring noise samples."),
+        field("pulses", "Pulses", 0.0, "The share of the time under pulses of noise."),
+        field("pulse_length", "Pulse length", 12, "In symbols.", "int"),
+        field("pulse_deviation", "Pulses' deviation", 3.0, "Of the noise in those pulses."),
+        *(
+            f._replace(yaml=f.yaml | {"hide": "${ 'part' if is_complex else 'all' }"})
+            for f in of_complex
+        ),
+    ]
 
 
 def _tools() -> list[Yaml]:
@@ -74,20 +113,29 @@ def _tools() -> list[Yaml]:
         parameter("delay", "Echo delay", "int", 1, "In symbols."),
         parameter("dc", "DC offset", "real", 0.0, "Added to every symbol."),
         parameter("gain", "Gain", "real", 1.0, "Applied last, to signal and noise alike."),
+        *_interference(),
     ]
     labels = dict(
         zip(KINDS, ("AWGN", "t-noise", "Radar", "Markov", "Rayleigh", "Echo"), strict=True)
     )
-    symbols, bits = port("float", "vlen"), port("byte", "k if vectors else 1")
+    symbols = port("${ 'complex' if is_complex else 'float' }", "vlen")
+    bits = port("byte", "k if vectors else 1")
     return [
         entry(
             "channel",
             "Noise Channel",
             "Tools",
-            "In: real symbols of unit power. Out: the same with noise. Every setting can "
+            "In: symbols of unit power. Out: the same with noise. Every setting can "
             "change while it runs, also through the set port.",
             [
                 choice("kind", "Kind", labels, "The kind of noise or fading.", hide="none"),
+                switch(
+                    "is_complex",
+                    "Complex",
+                    False,
+                    "The SNR is then Es/N0.",
+                    argument="complex=${is_complex}",
+                ),
                 *settings,
                 parameter(
                     "vlen", "Vector length", "int", 1, "The model's n, or 1 for a scalar stream."
@@ -101,7 +149,7 @@ def _tools() -> list[Yaml]:
                 ),
             ],
             [symbols, message("set")],
-            [symbols, symbols | {"label": "fading", "hide": "${ not fading }"}],
+            [symbols, port("float", "vlen", label="fading", hide="${ not fading }")],
             callbacks=[_setter(setting.yaml["id"]) for setting in settings],
             asserts=["vlen >= 1", "nu > 2", "0 <= p <= 1", "0 <= switch <= 1", "delay >= 1"],
         ),
@@ -130,6 +178,7 @@ def _tools() -> list[Yaml]:
             asserts=["k >= 1", "report_every >= 1", "window >= 1"],
         ),
         _error_plot(),
+        _response_plot(),
     ]
 
 

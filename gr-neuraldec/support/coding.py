@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec import Decoded, Model, load
+from neuraldec import Decoded, FrontEnd, Model, load
 from neuraldec.checks import one_of
 from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_bytes
 from neuraldec.families import FAMILIES
 from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, soft_symbols
 from neuraldec.modulation import Constellation
+from neuraldec.runtime.front_end.arrays import read_with_front_end
+from neuraldec.runtime.front_end.controller import front_end_for
+from neuraldec.runtime.front_end.pieces import NEEDS_SYMBOLS, constellation_for
 from neuraldec.runtime.streams import StreamEncoder
 from neuraldec.runtime.streams.health import Health
 from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, RUNS_ON, demapped, to_demap, to_map
@@ -23,9 +26,9 @@ MODULATIONS = REAL_SYMBOLS
 
 
 def families_of(block: str) -> list[str]:
-    """Those that name the block. A block that none names runs all but Deepcode."""
+    """Those that name the block. MIND's, and one that none names, run all but Deepcode."""
     own = [name for name, f in FAMILIES.items() if block in (f.block, *f.other_blocks)]
-    return own or [name for name in FAMILIES if name != "deepcode"]
+    return (block != "mind_decoder" and own) or [name for name in FAMILIES if name != "deepcode"]
 
 
 def load_for(block: str, source: Any, options: dict[str, Any]) -> Model:
@@ -119,6 +122,7 @@ class Encoding(Coding):
 
 class Decoding(Coding):
     _gives_bytes = False
+    front_end: FrontEnd | None = None
 
     def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
         self.how: dict[str, Any] = {
@@ -131,13 +135,17 @@ class Decoding(Coding):
         self.lsb_first = options.pop("lsb_first", False)
         if self.format != "float32" and self.modulation != "real":
             raise ValueError(f"{self.format} symbols are real, so modulation must be too")
+        front_end = options.pop("front_end", None)
         super().__init__(block, source, options)
+        if front_end := self._wanted_front_end(front_end):
+            if self.how.get("input", "symbols") != "symbols":
+                raise ValueError(NEEDS_SYMBOLS)
+            self.front_end = front_end_for(self.model, front_end)
         self._check(self.model)
         self.set_snr_db(self.how.get("snr_db"))
-        self.values_an_item = (
-            8 if self.format == "packed-bits" else MODULATIONS.get(self.modulation, 2)
-        )
-        self.constellation = to_demap(self.model, modulation)
+        self.constellation = (constellation_for if front_end else to_demap)(self.model, modulation)
+        values = 2 if self.constellation else MODULATIONS[self.modulation]
+        self.values_an_item = 8 if self.format == "packed-bits" else values
         self.length = self.model.n  # real values in a frame
         if self.constellation:
             self.length = 2 * self.constellation.symbols_for(self.model.n)
@@ -146,12 +154,15 @@ class Decoding(Coding):
         self.out_type = np.float32 if self.output == "llr" else np.uint8
         self.width = self.model.code.n if self.output == "codeword" else self.model.k
 
+    def _wanted_front_end(self, given: Any) -> Any:
+        return given
+
     def _check(self, model: Model) -> None:
         model.decode(np.empty((0, model.n), np.float32), output=self.output, **self.how)
 
     def attach(self, block: Block) -> None:
         super().attach(block)
-        self.health = Health(block.faults, bool(self.constellation))
+        self.health = Health(block.faults, bool(self.constellation), bool(self.front_end))
 
     def give_bytes(self) -> None:
         if self.output == "llr":
@@ -166,13 +177,20 @@ class Decoding(Coding):
 
     def reals(self, items: np.ndarray, format: str | None = None) -> np.ndarray:
         if self.modulation != "real":
-            return items.real if self.modulation == "bpsk" else items.view(np.float32)
+            is_real = self.modulation == "bpsk" and not self.front_end
+            return items.real if is_real else items.view(np.float32)
         return soft_symbols(items, format or self.format, bit_order(self.lsb_first))
 
     def __call__(
         self, frames: np.ndarray, fading: np.ndarray | None = None, model: Model | None = None
     ) -> Decoded:
         model, how, snr_db = model or self.model, self.how, None
+        if self.front_end:  # a packet, which has no neighbours
+            y = frames.view(np.complex64) if self.constellation else frames
+            how = how | {"front_end": self.front_end, "modulation": self.constellation}
+            decoded, passed = read_with_front_end(model, y, output=self.output, **how)
+            self.health.see_verdicts(passed)
+            return decoded
         if self.constellation:
             (frames, snr_db), how = self._demapped(frames), how | {"input": "llr"}
         decoded = model.decode_with_status(frames, output=self.output, fading=fading, **how)

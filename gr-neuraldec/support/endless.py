@@ -24,6 +24,7 @@ class Endless(Cutter):
     """A cut starts a frame of k bits. With `align` the decoder finds its own way."""
 
     can_hold = True
+    front_end_snr_db: float | None = None
 
     def __init__(
         self,
@@ -50,10 +51,15 @@ class Endless(Cutter):
             self._align,
             self._restart,
             takes_pilots=coding.adapts,
-            **coding.how,
+            weighed=bool(coding.front_end),
+            **self._how,
         )
         self.decoder.marks_snr = "snr_db" in self._marked
         self._tags: list[Tag] = []  # that count bits from the decoder's start
+
+    @property
+    def _how(self) -> dict[str, Any]:
+        return {"snr_db": self.front_end_snr_db} if self._coding.front_end else self._coding.how
 
     @property
     def holds(self) -> bool:
@@ -62,7 +68,7 @@ class Endless(Cutter):
     def push(self, y: np.ndarray, tags: list[Tag]) -> None:
         if _search_of(self._coding.model) != _search_of(self.decoder.model):
             self.flush()
-        self.decoder.model, self.decoder.how = self._coding.model, self._coding.how
+        self.decoder.model, self.decoder.how = self._coding.model, self._how
         self._coding.health.see_symbols(y[:4096])
         self.feed(y, tags)
         self._decode()
@@ -74,7 +80,7 @@ class Endless(Cutter):
             if size := self.packet_values(tag):
                 bits = decoder.next_bit(tag.offset + size) - bit
                 tag = tag._replace(value=pmt.from_long(bits if self._align else -(-bits // k) * k))
-            if (known := self._coding.pilot_bits(tag)) is not None:
+            if self._coding.learner and (known := self._coding.pilot_bits(tag)) is not None:
                 decoder.expect_pilot(bit, partial(self._coding.learn, known))
             self._tags.append(tag.at(bit))
         decoder.add(values)

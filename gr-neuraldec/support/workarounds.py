@@ -61,6 +61,15 @@ class ThreadState:
             ctypes.pythonapi.PyGILState_Release(self._state)
 
 
+class _Pair(gr.gr_python.hier_block2_pb):
+    """A hierarchical block has no queues, so `to_basic_block()._post` goes to the one inside."""
+
+    inner: Any
+
+    def _post(self, port: Any, message: Any) -> None:
+        self.inner.to_basic_block()._post(port, message)
+
+
 class EndWatcher(gr.sync_block):
     """A Python block cannot see that its input has ended, so would keep its last frames for ever.
 
@@ -73,6 +82,8 @@ class EndWatcher(gr.sync_block):
         self.ended, self._watched = threading.Event(), block.gateway
         signatures = block.input_signature(), block.output_signature()
         self.pair = pair = gr.hier_block2(block.name(), *signatures)
+        pair._impl = _Pair(block.name(), *signatures)
+        pair._impl.inner = block.gateway
         pair.connect(pair, block.gateway, pair)
         pair.connect(pair, self)
         for name in block.INPUT_PORTS:

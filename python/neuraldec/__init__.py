@@ -11,6 +11,7 @@ from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode, ConvolutionalCode, TurboCode, get_code
 from neuraldec.modulation import Constellation
 from neuraldec.runtime import Decoded, Model, load, shipped_models
+from neuraldec.runtime.front_end import FrontEnd
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Constellation",
     "ConvolutionalCode",
     "Decoded",
+    "FrontEnd",
     "Model",
     "TurboCode",
     "get_code",

@@ -40,7 +40,7 @@ def format_of(values: np.ndarray) -> str:
     Floats must have plenty of each, since they might be ones with a few erasures.
     """
     if values.dtype.kind not in "biu":
-        is_hard = lacks_signs(values) and np.isin(values, (0, 1)).all()
+        is_hard = values.dtype.kind == "f" and lacks_signs(values) and np.isin(values, (0, 1)).all()
         return "bits" if is_hard and 0.25 < values.mean() < 0.75 else "float32"
     if not values.size or (values.min() >= 0 and values.max() <= 1):
         return "bits"

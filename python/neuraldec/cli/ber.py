@@ -62,6 +62,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--frames", type=count, default=1_000_000, help="the most frames a point")
     parser.add_argument("--estimate", action="store_true", help="do not tell the decoder the SNR")
     parser.add_argument(
+        "--front-end",
+        action="store_true",
+        help="learn the channel; a baseline beside a model goes without",
+    )
+    parser.add_argument(
         "--count",
         choices=["message", "codeword", "ml"],
         default="message",
@@ -104,7 +109,8 @@ def _experiments(arguments: argparse.Namespace) -> dict[str, Experiment]:
             if (source == TUNED or on_air) and isinstance(first, BlockModel):
                 options.setdefault("iterations", first.iterations)
                 options.setdefault("schedule", "layered" if first.layered else "flooding")
-        made[source] = Experiment(source, options, *how, arguments.feedback_snr_db)
+        front_end = arguments.front_end and (source not in BASELINES or len(arguments.models) == 1)
+        made[source] = Experiment(source, options, *how, arguments.feedback_snr_db, front_end)
     return made
 
 

@@ -42,7 +42,8 @@ def open_target(arguments: argparse.Namespace) -> AbstractContextManager[BinaryI
         raise ValueError("name an output file, or - for standard output")
     read = _descriptor(sys.stdin) if arguments.source == "-" else arguments.source
     written = _descriptor(sys.stdout) if target == "-" else target
-    check_distinct([written], [read, *files_read(arguments, arguments.model)])
+    models = arguments.model, getattr(arguments, "front_end_file", None)
+    check_distinct([written], [read, *files_read(arguments, *models)])
     return nullcontext(sys.stdout.buffer) if target == "-" else replacing(target)
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from neuraldec.cli.arguments import files_read, literal, setting
-from neuraldec.families import FAMILIES, OPTIONS, resolve
+from neuraldec.families import FAMILIES, OPTIONS, RECIPES, resolve
 from neuraldec.files import check_distinct
 from neuraldec.recordings import recording_files
 from neuraldec.runtime.core.loading import find_spec
@@ -27,7 +27,7 @@ _SETTINGS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    families = ", ".join(name for name, family in FAMILIES.items() if family.recipe)
+    families = ", ".join(RECIPES)
     parser.add_argument("family", help=f"one of {families}; or a model to tune further")
     parser.add_argument("--code", help="a code's name or a matrix file")
     parser.add_argument("-o", "--output", required=True, help="the .safetensors file to write")
@@ -88,7 +88,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     torch.set_num_threads(max(arguments.threads, 1))
     family, init = arguments.family, arguments.init
-    if family not in FAMILIES and not init:
+    if family not in FAMILIES | RECIPES and not init:
         family, init = find_spec(family).family, family
     flags = {
         name: value

@@ -17,6 +17,7 @@ from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.schalkwijk_kailath import schalkwijk_kailath
 from neuraldec.runtime import Model, Spec, load
 from neuraldec.runtime.core.loading import BASELINES, find_spec
+from neuraldec.runtime.front_end.stored import shipped
 
 SK = "sk"
 FIRST_CHUNK_SYMBOLS, LARGEST_CHUNK_SYMBOLS = 1 << 16, 1 << 20
@@ -31,6 +32,7 @@ class Experiment:
     only the words nearer to y than the one sent, a lower bound on any decoder's errors. `metric`
     is "own", or gives the decoder "clipped" Gaussian LLRs or those of the "true" noise density.
     A feedback model's `feedback_snr_db` is the one it was trained for, unless given.
+    A `front_end` starts from nothing in each chunk.
     """
 
     source: Any
@@ -40,6 +42,7 @@ class Experiment:
     count: str = "message"
     metric: str = "own"
     feedback_snr_db: float | None = None
+    front_end: bool = False
 
     @cached_property
     def model(self) -> Model:
@@ -72,12 +75,18 @@ class Experiment:
             model.config,
             model.code.config(),
         ]
-        described += [model.options.described(), self.channel.described(), self.estimate, self.count]
+        described += [
+            model.options.described(),
+            self.channel.described(),
+            self.estimate,
+            self.count,
+        ]
         digest = hashlib.sha256(
             json.dumps([*described, self.metric, self.feedback_snr_db]).encode()
         )
-        for name in sorted(model.tensors):
-            digest.update(model.tensors[name].tobytes())
+        for tensors in (model.tensors, shipped().network if self.front_end else {}):
+            for name in sorted(tensors):
+                digest.update(tensors[name].tobytes())
         return digest.hexdigest()[:24]
 
     def snr_of(self, ebn0_db: float) -> float:
@@ -95,10 +104,12 @@ class Experiment:
         bits, stream = np.unpackbits(packed, axis=1, count=model.k), ChannelStream(channel, rng)
         if self.source == SK:
             return Counts.of(schalkwijk_kailath(bits, snr_db, self.feedback_snr_db, rng) != bits)
-        if model.family == "deepcode":
+        if model.family == "deepcode" and not self.front_end:
             return Counts.of(model.decode(self._with_feedback(bits, stream, rng)) != bits)
         y = stream(model.encode(bits))
         how: dict[str, Any] = dict(snr_db=None if self.estimate else snr_db, fading=stream.fading)
+        if self.front_end:
+            how = dict(front_end=True)
         if self.metric == "true":
             y, how["input"] = channel.llr(y), "llr"
         elif self.metric == "clipped":
@@ -116,7 +127,8 @@ class Experiment:
     def _with_feedback(
         self, bits: np.ndarray, stream: ChannelStream, rng: np.random.Generator
     ) -> np.ndarray:
-        if self.channel.kind == "rayleigh" or self.channel.echo_gain or self.channel.gain != 1:
+        channel = self.channel
+        if channel.kind == "rayleigh" or channel.echo_gain or channel.taps or channel.gain != 1:
             raise ValueError("a feedback code is measured offline on additive noise only")
         heard = noise = stream(np.zeros((len(bits), self.model.n), np.float32))
         feedback_db = self.feedback_snr_db

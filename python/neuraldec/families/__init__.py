@@ -18,6 +18,7 @@ from neuraldec.families import (
     turboae,
 )
 from neuraldec.families.family import Family
+from neuraldec.families.front_end import FRONT_END
 from neuraldec.families.options import Option
 
 FAMILIES: dict[str, Family] = {
@@ -28,6 +29,8 @@ FAMILIES: dict[str, Family] = {
 OPTIONS: dict[str, Option] = {
     name: option for family in FAMILIES.values() for name, option in family.options.items()
 }
+RECIPES = {name: family.recipe for name, family in FAMILIES.items() if family.recipe}
+RECIPES[FRONT_END] = "front_end:FrontEndRecipe"
 
 
 def families_with(option: str) -> list[str]:

@@ -15,6 +15,7 @@ _NO_BYTES = ctypes.c_char * 0
 _NUMBERS: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float}
 _ELEMENTS: dict[str, Any] = {
     "float": np.float32,
+    "double": np.float64,
     "int16_t": np.int16,
     "int32_t": np.int32,
     "uint8_t": np.uint8,

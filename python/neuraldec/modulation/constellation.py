@@ -72,6 +72,11 @@ class Constellation:
     def symbols_for(self, n: int) -> int:
         return -(-n // self.bits)
 
+    def working_snr(self, rate: float, n: int) -> float:
+        """About the Es/N0 at which a code of this rate and length starts to work."""
+        gap_db = GAP_DB + min(1.5, 25 / math.sqrt(n))
+        return (2 ** (self.bits * min(rate, 1)) - 1) * 10 ** (gap_db / 10)
+
     def map(self, bits: np.ndarray) -> np.ndarray:
         """(frames, n) to (frames, symbols). Zeros fill a frame's last symbol."""
         labels = np.zeros((len(bits), self.symbols_for(bits.shape[1])), np.uint16)
@@ -99,8 +104,7 @@ class Constellation:
         with np.errstate(over="ignore"):
             values = np.ascontiguousarray(y, np.complex64).reshape(-1, symbols).view(np.float32)
         snr = 0 if snr_db is None else 10 ** (min(real("snr_db", snr_db, -60, 300), 60) / 10)
-        gap_db = GAP_DB + min(1.5, 25 / math.sqrt(n))
-        working = (2 ** (self.bits * min(rate, 1)) - 1) * 10 ** (gap_db / 10)
+        working = self.working_snr(rate, n)
         llrs = np.empty((len(values), symbols * self.bits), np.float32)
         snrs = np.empty(len(values), np.float32)
         _demap(self._record, values, len(values), symbols, snr, working, llrs, snrs)

@@ -15,7 +15,7 @@ import numpy as np
 import torch
 
 from neuraldec.checks import real, whole
-from neuraldec.families import FAMILIES, resolve
+from neuraldec.families import RECIPES, resolve
 from neuraldec.files import check_writable
 from neuraldec.runtime.core.model_file import read_spec, write_spec
 from neuraldec.runtime.core.torch_backend import place
@@ -56,19 +56,16 @@ class Run:
     """Each step's data is seeded by its place in the run, so a resumed run repeats no data."""
 
     def __init__(self, request: Request, output: str | os.PathLike[str], command: str = "") -> None:
-        trainable = [name for name, family in FAMILIES.items() if family.recipe]
-        if request.family not in trainable:
+        if request.family not in RECIPES:
             raise ValueError(
-                f"cannot train {request.family!r}; the families are {', '.join(trainable)}"
+                f"cannot train {request.family!r}; the families are {', '.join(RECIPES)}"
             )
         real("effort", request.effort, 1e-6, 1e4)
         whole("seed", request.seed, 0, 2**53)
         check_writable(output)
         self.request, self.output, self.command = request, output, command
         self._cpu_before = -time.process_time()
-        recipe = (
-            "recording:RecordingRecipe" if request.recordings else FAMILIES[request.family].recipe
-        )
+        recipe = "recording:RecordingRecipe" if request.recordings else RECIPES[request.family]
         self.recipe: Recipe = resolve("training.recipes", recipe)(request)
         self._phase = self._step = 0
         self._optimiser_state: dict[str, np.ndarray] = {}

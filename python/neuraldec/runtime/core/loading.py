@@ -8,7 +8,7 @@ from typing import Any
 from neuraldec.checks import suggestion
 from neuraldec.codes import get_code
 from neuraldec.codes.standards import STANDARDS, sizes_of, standard_code, standard_of
-from neuraldec.families import FAMILIES, OPTIONS, families_with, resolve
+from neuraldec.families import FAMILIES, FRONT_END, OPTIONS, families_with, resolve
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.core.model_file import Spec, read_spec
 from neuraldec.runtime.core.options import Options, check_names
@@ -59,6 +59,8 @@ def _stored(source: str | os.PathLike[str] | Spec) -> tuple[Spec, Any]:
         spec, where = read_spec(model_path(source)), str(source)
         if code := _with_size(source)[1]:
             spec = replace(spec, code=standard_code(code).config())
+    if spec.family == FRONT_END:
+        raise ValueError(f"{where} is a front end, not a model: give it as front_end")
     if spec.family not in FAMILIES:
         raise ValueError(f"{where} is of the family {spec.family!r}, which this version lacks")
     return validated(spec, where)

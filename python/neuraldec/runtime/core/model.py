@@ -133,6 +133,9 @@ class Model:
         invert: bool = False,
         fading: Any = None,
         modulation: Any = None,
+        *,
+        front_end: Any = False,
+        pilots: dict[int, Any] | None = None,
     ) -> Decoded:
         """`output` is "bits", "llr" or, for a block code, "codeword"; `input` "symbols" or "llr".
 
@@ -140,7 +143,13 @@ class Model:
         known amplitude. Integers that are all 0 or 1 are hard decisions, and other uint8 is centred
         on 128. Complex y is of the `modulation`, and `snr_db` is then Es/N0. Without one, it is
         BPSK if it has n columns, and QPSK if n / 2.
+
+        With `front_end` (True, a file or a `FrontEnd`) the rows are consecutive frames, and their
+        channel is learned. `pilots` then maps rows to their known bits.
         """
+        if front_end or pilots:
+            how = snr_db, output, input, invert, fading, modulation
+            return self._with_front_end(y, *how, front_end=front_end, pilots=pilots)
         one_of("output", output, self.OUTPUTS)
         if modulation is not None or self._has_parts:
             if input == "symbols" and (found := self.demap(y, snr_db, modulation, fading)):
@@ -157,6 +166,11 @@ class Model:
         if has_failures and snr_db is None and input == "symbols":
             self._retry_overrated(frames, levels, decoded, output)
         return Decoded(*decoded[:3], levels.snr_db)
+
+    def _with_front_end(self, y: Any, *how: Any, **more: Any) -> Decoded:
+        if not more.get("front_end"):
+            raise ValueError("pilots are for the front end: add front_end=True")
+        return resolve("runtime", "front_end.arrays:read_with_front_end")(self, y, *how, **more)[0]
 
     def demap(
         self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None

@@ -83,6 +83,11 @@ class BlockModel(Model):
             values[left[~worse]] = fresh[~worse]
         return result._replace(values=values.take(self.code.positions(part), axis=1))
 
+    def symbol_posteriors(self, llrs: np.ndarray) -> np.ndarray:
+        """Of each symbol that was sent, after message passing."""
+        values = self._decode_sent(*self.receive(llrs, input="llr"), "codeword", True).values
+        return self.puncturing.remove(values) if self.puncturing else values
+
     def _ranked(self, y: np.ndarray, scale: np.ndarray) -> np.ndarray:
         """LLRs whose sizes say which bits the finish may trust."""
         return self._pass_messages(y, scale, "all", True, self._ranking()).values

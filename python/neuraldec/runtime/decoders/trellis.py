@@ -44,6 +44,9 @@ class ConvolutionalModel(Model):
 
         `satisfied` then says that the decoder was locked; `align` finds the symbols' phase.
         """
+        if how.get("front_end") or how.get("pilots"):
+            return self._with_front_end(y, snr_db, *more, align=align, **how)
+        how = {name: value for name, value in how.items() if name not in ("front_end", "pilots")}
         if self.context:
             if (modulation := how.pop("modulation", None)) is not None:
                 to_demap(self, modulation)  # which refuses all but BPSK and QPSK

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neuraldec.runtime.streams.depuncturer import Depuncturer
-from neuraldec.runtime.streams.level_tracker import BLOCK, LevelTracker
+from neuraldec.runtime.streams.level_tracker import BLOCK, LevelTracker, NoLevels
 from neuraldec.runtime.streams.soft_output import SoftOutput
 from neuraldec.runtime.streams.viterbi import SEGMENT, Searched, StreamViterbi
 
@@ -26,7 +26,8 @@ class EndlessDecoder:
     """`add` takes symbols, and `decode` gives the bits that they settle: all but 256 at most.
 
     `model` and `how` (snr_db, input and invert) may be replaced between calls. `restored` symbols
-    already hold an erasure for each that the pattern left out.
+    already hold an erasure for each that the pattern left out. `weighed` ones are a front end's
+    LLRs, and are taken as they are.
     """
 
     marks_snr = False  # set before any symbol is added
@@ -39,6 +40,7 @@ class EndlessDecoder:
         puncture_restart: bool | None = None,
         restored: bool = False,
         takes_pilots: bool = False,
+        weighed: bool = False,
         **how: Any,
     ) -> None:
         if align and puncture_restart:
@@ -54,7 +56,7 @@ class EndlessDecoder:
         is_soft = output == "llr" or model.exact or model.options.backend == "torch"
         self._soft = SoftOutput(model, self._search) if is_soft else None
         self._takes_pilots = takes_pilots
-        self._levels = LevelTracker(trusts_calm=not takes_pilots)
+        self._levels = NoLevels() if weighed else LevelTracker(trusts_calm=not takes_pilots)
         self._unsettled = np.empty(0, np.float32)
         self._received = np.empty(0, np.float32)  # that wait for the depuncturer
         self._symbols: list[np.ndarray] = []  # from _origin on, with the pattern's erasures

@@ -12,7 +12,7 @@ from neuraldec.runtime.streams.misfit import misfits
 
 SAMPLE_FRAMES, SAMPLE_BITS = 16, 8192  # for one verdict
 REST_SECONDS, QUIET_SECONDS = 1.0, 30.0  # after a good verdict, and after a warning
-FAILING_SHARE = 0.8
+FAILING_FRAMES, FAILING_BITS = 0.6, 0.8  # shares; a stream also has gaps between its bursts
 MOST_MISFIT = 0.17  # no right codeword has more, at an SNR where anything decodes
 USUAL_CAUSES = (
     "the polarity (invert), the alignment of {aligning}, {format}, another code "
@@ -44,7 +44,10 @@ def failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.
 class Health:
     """Looks at a sample of what is decoded now and then, so that it costs no speed."""
 
-    def __init__(self, faults: FaultLog, has_constellation: bool = False) -> None:
+    def __init__(
+        self, faults: FaultLog, has_constellation: bool = False, has_front_end: bool = False
+    ) -> None:
+        self._remedy = "" if has_front_end else " For multipath or interference, try front_end."
         self._format = OF_CONSTELLATIONS if has_constellation else "the format of the symbols"
         self._faults, self._resting_until = faults, 0.0
         self._seen = self._failed = 0
@@ -71,6 +74,13 @@ class Health:
         if not self.see_symbols(y) and self._seen >= SAMPLE_FRAMES:
             self.conclude()
 
+    def see_verdicts(self, passed: np.ndarray) -> None:
+        """Of a front end, behind which the symbols as they came say nothing."""
+        if self.is_due:
+            self._seen, self._failed = self._seen + len(passed), self._failed + int((~passed).sum())
+            if self._seen >= SAMPLE_FRAMES:
+                self.conclude()
+
     def see_stream(self, bits: int, bits_locked: int) -> None:
         if self.is_due:
             self._unit = "bits"
@@ -91,10 +101,12 @@ class Health:
         seen, failed, is_stream = self._seen, self._failed, self._unit == "bits"
         self._seen = self._failed = 0
         self._resting_until = max(self._resting_until, time.monotonic() + REST_SECONDS * (seen > 0))
-        if failed >= max(FAILING_SHARE * seen, 500 if is_stream else 2):
+        if failed >= (
+            max(FAILING_BITS * seen, 500) if is_stream else max(FAILING_FRAMES * seen, 2)
+        ):
             aligning = "the symbols (align)" if is_stream else "the frames (frame_sync)"
             usual = USUAL_CAUSES.format(aligning=aligning, format=self._format)
-            causes = self._hint or f"The usual causes are {usual}."
+            causes = self._hint or f"The usual causes are {usual}.{self._remedy}"
             what = (
                 f"no lock on {failed} of {seen} bits"
                 if is_stream

@@ -118,3 +118,22 @@ class LevelTracker:
         rows = weighted[skip * BLOCK : blocks * BLOCK].reshape(-1, BLOCK)
         llrs = model.symbol_llrs(rows, levels, calm[skip:] & self.trusts_calm).ravel()
         return llrs[: len(y) - len(padding) - skip * BLOCK], levels.snr_db
+
+
+class NoLevels:
+    """Stands in for a tracker where the LLRs come ready."""
+
+    def __init__(self) -> None:
+        self._held = np.empty(0, np.float32)
+
+    def unweighed(self, model: Any, y: np.ndarray, **how: Any) -> None:
+        return None
+
+    def llrs(
+        self, model: Any, y: np.ndarray, weighted: Any, last: bool, snr_db: Any = None, **how: Any
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """`snr_db` is only passed on."""
+        y = np.concatenate([self._held, y])
+        count = len(y) if last else len(y) // BLOCK * BLOCK
+        self._held = y[count:]
+        return y[:count], np.full(-(-count // BLOCK), snr_db, float)

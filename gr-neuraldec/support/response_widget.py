@@ -1,0 +1,35 @@
+"""The window of `response_plot`. Only Qt's own thread touches it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyqtgraph
+from PyQt5 import Qt
+
+from .rates_widget import COLOURS, REDRAW_MS
+
+
+class ResponseWidget(pyqtgraph.PlotWidget):
+    def __init__(self, latest: Callable[[], dict[str, Any]]) -> None:
+        if not Qt.QApplication.instance():  # Qt itself would abort the process
+            raise RuntimeError("response_plot needs a Qt flowgraph: make a QApplication first")
+        super().__init__(background="w", enableMenu=False)
+        self._latest = latest
+        self.setLabel("bottom", "Frequency, in symbol rates")
+        self.setLabel("left", "Filter's gain, dB")
+        self.getAxis("bottom").enableAutoSIPrefix(False)
+        self.setRange(xRange=(-0.5, 0.5), yRange=(-30, 15))
+        self.showGrid(x=True, y=True, alpha=0.2)
+        self.setTitle("Waiting for the front end's first report", color="k")
+        self._curve = self.plot(pen=pyqtgraph.mkPen(COLOURS[0], width=2))
+        self._curve.curve.setSegmentedLineMode("off")  # which fails on a curve with no points
+        self._timer = Qt.QTimer(self, timeout=self._redraw)
+        self._timer.start(REDRAW_MS)
+
+    def _redraw(self) -> None:
+        if report := self._latest():
+            gains = report["response_db"]
+            self._curve.setData(np.arange(len(gains)) / len(gains) - 0.5, gains)
+            state = "is engaged" if report["engaged"] else "has stepped aside"
+            self.setTitle(f"The front end {state}", color="k")

@@ -1,0 +1,75 @@
+"""`model.decode` with a front end: the rows are consecutive frames."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec.checks import one_of, whole
+from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
+from neuraldec.modulation import Constellation
+from neuraldec.runtime.core.model import Decoded, Model, as_bits, as_frames
+from neuraldec.runtime.front_end.controller import front_end_for
+from neuraldec.runtime.front_end.pieces import NEEDS_SYMBOLS, Pieces, constellation_for
+from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
+
+
+def _symbols(model: Model, y: np.ndarray, constellation: Constellation | None) -> np.ndarray:
+    length = constellation.symbols_for(model.n) if constellation else model.n
+    length = max(y.size, 1) if model.context and y.ndim == 1 else length
+    if not constellation:
+        return soft_symbols(items := as_frames(y, length, "symbols"), format_of(items)).ravel()
+    if y.dtype.kind != "c" or y.ndim not in (1, 2) or y.shape[-1] != length:
+        raise ValueError(f"y must be complex of shape (frames, {length}), not {y.dtype} {y.shape}")
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(y, np.complex64).ravel()
+
+
+def read_with_front_end(
+    model: Model,
+    y: Any,
+    snr_db: float | None = None,
+    output: str = "bits",
+    input: str = "symbols",
+    invert: bool = False,
+    fading: Any = None,
+    modulation: Any = None,
+    *,
+    front_end: Any,
+    pilots: dict[int, Any] | None = None,
+    align: bool = False,
+) -> tuple[Decoded, np.ndarray]:
+    """Also whether each frame passed, or each stretch of a streaming code."""
+    y, front_end = np.asarray(y), front_end_for(model, front_end)
+    one_of("output", output, model.OUTPUTS)
+    if input != "symbols" or fading is not None:
+        raise ValueError(NEEDS_SYMBOLS)
+    if align and not model.context:
+        raise ValueError(NEEDS_STREAMING)
+    if modulation is None and y.dtype.kind == "c":
+        modulation = "qpsk" if y.ndim and 2 * y.shape[-1] == model.n else "bpsk"
+    constellation = constellation_for(model, modulation)
+    if not y.size:
+        return model.decode_with_status(
+            np.empty((0, model.n), np.float32), snr_db, output
+        ), np.empty(0, bool)
+    symbols = _symbols(model, y, constellation)
+    if format_of(y) in WITHOUT_A_UNIT:
+        snr_db = None
+    restarts = bool(model.puncturing and not model.puncturing.fits_a_frame)
+    pieces = Pieces(
+        front_end, model, constellation, output, snr_db, invert, not (align or restarts)
+    )
+    length = -(-model.n // pieces.bits)
+    for row, bits in sorted((pilots or {}).items()):
+        row = whole("a pilot's row", row, 0, len(symbols) // length - 1)
+        pieces.mark_pilot(row * length, as_bits(bits, model.k)[0])
+    readings = pieces.push(symbols) + pieces.flush()
+    passed = np.concatenate([reading.passed for reading in readings])
+    if not model.context:
+        return Decoded.joined([reading.decoded for reading in readings]), passed
+    llrs = np.concatenate([reading.decoded.values.ravel() for reading in readings])
+    llrs = llrs.reshape(*y.shape[:-1], -1)
+    decoded = decode_whole_stream(model, llrs, None, output, "llr", align=align, weighed=True)
+    snrs_db = np.concatenate([np.asarray(reading.decoded.snr_db) for reading in readings])
+    middles = (np.arange(len(decoded.values)) + 0.5) / len(decoded.values) * len(snrs_db)
+    return decoded._replace(snr_db=snrs_db[middles.astype(int)]), passed

@@ -1,0 +1,139 @@
+"""Gathers a stream into the front end's pieces, whose bounds do not depend on how it is cut."""
+
+from typing import Any
+
+import numpy as np
+
+from neuraldec.modulation import Constellation, constellation_of
+from neuraldec.runtime.core.model import Model
+from neuraldec.runtime.front_end.controller import FrontEnd
+from neuraldec.runtime.front_end.readers import FrameReader, Reading
+from neuraldec.runtime.front_end.rounds import MARGIN
+from neuraldec.runtime.front_end.stream_reader import StreamReader
+from neuraldec.runtime.front_end.watch import PIECE_VALUES
+from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, to_demap
+
+NEEDS_SYMBOLS = "the front end takes symbols as they were received: no LLRs, and no fading"
+NEEDS_RESTART = "the front end needs frames of one length: give puncture_restart=True"
+
+
+def constellation_for(model: Model, modulation: Any) -> Constellation | None:
+    """Complex BPSK and QPSK are constellations here, since the channel mixes I and Q."""
+    if modulation is None or (isinstance(modulation, str) and modulation == "real"):
+        return None
+    if isinstance(modulation, Constellation):
+        return modulation
+    if isinstance(modulation, str) and model.n % REAL_SYMBOLS.get(modulation, 1):
+        raise ValueError(f"a frame of {model.n} bits does not fill whole symbols of {modulation}")
+    return to_demap(model, modulation) or model.constellation(modulation)
+
+
+class Pieces:
+    """Rows of a frame code come out decoded, and a streaming code's symbols as LLRs.
+
+    `model` and `snr_db` may be replaced between calls. Places count the stream's symbols.
+    """
+
+    def __init__(
+        self,
+        front_end: FrontEnd,
+        model: Model,
+        constellation: Constellation | None,
+        output: str = "bits",
+        snr_db: float | None = None,
+        invert: bool = False,
+        knows_phase: bool = True,
+    ) -> None:
+        """A streaming code's decoder `knows_phase` unless it finds that by itself."""
+        self.front_end, self.model, self.snr_db = front_end, model, snr_db
+        if invert and constellation and not model.context:  # a point's labels need not be its signs
+            constellation, invert = constellation_of(constellation.points[::-1], 1), False
+        self._constellation, self._output, self._invert = constellation, output, invert
+        self._knows_phase, self._made = knows_phase, self._new_reader()
+        self.bits = constellation.bits if constellation else 1
+        self.length = self._made.length  # of a row
+        self._piece = (
+            max(PIECE_VALUES // (2 if constellation else 1) // self.length, 1) * self.length
+        )
+        self._parts = [np.zeros(MARGIN, np.complex64 if constellation else np.float32)]
+        self.taken = self.given = 0
+        self._pilots: list[tuple[int, np.ndarray]] = []  # each one's first bit, and what was sent
+        self._starts = [0]
+
+    def _new_reader(self) -> FrameReader:
+        if self.model.context:
+            return StreamReader(self.model, self._constellation, self.snr_db)
+        return FrameReader(self.model, self._constellation, self._output, self.snr_db)
+
+    @property
+    def holds(self) -> bool:
+        return self.taken > self.given
+
+    def mark_pilot(self, place: int, bits: np.ndarray) -> None:
+        """A frame of these bits starts there."""
+        sent = self.model.encode(bits)
+        if self.model.context:  # these depend on the frame before
+            sent[: self.model.code.trellis.memory * self.model.code.trellis.streams] = 0
+        self._pilots.append((place * self.bits, sent))
+
+    def mark_start(self, place: int) -> None:
+        """A streaming code's decoder takes the symbol there for the first of a bit."""
+        self._starts.append(place * self.bits)
+
+    def push(self, y: np.ndarray) -> list[Reading]:
+        """`y` is flat, and float32 or complex64."""
+        self._parts.append(y)
+        self.taken += len(y)
+        ready = max(self.taken - self.given - MARGIN, 0) // self._piece * self._piece
+        if not ready:
+            self._parts[-1] = y.copy()
+            return []
+        return self._decode(ready)
+
+    def hurry(self, looks_ahead: bool) -> list[Reading]:
+        """The whole rows in hand, or only those whose margin has come too."""
+        count = max(self.taken - self.given - MARGIN * looks_ahead, 0)
+        return self._decode(count // self.length * self.length)
+
+    def flush(self) -> list[Reading]:
+        """A streaming code's last LLRs come out flat, since they need not fill a row."""
+        taken, missing = self.taken, -(self.taken - self.given) % self.length
+        self._parts.append(np.zeros(missing, self._parts[0].dtype))
+        readings = self._decode(taken + missing - self.given)
+        self.given = taken
+        if missing:
+            last = readings[-1].decoded
+            llrs = last.values.ravel()[: -missing * self.bits]
+            readings[-1] = readings[-1]._replace(decoded=last._replace(values=llrs))
+        return readings
+
+    def _decode(self, count: int) -> list[Reading]:
+        if (self._made.model, self._made.snr_db) != (self.model, self.snr_db):
+            self._made = self._new_reader()
+        y, readings = np.concatenate(self._parts), []
+        for first in range(0, count, self._piece):
+            size = min(self._piece, count - first)
+            piece = y[first : first + size + 2 * MARGIN]
+            if missing := size + 2 * MARGIN - len(piece):
+                piece = np.pad(piece, (0, missing))
+            readings.append(self._decode_piece(piece, size // self.length))
+            self.given += size
+        self._parts = [y[count:].copy()]
+        return readings
+
+    def _decode_piece(self, y: np.ndarray, rows: int) -> Reading:
+        reader, first, width = self._made, self.given * self.bits, self.length * self.bits
+        if isinstance(reader, StreamReader):
+            starts, places = np.array(self._starts), first + np.arange(rows) * width
+            latest = np.searchsorted(starts, places + width // 2, "right") - 1
+            reader.phases = (starts[latest] - places) % reader.period if self._knows_phase else None
+            self._starts = self._starts[latest[-1] :]
+        pilots = None
+        if self._pilots and self._pilots[0][0] < first + rows * width:
+            flat = np.zeros(rows * width, np.float32)
+            for place, sent in self._pilots:
+                inside = sent[max(first - place, 0) : max(first + len(flat) - place, 0)]
+                flat[max(place - first, 0) :][: len(inside)] = inside
+            self._pilots = [p for p in self._pilots if p[0] + len(p[1]) > first + len(flat)]
+            pilots = np.ascontiguousarray(flat.reshape(rows, -1)[:, : reader.n])
+        return self.front_end.decode_piece(reader, -y if self._invert else y, pilots)

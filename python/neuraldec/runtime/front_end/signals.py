@@ -1,0 +1,112 @@
+"""Filters and statistics of signals that are (planes, count): real symbols, or I and Q."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neuraldec import kernels
+
+_filter = kernels.function("nd_filter")
+_correlate = kernels.function("nd_correlate")
+_gram = kernels.function("nd_gram")
+_solve = kernels.function("nd_solve")
+_blank = kernels.function("nd_blank")
+
+PULSE_SPAN = 8  # a carrier is predicted from further away, so that a pulse does not predict itself
+
+
+class Filter(NamedTuple):
+    """out[o, t] is the sum of taps[o, i, j] * x[i, t + first + j]."""
+
+    taps: np.ndarray
+    first: int
+
+    @classmethod
+    def centred(cls, taps: np.ndarray) -> "Filter":
+        return cls(np.ascontiguousarray(taps, np.float32), -(taps.shape[2] // 2))
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        out = np.empty((len(self.taps), x.shape[1]), np.float32)
+        _filter(self.taps, *self.taps.shape, self.first, x, x.shape[1], out)
+        return out
+
+
+def correlate(a: np.ndarray, b: np.ndarray, reach: int) -> np.ndarray:
+    """out[p, q, reach + j] is the sum of a[p, t] * b[q, t + j]."""
+    out = np.empty((len(a), len(b), 2 * reach + 1))
+    _correlate(a, len(a), b, len(b), a.shape[1], -reach, 2 * reach + 1, out)
+    return out
+
+
+def runs_of(mask: np.ndarray, inset: int = 0) -> np.ndarray:
+    """Each [begin, end) of true values, without the `inset` at either end."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    runs = edges.reshape(-1, 2) + np.array([inset, -inset])
+    return runs[runs[:, 1] > runs[:, 0]]
+
+
+def mask_of(runs: np.ndarray, count: int) -> np.ndarray:
+    lengths = np.diff(runs.ravel(), prepend=0, append=count)
+    return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
+
+
+def covariance(x: np.ndarray, centres: np.ndarray, reach: int) -> np.ndarray:
+    """The mean product of windows of x, plane after plane. Each lies around a place of the runs."""
+    if not len(centres) or centres.min() < reach or centres.max() + reach > x.shape[1]:
+        raise ValueError("the windows must lie inside the signal")
+    out = np.empty((len(x) * (2 * reach + 1),) * 2)
+    _gram(x, *x.shape, (centres - reach).astype(np.int32), len(centres), 2 * reach + 1, out)
+    return out / np.diff(centres).sum()
+
+
+def solve(matrix: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """For each row of `sides`. The matrix is a covariance, whose diagonal is raised a little."""
+    matrix, sides = np.array(matrix, float, order="C"), np.array(sides, float, order="C")
+    matrix.flat[:: len(matrix) + 1] += 1e-6 * matrix.trace() / len(matrix) + 1e-9
+    _solve(matrix, len(matrix), sides, len(sides))
+    return sides
+
+
+def carrier_predictor(windows: np.ndarray, planes: int) -> Filter | None:
+    """From their covariance: what far samples say of one. None if that is next to nothing."""
+    length = len(windows) // planes
+    lags = np.tile(np.arange(length) - length // 2, planes)
+    far, own = np.flatnonzero(abs(lags) > PULSE_SPAN), np.flatnonzero(lags == 0)
+    if not len(far):
+        return None
+    taps = np.zeros((planes, len(windows)))
+    taps[:, far] = solve(windows[np.ix_(far, far)], windows[np.ix_(own, far)])
+    if (taps * windows[own]).sum() < 0.1 * windows[own, own].sum():
+        return None
+    return Filter.centred(taps.reshape(planes, planes, length))
+
+
+def without_pulses(y: np.ndarray, carrier: Filter | None) -> tuple[np.ndarray, np.ndarray]:
+    """Pulses give way to the carrier that lay under them. Also the share of each sample kept."""
+    keep, cleaned = np.empty((1, y.shape[1]), np.float32), y
+    for _ in range(2 if carrier else 1):
+        rest = y - carrier(cleaned) if carrier else y
+        _blank(rest, *rest.shape, keep)
+        cleaned = y - (1 - keep) * rest
+    return cleaned, keep
+
+
+def as_complex(z: np.ndarray) -> np.ndarray:
+    out = np.empty(z.shape[1], np.complex64)
+    out.real, out.imag = z
+    return out
+
+
+def as_one(blocks: np.ndarray) -> np.ndarray:
+    """From (planes, planes, ...) to what a complex product can do of that, twice over."""
+    if len(blocks) == 1:
+        return blocks[0, 0]
+    return blocks[0, 0] + blocks[1, 1] + 1j * (blocks[1, 0] - blocks[0, 1])
+
+
+def turned(z: np.ndarray, gains: np.ndarray | None) -> np.ndarray:
+    """Each symbol times its complex gain, if there are any."""
+    if gains is None:
+        return z
+    product = as_complex(z) * gains
+    return np.array([product.real, product.imag], np.float32)

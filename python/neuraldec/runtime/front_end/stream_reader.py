@@ -1,0 +1,100 @@
+"""Reads stretches of a streaming code. Its values are the LLRs, for the stream's own decoder."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from neuraldec.codes import ConvolutionalCode
+from neuraldec.modulation import Constellation
+from neuraldec.runtime.core.levels import estimate_levels, levels_of_llrs
+from neuraldec.runtime.core.model import Decoded, Model
+from neuraldec.runtime.front_end.readers import (
+    FITS_BELOW,
+    FrameReader,
+    Reading,
+    misfit_of,
+    noise_rows,
+)
+from neuraldec.runtime.streams.level_tracker import LevelTracker
+from neuraldec.runtime.streams.modulated import to_demap
+from neuraldec.runtime.streams.viterbi import SEGMENT, StreamViterbi
+
+STRETCH = 512  # symbols, about
+
+
+def _nearest_stream(
+    polys: tuple[int, ...], pattern: tuple[bool, ...], llrs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The encoder's output that best fits these rows, end to end, and its phase in each."""
+    search, flat = StreamViterbi(polys, pattern, True), llrs.ravel()
+    parts = search.push(flat), search.flush()
+    bits, phases = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
+    code = ConvolutionalCode(list(polys), k=SEGMENT, termination="streaming")
+    symbols = code.encode(bits).reshape(bits.size, -1)
+    periods, steps = np.divmod(np.arange(bits.size), search.period_steps)
+    sources = search.sources.reshape(-1, len(polys))[steps]
+    places = sources + (periods * search.period_symbols + np.repeat(phases, SEGMENT))[:, None]
+    sent = np.append(np.where(flat > 0, 1, -1), 0).astype(np.float32)
+    sent[np.where(sources < 0, len(flat), np.minimum(places, len(flat)))] = symbols
+    middles = (np.arange(len(llrs)) + 0.5) * search.steps_in(llrs.shape[1]) / SEGMENT
+    return sent[:-1].reshape(llrs.shape), phases[middles.astype(int)]
+
+
+@lru_cache(maxsize=32)
+def _misfit_of_noise(polys: tuple[int, ...], pattern: tuple[bool, ...]) -> float:
+    noise = noise_rows(STRETCH)
+    return float(misfit_of(noise, _nearest_stream(polys, pattern, noise)[0]).mean())
+
+
+class StreamReader(FrameReader):
+    """`phases` are those that the stream's decoder will assume in each row. None finds them."""
+
+    phases: np.ndarray | None = None
+
+    def __init__(
+        self, model: Model, constellation: Constellation | None, snr_db: float | None
+    ) -> None:
+        super().__init__(model, constellation, "llr", snr_db)
+        if constellation and constellation.bits > 2:
+            to_demap(model, constellation)  # which refuses it
+        pattern = tuple(model.puncturing.pattern.tolist()) if model.puncturing else (True,)
+        self._code = tuple(model.code.polys), pattern
+        self.period = StreamViterbi(*self._code, True).period_symbols
+        unit = math.lcm(self.period, constellation.bits if constellation else 1)
+        self.n, self.can_slip = -(-STRETCH // unit) * unit, False
+
+    @property
+    def delays(self) -> tuple[int, ...]:  # type: ignore[override]
+        """A whole period's delay would decode as well, to bits that are all in the wrong place."""
+        return (
+            (0,)
+            if self.phases is None
+            else tuple(range(min(self.period * self.length // self.n or 1, 8)))
+        )
+
+    def read(self, llrs: np.ndarray, rows: np.ndarray) -> Reading:
+        sent, phases = _nearest_stream(*self._code, llrs)
+        misfit = misfit_of(llrs, sent)
+        passed = misfit <= FITS_BELOW * _misfit_of_noise(*self._code)
+        if self.phases is not None:
+            passed &= phases == self.phases[rows]
+        snr_db = levels_of_llrs(llrs).snr_db
+        return Reading(Decoded(llrs.copy(), None, None, snr_db), passed, sent, misfit)
+
+    def read_plainly(self, y: np.ndarray) -> Reading:
+        reading = self.read(self.plain_llrs(y), np.arange(len(y)))
+        snr_db = estimate_levels(self._real(y), self.rate).snr_db
+        return reading._replace(decoded=reading.decoded._replace(snr_db=snr_db))
+
+    def _real(self, y: np.ndarray) -> Any:
+        if not self.constellation:
+            return y
+        return y.view(np.float32) if self.constellation.bits == 2 else y.real.copy()
+
+    def plain_llrs(self, y: np.ndarray) -> np.ndarray:
+        symbols, levels = self._real(y).ravel(), LevelTracker(trusts_calm=True)
+        return levels.llrs(self.model, symbols, last=True, snr_db=self.snr_db)[0].reshape(
+            len(y), -1
+        )
