@@ -22,7 +22,8 @@ class decoder(QueuedDecoder):
     align: as for `stream_decoder`.
     front_end: learn the channel, from pilots if there are any and otherwise from the stream. It is
     True, or a file that was saved. The pilot tags and the ports are `mind_decoder`'s. Symbols wait
-    for up to a quarter of a second, or with `synchronous` until 32768 values have come.
+    for up to a quarter of a second, or with `synchronous` until 32768 values have come, or
+    none for five seconds.
     """
 
     DEFAULTS: ClassVar[dict[str, Any]] = {}

@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.runtime.front_end.pieces import NEEDS_SYMBOLS
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
 from .support.adapting import AdaptingDecoding, IsDecoder

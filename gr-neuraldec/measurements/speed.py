@@ -16,7 +16,7 @@ from neuraldec import Channel, ChannelStream, load
 from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.evaluation.peers import installed
 from neuraldec.evaluation.standard_speeds import WORKS
-from neuraldec.evaluation.timing import Comparison, mean_time, paired, received
+from neuraldec.evaluation.timing import Comparison, mean_time, one_core, paired, received
 from neuraldec.families import FAMILIES
 from neuraldec.pilots import pilot_bits
 
@@ -66,6 +66,49 @@ def sustained(
     return median(_steady(y, loaded.n, [make()], loaded.k, seconds) for _ in range(runs)) * loaded.n
 
 
+def _gr_fec_ldpc(model: Any, y: np.ndarray, snr_db: float, seconds: float) -> float:
+    with tempfile.NamedTemporaryFile("w") as alist:
+        print(format_alist(model.code.matrix), file=alist, flush=True)
+        try:  # its sigma argument was dropped in later releases
+            decoder = fec.ldpc_decoder.make(alist.name, 10 ** (-snr_db / 20), model.iterations)
+        except TypeError:
+            decoder = fec.ldpc_decoder.make(alist.name, model.iterations)
+    chain = [fec.decoder(decoder, gr.sizeof_float, gr.sizeof_char)]
+    return _steady(y, 1, chain, 1, seconds) * model.n / model.k
+
+
+def _front_end(seconds: float) -> Iterator[Comparison]:
+    """Each flowgraph has one core. gr-fec gets Gaussian noise, on which it can stop early."""
+    model = load("nnms-wimax-576-432", iterations=10)
+    theirs = partial(_gr_fec_ldpc, model, received(model, 448, 6), 6, seconds)
+    bits = np.array([pilot_bits(i, model.k) for i in range(1000)])
+    tags = [
+        gr.python_to_tag((i, pmt.intern("pilot"), pmt.from_long(i), pmt.PMT_F))
+        for i in range(0, len(bits), 20)
+    ]
+    taps = (0.3, 1, 0.55, 0, -0.25)
+    for label, channel in (
+        ("multipath at 12 dB", Channel(snr_db=12, taps=taps)),
+        ("multipath at 9.4 dB", Channel(snr_db=9.4, taps=taps)),
+        (
+            "multipath, carrier and pulses at 14.4 dB",
+            Channel(snr_db=14.4, taps=taps, carrier=1.4, pulses=0.04),
+        ),
+        ("Gaussian noise at 6 dB", Channel(snr_db=6)),
+    ):
+        y = ChannelStream(channel, 0)(model.encode(bits))
+
+        def ours(y: np.ndarray = y) -> float:
+            chain = [nd.nnms_decoder(model, front_end=True)]
+            return _steady(y, model.n, chain, model.k, seconds, tags) * model.n
+
+        with one_core():
+            row = paired(
+                f"WiMAX's front end on {label}, coded", ours, "gr-fec ldpc_decoder", theirs
+            )
+        yield row
+
+
 def _ldpc(seconds: float) -> Iterator[Comparison]:
     options = dict(iterations=5, early_stop=False)
     model, work = load("nnms-wimax-576-432", **options), "NNMS WiMAX(576,432) in a flowgraph, coded"
@@ -74,17 +117,7 @@ def _ldpc(seconds: float) -> Iterator[Comparison]:
     def ours() -> float:
         return _steady(y, model.n, [nd.nnms_decoder(model)], model.k, seconds) * model.n
 
-    def theirs() -> float:
-        with tempfile.NamedTemporaryFile("w") as alist:
-            print(format_alist(model.code.matrix), file=alist, flush=True)
-            try:  # its sigma argument was dropped in later releases
-                decoder = fec.ldpc_decoder.make(alist.name, 10 ** (-4.5 / 20), 5)
-            except TypeError:
-                decoder = fec.ldpc_decoder.make(alist.name, 5)
-        chain = [fec.decoder(decoder, gr.sizeof_float, gr.sizeof_char)]
-        return _steady(y, 1, chain, 1, seconds) * model.n / model.k
-
-    yield paired(work, ours, "gr-fec ldpc_decoder", theirs)
+    yield paired(work, ours, "gr-fec ldpc_decoder", partial(_gr_fec_ldpc, model, y, 4.5, seconds))
     yield paired(
         work, ours, "itself, bare", lambda: y.size / mean_time(lambda: model.decode(y), seconds)
     )
@@ -159,5 +192,13 @@ def _deepcode(seconds: float) -> Iterator[Comparison]:
 
 
 def comparisons(seconds: float) -> list[list[Any]]:
-    kinds = [_ldpc, _standards, _viterbi, _receiver, _deepcode, *[_mind] * installed("torch")]
+    kinds = [
+        _ldpc,
+        _front_end,
+        _standards,
+        _viterbi,
+        _receiver,
+        _deepcode,
+        *[_mind] * installed("torch"),
+    ]
     return [list(row) for kind in kinds for row in kind(seconds)]

@@ -13,7 +13,7 @@ from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, soft_symbol
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.front_end.arrays import read_with_front_end
 from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.pieces import NEEDS_SYMBOLS, constellation_for
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, constellation_for
 from neuraldec.runtime.streams import StreamEncoder
 from neuraldec.runtime.streams.health import Health
 from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, RUNS_ON, demapped, to_demap, to_map

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.faults import FaultLog
-from neuraldec.runtime.front_end.pieces import NEEDS_RESTART, Pieces
+from neuraldec.runtime.front_end.gathering import NEEDS_RESTART, Pieces
 from neuraldec.runtime.front_end.readers import Reading
 
 from .adapting import AdaptingDecoding
@@ -16,7 +16,8 @@ from .framer import Framer, scaled_tags
 from .pipelines import Emit
 from .tags import Tag, tags_between
 
-LONGEST_WAIT = 0.25  # seconds, unless synchronous
+# Seconds. Even a synchronous one gives in at last, since its source may be waiting for it.
+LONGEST_WAIT, SYNCHRONOUS_WAIT = 0.25, 5.0
 
 
 class FrontEndPipeline:
@@ -81,8 +82,11 @@ class FrontEndPipeline:
 
     def hurry(self) -> None:
         """So that a slow stream, or the end of a burst, does not wait for a whole piece."""
-        now = time.monotonic()
-        if not self._coding.synchronous and now > self._waits_since + LONGEST_WAIT and self.holds:
+        now, is_synchronous = time.monotonic(), self._coding.synchronous
+        due = (
+            self._took_at + SYNCHRONOUS_WAIT if is_synchronous else self._waits_since + LONGEST_WAIT
+        )
+        if now > due and self.holds:
             self._pass_on(self._pieces.hurry(looks_ahead=now < self._took_at + LONGEST_WAIT))
 
     def flush(self) -> None:

@@ -18,7 +18,9 @@ class ResponseWidget(pyqtgraph.PlotWidget):
         self._latest = latest
         self.setLabel("bottom", "Frequency, in symbol rates")
         self.setLabel("left", "Filter's gain, dB")
-        self.getAxis("bottom").enableAutoSIPrefix(False)
+        for side in ("bottom", "left"):
+            self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setTextPen("k")
         self.setRange(xRange=(-0.5, 0.5), yRange=(-30, 15))
         self.showGrid(x=True, y=True, alpha=0.2)
         self.setTitle("Waiting for the front end's first report", color="k")
@@ -26,6 +28,9 @@ class ResponseWidget(pyqtgraph.PlotWidget):
         self._curve.curve.setSegmentedLineMode("off")  # which fails on a curve with no points
         self._timer = Qt.QTimer(self, timeout=self._redraw)
         self._timer.start(REDRAW_MS)
+
+    def sizeHint(self) -> Any:
+        return Qt.QSize(360, 260)
 
     def _redraw(self) -> None:
         if report := self._latest():

@@ -142,3 +142,14 @@ KERNEL(nd_estimated_levels, const Prior* prior, const float* y, int frames, int 
         assume(*prior, moments_of_signal(y + f * n, n, prior->flatnesses[0]), f, frames, levels);
     return 0;
 }
+
+// Gaussian LLRs of mean m have variance 2m, so their root mean square gives both levels.
+KERNEL(nd_llr_levels, const float* rms, int frames, float* levels) {
+    for (Index f = 0; f < frames; f++) {
+        const double power = std::pow(std::clamp<double>(rms[f], 1e-6, 1e12), 2);
+        const double mean = std::min(power / (std::sqrt(1 + power) + 1), 1e6);
+        levels[f] = 1 / mean, levels[frames + f] = mean / 2;
+        levels[2 * Index(frames) + f] = 10 * std::log10(float(mean / 2));
+    }
+    return 0;
+}

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import repeat
 
 import numpy as np
@@ -69,6 +70,10 @@ CHAINS = {
             "nnms-ccsds-128-64",
             middle=lambda m: ([], [nd.burst_transmitter(m), nd.burst_receiver(m)], []),
         ),
+    ),
+    "front end": (
+        300,
+        lambda: framed(partial(nd.nnms_decoder, front_end=True), "nnms-wimax-576-288"),
     ),
     "deepcode": (500, feedback),
 }

@@ -1,5 +1,7 @@
 """The front end in flowgraphs, in files and on the command line."""
 
+import csv
+
 import numpy as np
 import pmt
 import pytest
@@ -7,9 +9,12 @@ from gnuradio import blocks, gr
 from gnuradio import neuraldec as nd
 
 from flowgraphs import Feed, keyed, post, run, running, source, tag, through_pdus
-from helpers import command, run_python, sent, streaming, wait_until
+from helpers import command, resident_mb, run_python, sent, streaming, wait_until
 from impairments import WIMAX, impaired, link, wrong
-from neuraldec import FrontEnd, load
+from neuraldec import Channel, ChannelStream, FrontEnd, load
+from neuraldec.evaluation.classical_weighing import clipped
+from neuraldec.evaluation.receivers import Receiver, Stream
+from neuraldec.evaluation.trisat import Pass
 from neuraldec.pilots import pilot_bits
 from neuraldec.runtime.core.model_file import read_spec, write_spec
 
@@ -215,3 +220,64 @@ y = neuraldec.ChannelStream(neuraldec.Channel(snr_db=9, carrier=2), 0)(model.enc
 print((model.decode(y, front_end=True) != bits).sum())
 """
     assert int(run_python("-c", script)) < 10
+
+
+def test_memory_stays_flat_while_it_adapts(rng):
+    y = np.vstack([link(WIMAX, 150, *each, rng)[1] for each in (("multipath", 11), ("carrier", 7))])
+    tags = [tag(i, "other", i) for i in range(0, len(y), 3)]
+    top, decoder = gr.top_block(), nd.nnms_decoder(WIMAX, front_end=True)
+    top.connect(source(y, tags, repeat=True), decoder, sink := blocks.null_sink(WIMAX.k))
+    with running(top):
+        wait_until(lambda: sink.nitems_read(0) > 5000)
+        before = resident_mb()
+        wait_until(lambda: sink.nitems_read(0) > 25_000)
+        assert resident_mb() < before + 8
+    assert decoder.front_end.accepted > 50 and not decoder.error
+
+
+@pytest.mark.parametrize(
+    "pulses", [{}, dict(pulses=0.08, pulse_deviation=4), dict(pulses=0.1, pulse_length=1)]
+)
+def test_trisat_beside_viterbi_behind_its_best_clipper(pulses, data):
+    recorded, counts = Pass(data / "recordings"), np.zeros(5, int)
+    plain, learned = (streaming(name, polys="nasa-dsn") for name in ("viterbi", "trellis-ccsds-k7"))
+    for seed in range(4):
+        y = ChannelStream(Channel(snr_db=4 if pulses else 300, **pulses), seed)(recorded.symbols)
+        decoded = [plain.decode(clipped(y, 128, size), align=True) for size in (0.75, 1, 1.5, 2)]
+        decoded += [run(source(y), nd.stream_decoder(learned, align=True, **ON))[0]]
+        counts += list(map(recorded.recovered, decoded))
+    assert counts[-1] > counts[:-1].max() + 3 if pulses else counts[-1] == 20
+
+
+def test_training_it(tmp_path, rng, capsys):
+    path = tmp_path / "mine.safetensors"
+    assert command("train", "front-end", "--effort", 0.008, "-o", path) == 0
+    bits, y = link(WIMAX, 400, "pulses", 8, rng)
+    assert (
+        wrong(WIMAX.decode(y, front_end=path), bits).mean()
+        < 0.05
+        < wrong(WIMAX.decode(y), bits).mean() / 6
+    )
+    assert (
+        command("train", "front-end", "--init", path, "--effort", 1e-4, "-o", tmp_path / "more")
+        == 0
+    )
+    assert command("info", tmp_path / "more") == command("info", "front-end") == 0
+    assert capsys.readouterr().out.count("neuraldec train front-end") == 3
+
+
+def test_a_sweep_with_it(tmp_path):
+    how = "--channel", "awgn:carrier=1.4", "--snr", 7, "--frames", 300, "--workers", 1
+    assert (
+        command("ber", "nnms-wimax-576-432", "bp", "--front-end", *how, "--csv", tmp_path / "a")
+        == 0
+    )
+    ours, plain = csv.DictReader((tmp_path / "a").read_text().splitlines())
+    assert float(ours["fer"]) < 0.02 and float(plain["fer"]) > 0.9
+
+
+def test_a_crossing_lies_where_three_frames_in_a_hundred_fail():
+    stream = Stream(WIMAX, Channel(colour=0.8), seed=0)
+    found = stream.crossing(Receiver(), 2000)
+    assert 40 < stream.errors(Receiver(), found.snr_db, 2000, draw=9) < 85
+    assert str(Stream(WIMAX, Channel(carrier=3), seed=0).crossing(Receiver(), 200)) == "never"

@@ -156,7 +156,8 @@ def test_every_kind_of_code_gains(model, modulation, kinds, snr_db, rng):
 
 
 def test_pilots_start_it_where_it_cannot_start_blindly(rng):
-    bits, y = link(WIMAX, 600, "colour", -0.7, rng)
+    bits, y = link(WIMAX, 300, "colour", 1, rng)
+    y = np.roll(y, -9)  # earlier than a blind start looks
     failed = wrong(WIMAX.decode(y, front_end=True, pilots=pilots_of(bits)), bits)
     assert failed[:100].mean() < 0.5 < wrong(WIMAX.decode(y, front_end=True), bits)[:100].mean()
 
@@ -225,3 +226,11 @@ def test_mistakes_are_named(name, how, cause):
     model = load(name)
     with pytest.raises((ValueError, TypeError, FileNotFoundError), match=cause):
         model.decode(np.ones((2, model.n)), **how)
+
+
+@pytest.mark.parametrize("name", ["viterbi", "nnms-bch-63-51"])
+def test_luck_never_turns_a_transparent_code_upside_down(name, rng):
+    model = load(name, k=300) if name == "viterbi" else load(name)
+    for _ in range(40):
+        bits, y = link(model, 700 // model.n, "carrier", 8, rng)
+        assert (model.decode(y, front_end=True) != bits).mean() < 0.6

@@ -12,8 +12,8 @@ from neuraldec.modulation import constellation_of
 from neuraldec.runtime.core.torch_backend import place
 from neuraldec.runtime.front_end import signals, stored
 from neuraldec.runtime.front_end.alphabet import alphabet_of
+from neuraldec.runtime.front_end.piece import MARGIN, Piece, is_trivial
 from neuraldec.runtime.front_end.readers import FrameReader
-from neuraldec.runtime.front_end.rounds import MARGIN, Piece, is_trivial
 from neuraldec.runtime.front_end.weigher import Evidence, Network
 
 COUNTS = [1, 15, 130, 2500]

@@ -84,7 +84,7 @@ class ChannelStream:
     def _multipath(self, channel: Channel, x: np.ndarray) -> np.ndarray:
         if not channel.taps:
             return x
-        taps = (channel.taps / np.linalg.norm(channel.taps)).astype(x.dtype)
+        taps = (np.array(channel.taps) / np.linalg.norm(channel.taps)).astype(x.dtype)
         return sum((taps[i] * self._delayed(x, i) for i in np.flatnonzero(taps)), np.zeros_like(x))
 
     def _interfere(self, channel: Channel, y: np.ndarray) -> None:

@@ -7,17 +7,10 @@ import numpy as np
 
 from neuraldec.cli.arguments import load_options
 from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
+from neuraldec.cli.through_front_end import decode_frames, readings
 from neuraldec.faults import FaultLog
 from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, likely_format, soft_symbols
 from neuraldec.runtime import Model, load
-from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.pieces import (
-    NEEDS_RESTART,
-    NEEDS_SYMBOLS,
-    Pieces,
-    constellation_for,
-)
-from neuraldec.runtime.front_end.readers import Reading
 from neuraldec.runtime.streams.depuncturer import Depuncturer
 from neuraldec.runtime.streams.endless import EndlessDecoder
 from neuraldec.runtime.streams.health import Health, failures
@@ -116,47 +109,6 @@ def _decode_frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.n
     _note(f"Decoded {count} frames" + (f", {failed} {how_failed}" if failed else ""))
 
 
-def _through_front_end(model: Model, arguments: argparse.Namespace) -> Iterator[Reading]:
-    if arguments.input != "symbols":
-        raise ValueError(NEEDS_SYMBOLS)
-    if arguments.align and not model.context:
-        raise ValueError(NEEDS_STREAMING)
-    model.decode(np.empty((0, model.n)), arguments.snr_db, output=arguments.output)  # checks them
-    restart, misfits = (
-        arguments.puncture_restart,
-        model.puncturing and not model.puncturing.fits_a_frame,
-    )
-    if misfits and not model.context and not restart:
-        raise ValueError(NEEDS_RESTART.replace("puncture_restart=True", "--puncture-restart"))
-    front_end = front_end_for(model, arguments.front_end)
-    constellation = constellation_for(model, arguments.modulation)
-    how = arguments.output, arguments.snr_db, arguments.invert
-    knows_phase = not (arguments.align or (misfits and restart is not False))
-    pieces, held = Pieces(front_end, model, constellation, *how, knows_phase), np.empty(0, "f4")
-    length = (2 if constellation else 1) * (1 if model.context else pieces.length)
-    for y in _symbols(arguments):
-        rows, held = whole_frames(np.concatenate([held, y]), length)
-        yield from pieces.push(rows.ravel().view(np.complex64 if constellation else np.float32))
-    yield from pieces.flush()
-    if len(held):
-        _note(f"neuraldec: a partial last frame, {len(held)} of {length}, is dropped")
-    if pieces.taken:
-        _note(f"The front end {front_end.summary()}")
-
-
-def _decode_with_front_end(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
-    health = Health(FaultLog("neuraldec"), arguments.modulation != "real", has_front_end=True)
-    count = passed = 0
-    for reading in _through_front_end(model, arguments):
-        count, passed = count + len(reading.passed), passed + int(reading.passed.sum())
-        health.see_verdicts(reading.passed)
-        yield reading.decoded.values
-    health.conclude()
-    if not count:
-        raise ValueError(f"{arguments.source} holds no whole frame of {model.n} symbols")
-    _note(f"Decoded {count} frames" + f", {count - passed} of which failed" * (count > passed))
-
-
 def _decode_stream(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
     how, weighed = {name: getattr(arguments, name) for name in HOW}, bool(arguments.front_end)
     health = Health(FaultLog("neuraldec"), has_front_end=weighed)
@@ -170,7 +122,10 @@ def _decode_stream(model: Model, arguments: argparse.Namespace) -> Iterator[np.n
         weighed=weighed,
         **({} if weighed else how),
     )
-    llrs = (reading.decoded.values.ravel() for reading in _through_front_end(model, arguments))
+    llrs = (
+        reading.decoded.values.ravel()
+        for reading in readings(model, arguments, _symbols(arguments))
+    )
     for y in llrs if weighed else _symbols(arguments):
         health.see_symbols(y)
         decoder.add(y)
@@ -189,9 +144,14 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError("LLRs cannot be packed")
     model, held = load(arguments.model, **load_options(arguments)), np.empty(0, np.uint8)
     arguments.front_end = arguments.front_end_file or arguments.front_end
-    of_frames = _decode_with_front_end if arguments.front_end else _decode_frames
+    if model.context:
+        decoded = _decode_stream(model, arguments)
+    elif arguments.front_end:
+        decoded = decode_frames(model, arguments, _symbols(arguments))
+    else:
+        decoded = _decode_frames(model, arguments)
     with open_target(arguments) as target:
-        for values in (_decode_stream if model.context else of_frames)(model, arguments):
+        for values in decoded:
             if arguments.packed:
                 octets, held = whole_frames(np.concatenate([held, values.ravel()]), 8)
                 values = np.packbits(octets)

@@ -4,9 +4,12 @@ from typing import Any
 
 from neuraldec.cli.arguments import add_load_options, load_options
 from neuraldec.codes import BlockCode, StandardCode, get_code
-from neuraldec.families import FAMILIES, OPTIONS
+from neuraldec.families import FAMILIES, FRONT_END, OPTIONS
 from neuraldec.runtime import load, shipped_models
 from neuraldec.runtime.core.loading import BASELINES
+from neuraldec.runtime.core.model_file import read_spec
+from neuraldec.runtime.front_end import FrontEnd
+from neuraldec.runtime.front_end.stored import SHIPPED, read_stored
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +24,13 @@ def _is_model(source: str) -> bool:
     return source in (*shipped_models(), *BASELINES) or source.partition("-")[
         0
     ] in FAMILIES.keys() - {"turbo"}
+
+
+def _front_end_file(source: str) -> Path | None:
+    if source == FRONT_END:
+        return SHIPPED
+    is_file = Path(source).is_file() and _is_model(source)
+    return Path(source) if is_file and read_spec(source).family == FRONT_END else None
 
 
 def _describe_code(code: Any) -> dict[str, Any]:
@@ -52,7 +62,13 @@ def _describe_code(code: Any) -> dict[str, Any]:
 
 def run(arguments: argparse.Namespace) -> None:
     options = load_options(arguments)
-    if not _is_model(arguments.source):
+    if path := _front_end_file(arguments.source):
+        stored, runs = read_stored(path), read_spec(path).training
+        facts: dict[str, Any] = {
+            "front end": FrontEnd(stored).summary() if stored.link else "has learned no channel",
+            "weights": sum(tensor.size for tensor in stored.network.values()),
+        }
+    elif not _is_model(arguments.source):
         for name in (name for name in options if OPTIONS[name].sets != "code" or name == "code"):
             raise ValueError(f"the option {name} is for a model, and {arguments.source} is a code")
         facts, runs = _describe_code(get_code(arguments.source, **options)), []

@@ -1,9 +1,19 @@
 """The pages of docs/results. Each section is a function that returns one page's Markdown."""
 
-from neuraldec.evaluation.report import air, block, feedback, mind, sequence, signals, standards
+from neuraldec.evaluation.report import (
+    air,
+    block,
+    feedback,
+    front_end,
+    mind,
+    sequence,
+    signals,
+    standards,
+)
 from neuraldec.evaluation.report.context import Report
 
 SECTIONS = {
+    "front-end": front_end.front_end,
     "min-sum": block.min_sum,
     "standards": standards.standards,
     "hypernetworks": block.hypernetworks,

@@ -32,6 +32,7 @@ class Report:
     run: Callable[[list[str]], None]
     effort: float = 1.0
     mackay: Path | None = None
+    trisat: Path | None = None
 
     def scaled(self, count: float) -> int:
         return max(round(count * self.effort), 16)

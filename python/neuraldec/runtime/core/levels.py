@@ -10,6 +10,7 @@ from neuraldec import kernels
 
 _moments = kernels.function("nd_moments")
 _assumed = kernels.function("nd_assumed_levels")
+_of_llrs = kernels.function("nd_llr_levels")
 _estimated = kernels.function("nd_estimated_levels")
 
 
@@ -48,10 +49,6 @@ class GivenLevels(Levels):
     """They were not measured, so they say nothing of the symbols' size."""
 
 
-def _levels(unit: np.ndarray, precision: np.ndarray, snr_db: np.ndarray) -> Levels:
-    return Levels(*(a.astype(np.float32) for a in (np.minimum(unit, 1e36), precision, snr_db)))
-
-
 def _measure(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     rms, flatness = np.empty((2, len(y)), np.float32)
     _moments(y, *y.shape, rms, flatness)
@@ -72,10 +69,9 @@ def inverse_rms(y: np.ndarray, levels: Levels) -> np.ndarray:
 
 
 def llr_levels(rms: np.ndarray) -> Levels:
-    """Gaussian LLRs of mean m have variance 2m, so their power gives both levels."""
-    power = np.maximum(rms, 1e-6) ** 2
-    mean = np.minimum(power / (np.sqrt(1 + power) + 1), 1e6)
-    return _levels(1 / mean, mean / 2, 10 * np.log10(mean / 2))
+    levels = np.empty((3, len(rms)), np.float32)
+    _of_llrs(np.ascontiguousarray(rms, np.float32), len(rms), levels)
+    return Levels(levels[0], levels[1], levels[2])
 
 
 def levels_of_llrs(llrs: np.ndarray) -> Levels:

@@ -9,7 +9,7 @@ from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.model import Decoded, Model, as_bits, as_frames
 from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.pieces import NEEDS_SYMBOLS, Pieces, constellation_for
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces, constellation_for
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 

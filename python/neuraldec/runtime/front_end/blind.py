@@ -9,7 +9,7 @@ import numpy as np
 
 from neuraldec.runtime.front_end.fitting import FILTER_REACH
 from neuraldec.runtime.front_end.link import Equaliser, Guess
-from neuraldec.runtime.front_end.rounds import Piece
+from neuraldec.runtime.front_end.piece import Piece
 from neuraldec.runtime.front_end.signals import (
     Filter,
     as_one,

@@ -36,14 +36,14 @@ def _sums_around(values: np.ndarray, width: int) -> np.ndarray:
     return total[2 * width + 1 :] - total[: len(values)]
 
 
-def _pace(sums: np.ndarray, chance: float, before: float) -> float:
-    """Of the sums, in radians a block. It changes only on clear evidence."""
+def _pace(sums: np.ndarray, chance: float, before: float) -> tuple[float, bool]:
+    """In radians a block, which changes only on clear evidence; and whether any line is clear."""
     size = 4 << len(sums).bit_length()
     lines = abs(np.fft.fft(sums, size)) ** 2
     kept = abs((sums * np.exp(-1j * before * np.arange(len(sums)))).sum()) ** 2
     if lines.max() < kept + CLEAR * chance:
-        return before
-    return 2 * np.pi * float(np.fft.fftfreq(size)[lines.argmax()])
+        return before, bool(lines.max() > CLEAR * chance)
+    return 2 * np.pi * float(np.fft.fftfreq(size, 1.0)[lines.argmax()]), True
 
 
 def _smoothed(sums: np.ndarray) -> np.ndarray:
@@ -75,8 +75,11 @@ def _sizes(blocks: np.ndarray, variance: float) -> np.ndarray:
 
 def follow(
     z: np.ndarray, alphabet: ComplexAlphabet, variance: float, start: int, before: Phase
-) -> tuple[np.ndarray, float]:
-    """Each symbol's complex gain, and the pace. The phase at `start` is nearest to `before`."""
+) -> tuple[np.ndarray, float, bool]:
+    """Each symbol's complex gain, the pace, and whether the constellation's shape shows at all.
+
+    Of the phases that fit, that at `start` is the nearest to `before`.
+    """
     turns, blocks = alphabet.turns, np.pad(z, (0, -len(z) % BLOCK)).reshape(-1, BLOCK)
     radii = abs(blocks)
     table = _harmonic(alphabet, min(round(-10 * np.log10(variance)), 26))
@@ -86,7 +89,8 @@ def follow(
         directions, power = directions * directions, power // 2
     sums = (weights * (directions if power == 1 else directions**power)).sum(1)
     chance = float(np.square(weights.view(np.float32)).sum()) + 1e-9
-    pace = _pace(sums, chance, before.pace * turns * BLOCK) / (turns * BLOCK)
+    pace, shows = _pace(sums, chance, before.pace * turns * BLOCK)
+    pace /= turns * BLOCK
     middles = (np.arange(len(sums)) + 0.5) * BLOCK - 0.5
     line = before.angle + pace * (middles - start)
     around = _smoothed(sums * np.exp(-1j * turns * line))
@@ -94,4 +98,4 @@ def follow(
     bends -= 2 * np.pi * round(bends[min(start // BLOCK, len(bends) - 1)] / (2 * np.pi))
     gains = _sizes(blocks, variance) * np.exp(1j * (line + bends / turns))
     within = np.exp(1j * pace * (np.arange(BLOCK) - middles[0])).astype(np.complex64)
-    return (gains.astype(np.complex64)[:, None] * within).ravel()[: len(z)], pace
+    return (gains.astype(np.complex64)[:, None] * within).ravel()[: len(z)], pace, shows

@@ -15,16 +15,14 @@ from neuraldec.runtime.front_end.alphabet import alphabet_of
 from neuraldec.runtime.front_end.blind import flat_guess
 from neuraldec.runtime.front_end.carrier import Phase
 from neuraldec.runtime.front_end.link import Guess, Link
+from neuraldec.runtime.front_end.piece import MARGIN, Piece, count_of
 from neuraldec.runtime.front_end.readers import FrameReader, Reading
-from neuraldec.runtime.front_end.review import Review, count_of
-from neuraldec.runtime.front_end.rounds import MARGIN, ROUNDS, Piece, Run, sure_rows
+from neuraldec.runtime.front_end.review import Review
+from neuraldec.runtime.front_end.rounds import ROUNDS, Run
 from neuraldec.runtime.front_end.signals import as_one
 from neuraldec.runtime.front_end.watch import PIECE_VALUES, Patience, Watch
 from neuraldec.runtime.front_end.weigher import Network, Weigher, unweighed
-
-WORTH = 0.97  # the most of the plain LLRs' cross-entropy that it may leave: about 0.05 dB
-NEGLIGIBLE = 5e-4  # nats a bit
-LEAST_BITS = 4000  # that are known, to step aside on
+from neuraldec.runtime.front_end.worth import decodes_more, has_better_llrs
 
 
 class Report(NamedTuple):
@@ -40,12 +38,6 @@ class Report(NamedTuple):
     decoded: int  # among them
     snr_db: float  # after the filter
     response_db: np.ndarray  # its gain at even steps from -1/2 of the symbol rate to 1/2
-
-
-def _cross_entropy(llrs: np.ndarray, sent: np.ndarray) -> float:
-    """The sum, over the bits that are known."""
-    margins = np.clip(llrs * np.sign(sent), -30, 30)
-    return float((np.log1p(np.exp(-margins)) * (sent != 0)).sum())
 
 
 class FrontEnd:
@@ -114,9 +106,8 @@ class FrontEnd:
         link = self.link or flat_guess(piece)
         run = Run(piece, link, self.weigher if reader.is_binary else unweighed, self._phase)
         run.decode(self.rounds)
-        if not self.frozen and (
-            plain or self._watch.is_due(values, run.reading.passed, _marks(run))
-        ):
+        passed = run.reading.passed
+        if plain or (not self.frozen and self._watch.is_due(values, passed, _marks(run))):
             run, plain = self._review(run, plain)
         self._phase = run.phase_after
         if plain and not self.engaged:
@@ -132,60 +123,48 @@ class FrontEnd:
         while self._recent and held > PIECE_VALUES // 2:
             held -= self._recent.pop(0).piece.y.size
 
-    def _review(self, run: Run, plain: Reading | None) -> tuple[Run, Reading | None]:
-        is_short = run.piece.y.size < PIECE_VALUES // 2
-        review = Review(run, self._recent if is_short else [], self._patience)
-        run, piece, was_engaged = review.run, review.run.piece, self.engaged
+    def _review(self, first: Run, plain: Reading | None) -> tuple[Run, Reading | None]:
+        """The best run of the piece, and the decoder's own reading if that was needed."""
+        piece, was_engaged = first.piece, self.engaged
+        is_short = piece.y.size < PIECE_VALUES // 2
+        review = Review(first, self._recent if is_short else [], self._patience)
         if review.accepted:
             self.link, self._recent = review.link, review.earlier
-        if left_out := review.pilots.left_out:
-            self.screened_out += left_out
-            self.faults.report(
-                "bad pilots", f"left out {left_out} pilots that do not match their tags"
-            )
-        is_needed = self._is_needed(review)
+        run, is_needed = review.run, has_better_llrs(review)
         if is_needed is False or review.is_lost:
             plain = plain or piece.reader.read_plainly(piece.frames)
-            alone, helped = (
-                count_of(sure_rows(piece.reader, plain, plain.passed)),
-                count_of(run.sure),
-            )
-            if abs(alone - helped) > 2 + piece.rows / 8 or (bool(alone) != bool(helped)):
-                is_needed = helped > alone
-        self.engaged = is_needed is None or bool(is_needed)
+            is_needed = is_needed if (more := decodes_more(review, plain)) is None else more
+        self.engaged = is_needed is not False
         if plain and not self.engaged:
             self._recent = []
-            self._watch.settle(plain.passed, _plain_marks(plain))
+            self._watch.settle(plain.passed, _plain_marks(plain), has_news=was_engaged)
         else:
-            is_settled = is_needed and review.link is not None and not review.is_lost
-            self._watch.settle(run.reading.passed, _marks(run) if is_settled else None)
-        self.accepted += review.accepted
-        self.refused += not review.accepted
-        losses = review.loss_before, review.loss_after
-        state = was_engaged and not self.engaged, self.engaged, piece.rows, count_of(run.sure)
-        self.on_report(
-            Report(
-                review.accepted,
-                len(review.pilots.rows),
-                *losses,
-                *state,
-                _snr_db(run),
-                self.response_db(),
-            )
-        )
+            marks = _marks(run) if is_needed and not review.is_lost else None
+            self._watch.settle(run.reading.passed, marks, has_news=run is not first)
+        self._report(review, reverted=was_engaged and not self.engaged)
         return run, plain
 
-    def _is_needed(self, review: Review) -> bool | None:
-        """Whether its LLRs are clearly better than plain ones. None if too few bits are known."""
-        ours = theirs = bits = 0.0
-        for run, sent in [(each, each.sure) for each in review.earlier] + [
-            (review.run, review.known)
-        ]:
-            piece = run.piece
-            bits += np.count_nonzero(sent)
-            ours += _cross_entropy(piece.llr_rows(run.first_llrs), sent)
-            theirs += _cross_entropy(piece.reader.plain_llrs(piece.frames), sent)
-        return None if bits < LEAST_BITS else bool(ours < WORTH * theirs - NEGLIGIBLE * bits)
+    def _report(self, review: Review, reverted: bool) -> None:
+        self.accepted += review.accepted
+        self.refused += not review.accepted
+        if count := review.pilots.left_out:
+            self.screened_out += count
+            self.faults.report(
+                "bad pilots", f"left out {count} pilots that do not match their tags"
+            )
+        report = Report(
+            accepted=review.accepted,
+            pilots=len(review.pilots.rows),
+            loss_before=review.loss_before,
+            loss_after=review.loss_after,
+            reverted=reverted,
+            engaged=self.engaged,
+            frames=review.run.piece.rows,
+            decoded=count_of(review.run.sure),
+            snr_db=_snr_db(review.run),
+            response_db=self.response_db(),
+        )
+        self.on_report(report)
 
 
 def _snr_db(run: Run) -> float:

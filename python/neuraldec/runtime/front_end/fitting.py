@@ -10,6 +10,7 @@ from neuraldec.runtime.front_end.signals import (
     correlate,
     covariance,
     mask_of,
+    power_of,
     runs_of,
     solve,
     without_pulses,
@@ -114,12 +115,13 @@ def losses(link: Link | Guess, lesson: Lesson, floor: float, blanks: bool) -> np
     Each is the mean logarithm of the squared error, so that pulses do not rule it.
     """
     y, keep = cleaned_for(link, lesson.y, blanks)
-    z, x = link.equaliser().filter(y)[:, lesson.known], lesson.x[:, lesson.known]
+    places = np.flatnonzero(lesson.known)
+    z, x = link.equaliser().filter(y).take(places, 1), lesson.x.take(places, 1)
     # Shrinking would lower the error, and gain nothing.
     gain = float((np.clip(z, -4, 4) * x).sum() / np.square(x).sum())
     errors = [z / np.float32(min(max(gain, 0.7), 1.4)) - x]
     if isinstance(link, Link):
         expected = link.response(lesson.x)
         rest = (y - (expected if keep is None else expected * keep)) * lesson.known
-        errors.append(link.equaliser(0).filter(rest)[:, lesson.known])
-    return np.array([np.log1p(np.square(e).mean(0) / np.float32(floor)).mean() for e in errors])
+        errors.append(link.equaliser(0).filter(rest).take(places, 1))
+    return np.array([np.log1p(power_of(e) / np.float32(floor)).mean() for e in errors])

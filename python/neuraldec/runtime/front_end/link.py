@@ -90,7 +90,7 @@ class Link:
         sides = own.reshape(planes, -1)
         rows = solve(self.noise + doubt * self._signal, sides)
         rows = solve(np.einsum("ai,bi->ab", rows, sides), rows.T).T  # for a gain of one
-        filter = Filter.centred(rows.reshape(planes, planes, length))
+        filter = Filter.centred(rows.reshape(planes, planes, length)).pruned(0.003)
         by_sample = zip(filter.taps.transpose(1, 0, 2), self._spread, strict=True)
         reach = length // 2 + self.response.taps.shape[2] // 2
         passed = sum(correlate(spread, taps.copy(), reach) for taps, spread in by_sample)
@@ -98,4 +98,6 @@ class Link:
         leak[..., reach] = 0
         share = (filter.taps * own).sum(axis=(0, 1), keepdims=True) / planes
         noise = float(np.einsum("ai,ij,aj", rows, self.noise, rows)) / planes
-        return Equaliser(filter, noise, Filter.centred(leak), Filter.centred(share))
+        return Equaliser(
+            filter, noise, Filter.centred(leak).pruned(0.01), Filter.centred(share).pruned(0.003)
+        )

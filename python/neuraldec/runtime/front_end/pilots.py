@@ -3,7 +3,7 @@
 import numpy as np
 
 from neuraldec.runtime.front_end.fitting import RESPONSE_REACH, Lesson
-from neuraldec.runtime.front_end.rounds import Piece, is_trivial
+from neuraldec.runtime.front_end.piece import Piece, is_trivial
 from neuraldec.runtime.front_end.signals import as_complex
 
 LEAST_AGREEMENT = 4.0  # deviations above chance, at the best delay

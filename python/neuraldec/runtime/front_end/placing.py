@@ -10,8 +10,9 @@ import numpy as np
 
 from neuraldec.runtime.front_end.carrier import Phase
 from neuraldec.runtime.front_end.link import Guess
+from neuraldec.runtime.front_end.piece import MARGIN, is_trivial, sure_rows
 from neuraldec.runtime.front_end.readers import FrameReader
-from neuraldec.runtime.front_end.rounds import MARGIN, Run, is_trivial, sure_rows
+from neuraldec.runtime.front_end.rounds import Run
 
 # Of the strongest path behind the frames' start. Multipath more often makes it late than early.
 DELAYS = (0, 1, -1, 2, 3, -2, 4, 5, 6, -3, 7, 8, -4, 9, 10, 11, 12)
@@ -59,10 +60,10 @@ def _best(trials: list[_Trial]) -> _Trial:
     return trials[int(np.argmax(costs < costs.min() + CLEARLY))]
 
 
-def placed(run: Run, delays: tuple[int, ...], turns: int) -> Placed:
+def placed(run: Run, delays: tuple[int, ...], turns: range) -> Placed:
     """The run's first filter, moved to where the piece's clearest rows fit their codewords best."""
     piece, reader = run.piece, run.piece.reader
-    llrs = {turn: run.llrs(turn) for turn in range(turns)} if turns > 1 else {0: run.first_llrs}
+    llrs = {turn: run.llrs(turn) for turn in turns}
     first = piece.llr_rows(llrs[0])
     clearness = np.minimum(abs(first), 6).mean(1) * ~is_trivial(np.sign(first))
     rows = np.sort(np.argsort(-clearness)[: -(-TRIED_BITS // reader.n)])

@@ -1,6 +1,6 @@
 """The decoder as the front end sees it: it reads rows of LLRs, and says what it believes."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +70,14 @@ class FrameReader:
     def length(self) -> int:
         """A row's symbols."""
         return self.constellation.symbols_for(self.n) if self.constellation else self.n
+
+    @cached_property
+    def is_transparent(self) -> bool:
+        """Whether a codeword passes upside down too, so that only luck would choose a polarity."""
+        bits = np.random.default_rng(0).integers(0, 2, (1, self.model.k), np.uint8)
+        return self.can_slip and bool(
+            self.read(-4 * self.model.encode(bits), np.arange(1)).passed[0]
+        )
 
     def read(self, llrs: np.ndarray, rows: np.ndarray) -> Reading:
         return self._judged(self.model.decode_with_status(llrs, None, self.output, "llr"), llrs)

@@ -1,6 +1,7 @@
 """Learns from a piece: from its pilots, from the rows that decoded, or failing those, blindly."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from neuraldec.runtime.front_end.blind import blind_guess, flat_guess
 from neuraldec.runtime.front_end.carrier import Phase
 from neuraldec.runtime.front_end.fitting import LEAST_SYMBOLS, Lesson, fit, losses, reach_for
 from neuraldec.runtime.front_end.link import Guess, Link
+from neuraldec.runtime.front_end.piece import count_of
 from neuraldec.runtime.front_end.pilots import Pilots
 from neuraldec.runtime.front_end.placing import DELAYS, GOOD_SHARE, NEAR_DELAYS, Placed, placed
 from neuraldec.runtime.front_end.rounds import Run
@@ -17,11 +19,8 @@ LOST_BELOW = 0.6  # of the rows
 PASSES, LEAST_SOFT_SYMBOLS = 3, 2000
 # Of the loss: what is as good as equal, and what is worth decoding the piece again.
 SAME, CLEARLY = 0.002, 0.006
+NEARLY_FLAT = 1.15  # the most that neighbours add to the noise
 GUESS_ALLOWANCE = 0.03  # a link is worth more than its first round
-
-
-def count_of(sure: np.ndarray) -> int:
-    return int(sure.any(1).sum())
 
 
 class Review:
@@ -71,11 +70,12 @@ class Review:
             return None
         (training, held_out), floor = lesson.split(), self.run.piece.working
         on_a_line = self.run.piece.alphabet.on_a_line
-        flat, full = (fit(training, reach, on_a_line) for reach in (0, reach_for(training)))
-        old, of_flat, of_full = (
-            losses(each, held_out, floor, full.has_pulses) for each in (self.link, flat, full)
-        )
-        link, new = (full, of_full) if of_full.mean() < of_flat.mean() - SAME else (flat, of_flat)
+        full = fit(training, reach_for(training), on_a_line)
+        link, judged = full, partial(losses, lesson=held_out, floor=floor, blanks=full.has_pulses)
+        old, new = judged(self.link), judged(full)
+        if (equaliser := full.equaliser()).variance() < NEARLY_FLAT * equaliser.noise:
+            of_flat = judged(flat := fit(training, 0, on_a_line))
+            link, new = (flat, of_flat) if of_flat.mean() < new.mean() + SAME else (full, new)
         before, after = float(old.mean()), float(new[: len(old)].mean())
         self.loss_before = before if math.isnan(self.loss_before) else self.loss_before
         self.loss_after = after
@@ -107,7 +107,7 @@ class Review:
 
     def _placed(self, guess: Guess, delays: tuple[int, ...]) -> Placed:
         piece = self.run.piece
-        return placed(Run(piece, guess, self.run.weigher, Phase()), delays, piece.alphabet.turns)
+        return placed(Run(piece, guess, self.run.weigher, Phase()), delays, piece.turns)
 
     def _from_posteriors(self, run: Run) -> Run:
         """Where too few rows decode to learn from, the others help, as long as that gains."""
@@ -142,7 +142,7 @@ class Review:
 
     def _check_delay(self) -> None:
         for _ in range(len(DELAYS)):
-            best = placed(self.run, NEAR_DELAYS, 1) if count_of(self.run.sure) else None
+            best = placed(self.run, NEAR_DELAYS, range(1)) if count_of(self.run.sure) else None
             if not (best and best.delay and best.passed):
                 return
             self._start_from(self.run.with_link(best.guess, best.phase), keeps_rows=False)

@@ -25,6 +25,10 @@ class Filter(NamedTuple):
     def centred(cls, taps: np.ndarray) -> "Filter":
         return cls(np.ascontiguousarray(taps, np.float32), -(taps.shape[2] // 2))
 
+    def pruned(self, share: float) -> "Filter":
+        """Without the taps below this share of the largest, which the kernel then skips."""
+        return self._replace(taps=self.taps * (abs(self.taps) > share * abs(self.taps).max()))
+
     def __call__(self, x: np.ndarray) -> np.ndarray:
         out = np.empty((len(self.taps), x.shape[1]), np.float32)
         _filter(self.taps, *self.taps.shape, self.first, x, x.shape[1], out)
@@ -89,6 +93,11 @@ def without_pulses(y: np.ndarray, carrier: Filter | None) -> tuple[np.ndarray, n
         _blank(rest, *rest.shape, keep)
         cleaned = y - (1 - keep) * rest
     return cleaned, keep
+
+
+def power_of(z: np.ndarray) -> np.ndarray:
+    """Of each symbol, for a plane."""
+    return z[0] * z[0] if len(z) == 1 else (z[0] * z[0] + z[1] * z[1]) * np.float32(0.5)
 
 
 def as_complex(z: np.ndarray) -> np.ndarray:

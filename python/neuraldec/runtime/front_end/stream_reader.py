@@ -1,7 +1,7 @@
 """Reads stretches of a streaming code. Its values are the LLRs, for the stream's own decoder."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,10 @@ class StreamReader(FrameReader):
             if self.phases is None
             else tuple(range(min(self.period * self.length // self.n or 1, 8)))
         )
+
+    @cached_property
+    def is_transparent(self) -> bool:
+        return all(abs(poly).bit_count() % 2 for poly in self._code[0])
 
     def read(self, llrs: np.ndarray, rows: np.ndarray) -> Reading:
         sent, phases = _nearest_stream(*self._code, llrs)

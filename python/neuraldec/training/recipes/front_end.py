@@ -29,8 +29,9 @@ from neuraldec.runtime.front_end.blind import flat_guess
 from neuraldec.runtime.front_end.carrier import Phase as CarrierPhase
 from neuraldec.runtime.front_end.fitting import FILTER_REACH, fit
 from neuraldec.runtime.front_end.link import Guess, Link
+from neuraldec.runtime.front_end.piece import MARGIN, Piece
 from neuraldec.runtime.front_end.readers import FrameReader
-from neuraldec.runtime.front_end.rounds import MARGIN, Piece, Run
+from neuraldec.runtime.front_end.rounds import Run
 from neuraldec.runtime.front_end.weigher import Evidence, Network
 from neuraldec.training.recipe import Phase, Recipe, Request, Rng
 
@@ -91,7 +92,7 @@ def _made_up_beliefs(sent: np.ndarray, rng: Rng, llrs: np.ndarray, _: Any, rows:
 class FrontEndRecipe(Recipe):
     """An example costs more than a step, so each step adds one, and takes `batch` of the latest."""
 
-    DEFAULTS: ClassVar[dict[str, Any]] = dict(batch=24, steps=8000)
+    DEFAULTS: ClassVar[dict[str, Any]] = dict(batch=24, steps=16_000)
 
     def __init__(self, request: Request) -> None:
         if request.code or request.recordings:
@@ -151,7 +152,7 @@ class FrontEndRecipe(Recipe):
 
         def weigh(llrs: np.ndarray, seen: Evidence, context: np.ndarray) -> np.ndarray:
             if (is_later := bool(context[-1])) or not examples:
-                own = signs[run.places] if is_later else signs
+                own = piece.with_margins(signs, run.rows_in_hand) if is_later else signs
                 counts = own[:, 0] != 0
                 if is_later:
                     counts &= np.resize(np.pad(np.ones(piece.length, bool), MARGIN), len(own))

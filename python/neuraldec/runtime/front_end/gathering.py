@@ -7,8 +7,8 @@ import numpy as np
 from neuraldec.modulation import Constellation, constellation_of
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.front_end.controller import FrontEnd
+from neuraldec.runtime.front_end.piece import MARGIN
 from neuraldec.runtime.front_end.readers import FrameReader, Reading
-from neuraldec.runtime.front_end.rounds import MARGIN
 from neuraldec.runtime.front_end.stream_reader import StreamReader
 from neuraldec.runtime.front_end.watch import PIECE_VALUES
 from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, to_demap
