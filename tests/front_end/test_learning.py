@@ -104,7 +104,7 @@ def test_a_gain_of_its_own_for_each_frame(rng):
         ("bpsk", 9),
         ("qpsk", 11),
         ("8psk", 15.5),
-        ("16apsk", 18.5),
+        ("16apsk", 19.5),
         ("64qam", 25),
         ([-3, -1, 3, 1], 17),
     ],

@@ -26,6 +26,7 @@ CHANNELS = {
     "Multipath, carrier and pulses": Channel(taps=TAPS, carrier=1.4, pulses=0.04),
 }
 ALONE, BLIND, WITH_PILOTS = Receiver(), Receiver(ROUNDS), Receiver(ROUNDS, has_pilots=True)
+STRONG_DB = 14
 COMPARED = ["Alone", "Classical", "With pilots", "Without"]
 
 
@@ -148,12 +149,17 @@ def _other_codes(report: Report) -> str:
         for name, channel in channels.items():
             stream = Stream(model, channel, report.sweep.seed, modulation)
             crossings = (stream.crossing(each, frames) for each in (ALONE, WITH_PILOTS, BLIND))
-            rows.append([label, name, *map(str, crossings)])
+            lost = (str(stream.errors(each, STRONG_DB, frames)) for each in (ALONE, BLIND))
+            rows.append([label, name, *map(str, crossings), ", ".join(lost)])
     method = f"""As above, with runs of {frames} frames. For 16-QAM the SNR is Es/N0, and the
         radio turns by 2e-4 radians a symbol, with a Q that is 1 dB and 5 degrees off and a DC of
-        0.3. A pulse of 12 symbols covers most of the K=7 code's shortest error event."""
+        0.3. A pulse of 12 symbols covers most of the K=7 code's shortest error event. The last
+        column counts the frames lost in one run, alone and then with the front end."""
     return table(
-        "Other codes", method, ["Code", "Channel", "Alone", "With pilots", "Without"], rows
+        "Other codes",
+        method,
+        ["Code", "Channel", "Alone", "With pilots", "Without", f"Lost at {STRONG_DB} dB"],
+        rows,
     )
 
 

@@ -16,7 +16,7 @@ from neuraldec.runtime.front_end.turns import turned_to_decode, turned_to_pilots
 from neuraldec.runtime.front_end.weigher import Evidence, Weigher, context_of
 
 ROUNDS = 6
-CLEANEST = 0.25  # of the code's working variance: surer LLRs gain nothing, and hide bad symbols
+CLEANEST = 1 / 16  # of the code's working variance, which is as far as training goes
 EVEN_MISFITS, EVEN_POWERS = 0.25, 0.03  # of the character: over 16 symbols, and over 128
 ENOUGH_TO_SHOW = 8192  # symbols. If so many show no constellation, no turn will help
 CERTAIN = 30.0  # an LLR

@@ -37,6 +37,7 @@ from neuraldec.training.recipe import Phase, Recipe, Request, Rng
 
 SYMBOLS, ROUNDS = 24_000, 3  # of an example
 MADE_UP_SHARE = 0.6
+STRONG_SHARE = 0.2  # of the signals, which are far above what the code needs
 KEPT_SYMBOLS, STEP_SYMBOLS, KEPT_EXAMPLES = 8192, 2048, 800
 # A model, its options, a modulation, and how often they are drawn.
 LINKS: list[tuple[str, dict[str, int], str | None, int]] = [
@@ -130,6 +131,7 @@ class FrontEndRecipe(Recipe):
         channel, (signal, whole) = _noise_kind(channel, rng), _gains(rng, x.size)
         wanted_db = -10 * math.log10(alphabet.working_variance(reader.rate, model.n))
         wanted_db += rng.uniform(-0.5 if is_flat else -1.5, 3.5 if channel.pulses else 2)
+        wanted_db += rng.uniform(0, 10) * (rng.random() < STRONG_SHARE)
         snr_db, late = wanted_db, int(np.argmax(np.abs(channel.taps or 1)))
         for _ in range(1 if is_flat else 3):
             y = ChannelStream(channel.at(snr_db), rng)(x.ravel() * signal) * whole
@@ -138,7 +140,7 @@ class FrontEndRecipe(Recipe):
             link = fit(piece.lesson(sent, None), 0 if is_flat else FILTER_REACH, alphabet.on_a_line)
             if abs(lacks_db := wanted_db + 10 * math.log10(link.equaliser().variance())) < 1:
                 break
-            snr_db = min(snr_db + 1.3 * lacks_db, 30)
+            snr_db = min(snr_db + 1.3 * lacks_db, 35)
         return piece, flat_guess(piece) if is_flat and rng.random() < 0.25 else link, sent
 
     def _examples(self, network: Network, rng: Rng) -> list[Example]:
