@@ -77,6 +77,16 @@ class Link:
     def carrier(self) -> Filter | None:
         return carrier_predictor(self.noise + self._signal, self.planes)
 
+    def averaged_with(self, other: "Link | Guess") -> "Link | None":
+        """None unless they are of one kind and size."""
+        if not isinstance(other, Link) or other.has_pulses != self.has_pulses:
+            return None
+        own, its = ((each.response.taps, each.offset, each.noise) for each in (self, other))
+        if [part.shape for part in own] != [part.shape for part in its]:
+            return None
+        response, offset, noise = ((a + b) / 2 for a, b in zip(own, its, strict=True))
+        return Link(response, offset, noise, self.has_pulses)
+
     def equaliser(self, doubt: float = 1.0) -> Equaliser:
         """The best for what is left after beliefs of about this variance are taken away."""
         step = int(abs(np.log(DOUBTS / max(doubt, 1e-3))).argmin())

@@ -76,6 +76,9 @@ class Review:
         if (equaliser := full.equaliser()).variance() < NEARLY_FLAT * equaliser.noise:
             of_flat = judged(flat := fit(training, 0, on_a_line))
             link, new = (flat, of_flat) if of_flat.mean() < new.mean() + SAME else (full, new)
+        # Two fits of a channel that has not changed are better together than either is.
+        if abs(new.mean() - old.mean()) < 2 * CLEARLY and (both := link.averaged_with(self.link)):
+            link, new = both, judged(both)
         before, after = float(old.mean()), float(new[: len(old)].mean())
         self.loss_before = before if math.isnan(self.loss_before) else self.loss_before
         self.loss_after = after

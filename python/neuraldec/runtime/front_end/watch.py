@@ -7,7 +7,7 @@ import numpy as np
 from neuraldec.runtime.front_end.signals import correlate
 
 PIECE_VALUES = 1 << 15  # real ones, that are decoded and learned from at once
-CALM_PIECES, MOST_DOUBLINGS = 8, 3  # between reviews while nothing changes
+CALM_PIECES, MOST_DOUBLINGS = 2, 5  # between reviews while nothing changes
 EAGER_SEARCHES, LONGEST_REST = 3, 32
 
 
@@ -33,7 +33,7 @@ class Watch:
         fails_more = self._failed > min(usual + 3 * math.sqrt(usual) + 3, self._rows / 2)
         if self._rows > 3 * len(passed) and values > PIECE_VALUES // 2:
             self._rows, self._failed = self._rows // 2, self._failed // 2
-        chance = max(PIECE_VALUES / values, 1) * (1 + self._in_vain / 2)
+        chance = max(PIECE_VALUES / values, 1) * (1 + self._in_vain / 3)
         has_moved = abs(marks - self._marks).max() ** 2 > chance
         return self._since >= PIECE_VALUES // 8 and bool(fails_more or has_moved)
 
