@@ -23,7 +23,7 @@ class ResponseWidget(pyqtgraph.PlotWidget):
             self.getAxis(side).setTextPen("k")
         self.setRange(xRange=(-0.5, 0.5), yRange=(-30, 15))
         self.showGrid(x=True, y=True, alpha=0.2)
-        self.setTitle("Waiting for the front end's first report", color="k")
+        self.setTitle("No report yet", color="k")  # a long title would push the plot out of view
         self._curve = self.plot(pen=pyqtgraph.mkPen(COLOURS[0], width=2))
         self._curve.curve.setSegmentedLineMode("off")  # which fails on a curve with no points
         self._timer = Qt.QTimer(self, timeout=self._redraw)
@@ -36,5 +36,5 @@ class ResponseWidget(pyqtgraph.PlotWidget):
         if report := self._latest():
             gains = report["response_db"]
             self._curve.setData(np.arange(len(gains)) / len(gains) - 0.5, gains)
-            state = "is engaged" if report["engaged"] else "has stepped aside"
-            self.setTitle(f"The front end {state}", color="k")
+            state = "engaged" if report["engaged"] else "aside"
+            self.setTitle(f"Front end {state}", color="k")
