@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.faults import FaultLog
-from neuraldec.runtime.front_end.gathering import NEEDS_RESTART, Pieces
+from neuraldec.runtime.front_end.gathering import Pieces
 from neuraldec.runtime.front_end.readers import Reading
 
 from .adapting import AdaptingDecoding
@@ -26,9 +26,14 @@ class FrontEndPipeline:
     can_hold = True
 
     def __init__(
-        self, coding: AdaptingDecoding, faults: FaultLog, knows_phase: bool = True
+        self,
+        coding: AdaptingDecoding,
+        faults: FaultLog,
+        puncture_restart: bool | None,
+        align: bool = False,
     ) -> None:
-        self._coding, self._faults, self._knows_phase = coding, faults, knows_phase
+        self._coding, self._faults = coding, faults
+        self._puncture_restart, self._align = puncture_restart, align
         self._planes = 2 if coding.constellation else 1
         self._begin()
 
@@ -41,7 +46,8 @@ class FrontEndPipeline:
             coding.constellation,
             coding.output,
             invert=invert,
-            knows_phase=self._knows_phase,
+            align=self._align,
+            puncture_restart=self._puncture_restart,
         )
         self._tags: list[Tag] = []  # that count symbols from the stream's start
         self._given = 0
@@ -108,10 +114,7 @@ class FrontEndFrames(FrontEndPipeline):
         puncture_restart: bool | None,
         **cutting: Any,
     ) -> None:
-        puncturing = coding.model.puncturing
-        if puncturing and not puncturing.fits_a_frame and not puncture_restart:
-            raise ValueError(NEEDS_RESTART)
-        super().__init__(coding, faults)
+        super().__init__(coding, faults, puncture_restart)
         self._emit, self._status = emit, status
         self._framer = Framer(coding.length, np.float32, faults, **cutting)
 
@@ -145,9 +148,7 @@ class FrontEndStream(FrontEndPipeline):
         align: bool,
         **cutting: Any,
     ) -> None:
-        puncturing = coding.model.puncturing
-        may_restart = puncturing and not puncturing.fits_a_frame and puncture_restart is not False
-        super().__init__(coding, faults, knows_phase=not (align or may_restart))
+        super().__init__(coding, faults, puncture_restart, align)
         self._item = cutting.pop("values_an_item") // self._planes  # symbols
         self._starts = {*cutting["start_keys"], cutting["length_key"]}
         cutting["values_an_item"] = self._item * self._pieces.bits

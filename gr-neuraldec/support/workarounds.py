@@ -9,6 +9,7 @@ import threading
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import gr
 
 WORK_DONE = -1  # gr.WORK_DONE is not an int, and returning it hangs the flowgraph
@@ -62,12 +63,22 @@ class ThreadState:
 
 
 class _Pair(gr.gr_python.hier_block2_pb):
-    """A hierarchical block has no queues, so `to_basic_block()._post` goes to the one inside."""
+    """A block and its watcher as one. That has no queues, so `_post` goes to the block."""
 
-    inner: Any
+    def __init__(self, block: Any, watcher: Any) -> None:
+        super().__init__(block.name(), block.input_signature(), block.output_signature())
+        self._inner = inner = block.gateway.to_basic_block()
+        for source, sink in ((self, inner), (inner, self), (self, watcher.to_basic_block())):
+            self.primitive_connect(source, 0, sink, 0)
+        for name in block.INPUT_PORTS:
+            self.primitive_message_port_register_hier_in(pmt.intern(name))
+            self.primitive_msg_connect(self, name, inner, name)
+        for name in block.OUTPUT_PORTS:
+            self.primitive_message_port_register_hier_out(pmt.intern(name))
+            self.primitive_msg_connect(inner, name, self, name)
 
     def _post(self, port: Any, message: Any) -> None:
-        self.inner.to_basic_block()._post(port, message)
+        self._inner._post(port, message)
 
 
 class EndWatcher(gr.sync_block):
@@ -80,18 +91,7 @@ class EndWatcher(gr.sync_block):
     def __init__(self, block: Any) -> None:
         super().__init__("end_watcher", list(block.in_sig()), None)
         self.ended, self._watched = threading.Event(), block.gateway
-        signatures = block.input_signature(), block.output_signature()
-        self.pair = pair = gr.hier_block2(block.name(), *signatures)
-        pair._impl = _Pair(block.name(), *signatures)
-        pair._impl.inner = block.gateway
-        pair.connect(pair, block.gateway, pair)
-        pair.connect(pair, self)
-        for name in block.INPUT_PORTS:
-            pair.message_port_register_hier_in(name)
-            pair.msg_connect(pair, name, block.gateway, name)
-        for name in block.OUTPUT_PORTS:
-            pair.message_port_register_hier_out(name)
-            pair.msg_connect(block.gateway, name, pair, name)
+        self.pair = _Pair(block, self)
 
     def start(self) -> bool:
         self.ended.clear()

@@ -281,3 +281,11 @@ def test_a_crossing_lies_where_three_frames_in_a_hundred_fail():
     found = stream.crossing(Receiver(), 2000)
     assert 40 < stream.errors(Receiver(), found.snr_db, 2000, draw=9) < 85
     assert str(Stream(WIMAX, Channel(carrier=3), seed=0).crossing(Receiver(), 200)) == "never"
+
+
+def test_the_channel_block_on_complex_symbols(rng):
+    x = WIMAX.encode(rng.integers(0, 2, (50, WIMAX.k), np.uint8), modulation="qpsk")
+    settings = dict(snr_db=9, taps=[1, 0.4j], carrier=1, pulses=0.02, drift=1e-4, iq_degrees=4)
+    block = nd.channel(vlen=x.shape[1], seed=3, complex=True, **settings)
+    y = run(source(x), block, dtype="complex64", vlen=x.shape[1])[0]
+    assert np.allclose(y, ChannelStream(Channel(**settings), 3)(x), atol=1e-5)

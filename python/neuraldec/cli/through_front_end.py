@@ -10,12 +10,7 @@ from neuraldec.cli.raw_files import whole_frames
 from neuraldec.faults import FaultLog
 from neuraldec.runtime import Model
 from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.gathering import (
-    NEEDS_RESTART,
-    NEEDS_SYMBOLS,
-    Pieces,
-    constellation_for,
-)
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces, constellation_for
 from neuraldec.runtime.front_end.readers import Reading
 from neuraldec.runtime.streams.health import Health
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
@@ -29,17 +24,13 @@ def readings(model: Model, arguments: argparse.Namespace, symbols: Symbols) -> I
     if arguments.align and not model.context:
         raise ValueError(NEEDS_STREAMING)
     model.decode(np.empty((0, model.n)), arguments.snr_db, output=arguments.output)  # checks them
-    restart, misfits = (
-        arguments.puncture_restart,
-        model.puncturing and not model.puncturing.fits_a_frame,
-    )
-    if misfits and not model.context and not restart:
-        raise ValueError(NEEDS_RESTART.replace("puncture_restart=True", "--puncture-restart"))
     front_end = front_end_for(model, arguments.front_end)
     constellation = constellation_for(model, arguments.modulation)
     how = arguments.output, arguments.snr_db, arguments.invert
-    knows_phase = not (arguments.align or (misfits and restart is not False))
-    pieces, held = Pieces(front_end, model, constellation, *how, knows_phase), np.empty(0, "f4")
+    pieces = Pieces(
+        front_end, model, constellation, *how, arguments.align, arguments.puncture_restart
+    )
+    held = np.empty(0, np.float32)
     length = (2 if constellation else 1) * (1 if model.context else pieces.length)
     for y in symbols:
         rows, held = whole_frames(np.concatenate([held, y]), length)

@@ -55,10 +55,7 @@ def read_with_front_end(
     symbols = _symbols(model, y, constellation)
     if format_of(y) in WITHOUT_A_UNIT:
         snr_db = None
-    restarts = bool(model.puncturing and not model.puncturing.fits_a_frame)
-    pieces = Pieces(
-        front_end, model, constellation, output, snr_db, invert, not (align or restarts)
-    )
+    pieces = Pieces(front_end, model, constellation, output, snr_db, invert, align)
     length = -(-model.n // pieces.bits)
     for row, bits in sorted((pilots or {}).items()):
         row = whole("a pilot's row", row, 0, len(symbols) // length - 1)

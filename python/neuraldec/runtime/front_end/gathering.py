@@ -11,21 +11,19 @@ from neuraldec.runtime.front_end.piece import MARGIN
 from neuraldec.runtime.front_end.readers import FrameReader, Reading
 from neuraldec.runtime.front_end.stream_reader import StreamReader
 from neuraldec.runtime.front_end.watch import PIECE_VALUES
-from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, to_demap
+from neuraldec.runtime.streams.modulated import to_map
 
 NEEDS_SYMBOLS = "the front end takes symbols as they were received: no LLRs, and no fading"
-NEEDS_RESTART = "the front end needs frames of one length: give puncture_restart=True"
+NEEDS_RESTART = (
+    "the front end needs frames of one length: give puncture_restart=True, or --puncture-restart"
+)
 
 
 def constellation_for(model: Model, modulation: Any) -> Constellation | None:
     """Complex BPSK and QPSK are constellations here, since the channel mixes I and Q."""
-    if modulation is None or (isinstance(modulation, str) and modulation == "real"):
-        return None
-    if isinstance(modulation, Constellation):
+    if modulation is None or isinstance(modulation, Constellation):
         return modulation
-    if isinstance(modulation, str) and model.n % REAL_SYMBOLS.get(modulation, 1):
-        raise ValueError(f"a frame of {model.n} bits does not fill whole symbols of {modulation}")
-    return to_demap(model, modulation) or model.constellation(modulation)
+    return to_map(model, modulation)
 
 
 class Pieces:
@@ -42,14 +40,19 @@ class Pieces:
         output: str = "bits",
         snr_db: float | None = None,
         invert: bool = False,
-        knows_phase: bool = True,
+        align: bool = False,
+        puncture_restart: bool | None = True,
     ) -> None:
-        """A streaming code's decoder `knows_phase` unless it finds that by itself."""
+        misfits = model.puncturing and not model.puncturing.fits_a_frame
+        if misfits and not model.context and not puncture_restart:
+            raise ValueError(NEEDS_RESTART)
+        # A stream's phase follows from a count of its symbols, unless it is searched or restarts.
+        self._knows_phase = not (align or (misfits and puncture_restart is not False))
         self.front_end, self.model, self.snr_db = front_end, model, snr_db
         if invert and constellation and not model.context:  # a point's labels need not be its signs
             constellation, invert = constellation_of(constellation.points[::-1], 1), False
         self._constellation, self._output, self._invert = constellation, output, invert
-        self._knows_phase, self._made = knows_phase, self._new_reader()
+        self._made = self._new_reader()
         self.bits = constellation.bits if constellation else 1
         self.length = self._made.length  # of a row
         self._piece = (

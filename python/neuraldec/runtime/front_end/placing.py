@@ -60,10 +60,12 @@ def _best(trials: list[_Trial]) -> _Trial:
     return trials[int(np.argmax(costs < costs.min() + CLEARLY))]
 
 
-def placed(run: Run, delays: tuple[int, ...], turns: range) -> Placed:
-    """The run's first filter, moved to where the piece's clearest rows fit their codewords best."""
+def placed(run: Run, delays: tuple[int, ...], llrs: dict[int, np.ndarray]) -> Placed:
+    """The run's first filter, moved to where the piece's clearest rows fit their codewords best.
+
+    `llrs` are the run's first ones, at each turn to be tried.
+    """
     piece, reader = run.piece, run.piece.reader
-    llrs = {turn: run.llrs(turn) for turn in turns}
     first = piece.llr_rows(llrs[0])
     clearness = np.minimum(abs(first), 6).mean(1) * ~is_trivial(np.sign(first))
     rows = np.sort(np.argsort(-clearness)[: -(-TRIED_BITS // reader.n)])

@@ -26,7 +26,7 @@ class Reading(NamedTuple):
     sent: np.ndarray | None = None  # where there are no checks
     misfit: np.ndarray | None = None
 
-    def take(self, rows: np.ndarray, other: "Reading", its_rows: Any = slice(None)) -> None:
+    def take(self, rows: np.ndarray, other: "Reading", its_rows: np.ndarray) -> None:
         for own, new in zip((*self.decoded, *self[1:]), (*other.decoded, *other[1:]), strict=True):
             if own is not None and new is not None:
                 own[rows] = new[its_rows]

@@ -110,16 +110,18 @@ class Review:
 
     def _placed(self, guess: Guess, delays: tuple[int, ...]) -> Placed:
         piece = self.run.piece
-        return placed(Run(piece, guess, self.run.weigher, Phase()), delays, piece.turns)
+        run = Run(piece, guess, self.run.weigher, Phase())
+        return placed(run, delays, {turn: run.llrs(turn) for turn in piece.turns})
 
     def _from_posteriors(self, run: Run) -> Run:
         """Where too few rows decode to learn from, the others help, as long as that gains."""
         for attempt in range(PASSES):
-            lesson, count = run.soft_lesson(), count_of(run.sure)
-            if count >= LOST_BELOW * run.piece.rows or lesson.known.sum() < LEAST_SOFT_SYMBOLS:
+            if (count := count_of(run.sure)) >= LOST_BELOW * run.piece.rows:
                 break
             if run.piece.reader.passes_errors and 8 * count < run.piece.rows:
                 break  # it would believe its own fit to noise
+            if (lesson := run.soft_lesson()).known.sum() < LEAST_SOFT_SYMBOLS:
+                break
             link = fit(lesson, reach_for(lesson), run.piece.alphabet.on_a_line)
             tried = run.with_link(link, run.phase_before)
             if count_of(tried.sure) <= count and (count or attempt):
@@ -145,7 +147,8 @@ class Review:
 
     def _check_delay(self) -> None:
         for _ in range(len(DELAYS)):
-            best = placed(self.run, NEAR_DELAYS, range(1)) if count_of(self.run.sure) else None
+            run = self.run
+            best = placed(run, NEAR_DELAYS, {0: run.first_llrs}) if count_of(run.sure) else None
             if not (best and best.delay and best.passed):
                 return
             self._start_from(self.run.with_link(best.guess, best.phase), keeps_rows=False)

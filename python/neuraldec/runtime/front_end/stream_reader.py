@@ -33,11 +33,8 @@ def _nearest_stream(
     bits, phases = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
     code = ConvolutionalCode(list(polys), k=SEGMENT, termination="streaming")
     symbols = code.encode(bits).reshape(bits.size, -1)
-    periods, steps = np.divmod(np.arange(bits.size), search.period_steps)
-    sources = search.sources.reshape(-1, len(polys))[steps]
-    places = sources + (periods * search.period_symbols + np.repeat(phases, SEGMENT))[:, None]
     sent = np.append(np.where(flat > 0, 1, -1), 0).astype(np.float32)
-    sent[np.where(sources < 0, len(flat), np.minimum(places, len(flat)))] = symbols
+    sent[np.minimum(search.places(0, phases), len(flat))] = symbols
     middles = (np.arange(len(llrs)) + 0.5) * search.steps_in(llrs.shape[1]) / SEGMENT
     return sent[:-1].reshape(llrs.shape), phases[middles.astype(int)]
 

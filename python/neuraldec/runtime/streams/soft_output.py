@@ -37,14 +37,8 @@ class SoftOutput:
 
     def _aligned(self, llrs: np.ndarray, phases: np.ndarray) -> np.ndarray:
         search, held = self._search, np.concatenate([self._received, llrs])
-        periods, steps = np.divmod(
-            self._step + np.arange(len(phases) * SEGMENT), search.period_steps
-        )
-        sources = search.sources.reshape(-1, self._streams)[steps]
-        places = sources + (periods * search.period_symbols + np.repeat(phases, SEGMENT))[:, None]
-        aligned = np.append(held, np.float32(0))[
-            np.where((sources < 0) | (places >= len(held)), -1, places)
-        ]
+        places = search.places(self._step, phases)
+        aligned = np.append(held, np.float32(0))[np.minimum(places, len(held))]
         done, self._step = divmod(self._step + len(phases) * SEGMENT, search.period_steps)
         self._received = held[done * search.period_symbols :]
         return aligned.ravel()

@@ -95,6 +95,16 @@ class StreamViterbi:
         periods, rest = divmod(symbols, self.period_symbols)
         return periods * self.period_steps + bisect_right(self._sent_before, rest) - 1
 
+    def places(self, step: int, phases: np.ndarray) -> np.ndarray:
+        """(steps, streams) of segments at these phases, from this step of a period on.
+
+        Each counts from the period's first symbol, and is -1 if the pattern left it out.
+        """
+        periods, steps = np.divmod(step + np.arange(len(phases) * SEGMENT), self.period_steps)
+        sources = self.sources.reshape(self.period_steps, -1)[steps]
+        starts = periods * self.period_symbols + np.repeat(phases, SEGMENT)
+        return np.where(sources < 0, -1, sources + starts[:, None])
+
     def push(self, llrs: np.ndarray) -> Searched:
         """The segments that these LLRs decide, which lie DELAY behind those that they complete."""
         held = np.concatenate([self._held, llrs])
