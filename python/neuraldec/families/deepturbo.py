@@ -5,13 +5,14 @@ from typing import Any
 from neuraldec.codes import TurboCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, PUNCTURE, K
-from neuraldec.families.shapes import LAYERS, TAPS, UNITS, cnn_stage, equaliser, gru_stage
+from neuraldec.families.shapes import LAYERS, MIXING, TAPS, UNITS, cnn_stage, equaliser, gru_stage
 from neuraldec.kinds import Choice, ListOf, Whole
 
 FIELDS = {
     "stage": Choice("gru", "cnn"),
     "hidden": ListOf(UNITS, 2, 2),
     "layers": LAYERS,
+    "mixing": MIXING,
     "kernel": Whole(1, 255),
     "iterations": ITERATIONS.kind,
     "features": UNITS,
@@ -25,7 +26,7 @@ def decoder_shapes(config: Config, code: Any) -> Shapes:
     for half in range(config["stages"]):
         sizes = features + 5, config["hidden"][half % 2], config["layers"], features + 1
         if config["stage"] == "gru":
-            shapes |= gru_stage(f"stages.{half}", *sizes)
+            shapes |= gru_stage(f"stages.{half}", *sizes, config.get("mixing"))
         else:
             shapes |= cnn_stage(f"stages.{half}", *sizes, config["kernel"])
     return shapes

@@ -3,14 +3,14 @@
 from neuraldec.codes import ConvolutionalCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import PUNCTURE, K
-from neuraldec.families.shapes import LAYERS, TAPS, UNITS, equaliser, gru_stage
+from neuraldec.families.shapes import LAYERS, MIXING, TAPS, UNITS, equaliser, gru_stage
 
 
 def _shapes(config: Config, code: ConvolutionalCode) -> Shapes:
     if code.padded:
         raise ValueError("N-RSC takes no padding")
-    inputs = 2 * code.trellis.streams
-    return gru_stage("stage", inputs, config["hidden"], config["layers"], 1) | equaliser(config)
+    sizes = 2 * code.trellis.streams, config["hidden"], config["layers"], 1
+    return gru_stage("stage", *sizes, config.get("mixing")) | equaliser(config)
 
 
 FAMILIES = {
@@ -22,7 +22,7 @@ FAMILIES = {
         "nrsc:NrscRecipe",
         codes=(ConvolutionalCode,),
         own_options=(K, PUNCTURE),
-        schema=Schema({"hidden": UNITS, "layers": LAYERS, "taps": TAPS}, _shapes),
+        schema=Schema({"hidden": UNITS, "layers": LAYERS, "mixing": MIXING, "taps": TAPS}, _shapes),
         fixed=("polys", "feedback", "termination"),
     )
 }

@@ -5,6 +5,7 @@ from neuraldec.kinds import OrNone, Whole
 
 UNITS, LAYERS = Whole(1, 4096), Whole(1, 64)
 TAPS = OrNone(Whole(0, 255))
+MIXING = OrNone(Whole(0, 4096))
 HYPERNETWORK = {"width": UNITS, "depth": Whole(1, 4096)}
 
 
@@ -20,8 +21,12 @@ def cell(name: str, suffix: str, inputs: int, hidden: int, gates: int) -> Shapes
     return {f"{name}.{part}_{suffix}": shape for part, shape in sizes.items()}
 
 
-def gru_stage(name: str, inputs: int, hidden: int, layers: int, outputs: int) -> Shapes:
-    shapes = linear(f"{name}.head", 2 * hidden, outputs)
+def gru_stage(
+    name: str, inputs: int, hidden: int, layers: int, outputs: int, mixing: int | None = 0
+) -> Shapes:
+    shapes = linear(f"{name}.head", mixing or 2 * hidden, outputs)
+    if mixing:
+        shapes |= linear(f"{name}.mix", 2 * hidden, mixing)
     for layer in range(layers):
         for suffix in (f"l{layer}", f"l{layer}_reverse"):
             shapes |= cell(f"{name}.gru", suffix, 2 * hidden if layer else inputs, hidden, 3)

@@ -26,7 +26,8 @@ class _Order(nn.Module):
 
 
 class IterativeDecoder(nn.Module):
-    """config: stage (gru or cnn), hidden for each half, layers, features, stages, iterations.
+    """config: stage (gru or cnn), hidden for each half, layers, mixing, features, stages,
+    iterations.
 
     A prior is (frames, k, features); feature 0 is an LLR and the rest are the network's own.
     One stage serves every half-iteration, or there is one for each.
@@ -45,8 +46,10 @@ class IterativeDecoder(nn.Module):
                 config["layers"],
                 self.features + 1,
             )
-            gru = config["stage"] == "gru"
-            self.stages.append(GruStage(*sizes) if gru else CnnStage(*sizes, config["kernel"]))
+            if config["stage"] == "gru":
+                self.stages.append(GruStage(*sizes, config.get("mixing")))
+            else:
+                self.stages.append(CnnStage(*sizes, config["kernel"]))
 
     def observe(self, y: Tensor) -> list[Tensor]:
         """What each half of an iteration sees of the symbols (frames, n)."""

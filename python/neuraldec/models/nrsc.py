@@ -10,13 +10,15 @@ from neuraldec.models.stages import GruStage, soft_features
 
 
 class Nrsc(nn.Module):
-    """config: hidden, layers, and MIND's taps."""
+    """config: hidden, layers, mixing, and MIND's taps."""
 
     def __init__(self, config: dict[str, Any], code: ConvolutionalCode) -> None:
         super().__init__()
         self.k, self.streams = code.k, code.trellis.streams
         self.equaliser = make_equaliser(config.get("taps", 0))
-        self.stage = GruStage(2 * self.streams, config["hidden"], config["layers"], 1)
+        self.stage = GruStage(
+            2 * self.streams, config["hidden"], config["layers"], 1, config.get("mixing")
+        )
 
     def forward(self, y: Tensor) -> Tensor:
         """Symbols of unit gain (frames, n) to LLRs (frames, k)."""

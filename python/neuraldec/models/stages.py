@@ -29,20 +29,29 @@ class _NativeGru(torch.autograd.Function):
 
 
 class GruStage(nn.Module):
-    """`native` moves both passes to the C++ kernel, which is several times faster on a CPU."""
+    """`mixing` ReLU units before the head join the two directions, as BCJR's last step does.
 
-    def __init__(self, inputs: int, hidden: int, layers: int, outputs: int) -> None:
+    `native` moves both passes to the C++ kernel, which is several times faster on a CPU.
+    """
+
+    def __init__(
+        self, inputs: int, hidden: int, layers: int, outputs: int, mixing: int | None = 0
+    ) -> None:
         super().__init__()
-        self.shape = Gru(inputs, hidden, layers, outputs)
+        self.shape = Gru(inputs, hidden, layers, mixing or outputs)
         self.gru = nn.GRU(inputs, hidden, layers, batch_first=True, bidirectional=True)
-        self.head = nn.Linear(2 * hidden, outputs)
+        self.mix = nn.Linear(2 * hidden, mixing) if mixing else None
+        self.head = nn.Linear(mixing or 2 * hidden, outputs)
         self.native, self.reduced = False, True
 
     def forward(self, x: Tensor) -> Tensor:
+        first = self.mix or self.head
         if self.native and x.device.type == "cpu":
-            parameters = torch.cat([p.flatten() for p in self.parameters()])
-            return _NativeGru.apply(parameters, x.contiguous(), self.shape, self.reduced)
-        return self.head(self.gru(x)[0])
+            flat = torch.cat([p.flatten() for p in (*self.gru.parameters(), *first.parameters())])
+            y = _NativeGru.apply(flat, x.contiguous(), self.shape, self.reduced)
+        else:
+            y = first(self.gru(x)[0])
+        return self.head(y.relu()) if self.mix else y
 
 
 class CnnStage(nn.Module):

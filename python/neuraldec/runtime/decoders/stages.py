@@ -42,7 +42,9 @@ class NativeStage:
             if n.startswith(f"{prefix}.")
         }
         layers, self.reduced = config["layers"], reduced
-        outputs, width = own["head.weight"].shape
+        last = "mix" if "mix.weight" in own else "head"
+        self._head = (own["head.weight"].T, own["head.bias"]) if last == "mix" else None
+        outputs, width = own[f"{last}.weight"].shape
         if "gru.weight_ih_l0" in own:
             cells = [f"l{layer}{way}" for layer in range(layers) for way in ("", "_reverse")]
             parts = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
@@ -58,9 +60,10 @@ class NativeStage:
         if any(size % 2 for size in even):
             raise ValueError("the kernels need an even number of units and an odd CNN kernel")
         self.parameters = flat_parameters(
-            own, [*names, "head.weight", "head.bias"], self.shape.size
+            own, [*names, f"{last}.weight", f"{last}.bias"], self.shape.size
         )
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         windows = windows_for(x.shape[1], WINDOW, WINDOW_MARGIN)
-        return windows.join(self.shape.forward(self.parameters, windows.cut(x), self.reduced))
+        y = windows.join(self.shape.forward(self.parameters, windows.cut(x), self.reduced))
+        return np.maximum(y, 0) @ self._head[0] + self._head[1] if self._head else y

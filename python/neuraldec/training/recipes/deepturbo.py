@@ -23,6 +23,7 @@ class NeuralTurboRecipe(Recipe):
         stage="gru",
         hidden=[24, 24],
         layers=2,
+        mixing=0,
         kernel=5,
         iterations=6,
         channel="awgn",
@@ -52,11 +53,15 @@ class NeuralTurboRecipe(Recipe):
         """The first `taught` stages imitate; the rest start as copies of them."""
         self.taught = taught
         self.settings["hidden"] = [self.settings["hidden"][i] for i in (0, -1 if taught > 1 else 0)]
-        names = "stage", "hidden", "layers", "kernel", "iterations"
+        names = "stage", "hidden", "layers", "mixing", "kernel", "iterations"
         self.build(names, features=features, stages=stages, **config)
-        if not self.init:
+        if self.starts_afresh:
             for stage in self.network.stages:
                 stage.head.weight.data[2:] = stage.head.bias.data[2:] = 0
+
+    @property
+    def starts_afresh(self) -> bool:
+        return not self.init or self.settings.get("keep_code", False)
 
     def adopt(self, tensors: dict[str, Tensor]) -> None:
         """Stages may have been shared, and priors narrower: what is new starts silent."""
@@ -78,7 +83,7 @@ class NeuralTurboRecipe(Recipe):
         settings, taught = self.settings, self.network.stages[: self.taught]
         steps = (
             settings["imitate_steps"]
-            if not self.init or "imitate_steps" in self.request.settings
+            if self.starts_afresh or "imitate_steps" in self.request.settings
             else 0
         )
         return [

@@ -18,6 +18,7 @@ class NrscRecipe(Recipe):
     DEFAULTS: ClassVar[dict[str, Any]] = dict(
         hidden=24,
         layers=2,
+        mixing=0,
         batch=64,
         rate=1e-2,
         channel="awgn",
@@ -30,7 +31,7 @@ class NrscRecipe(Recipe):
     def set_up(self) -> None:
         polys, feedback = self.settings["polys"], self.settings["feedback"]
         self.code = self.find_code(ConvolutionalCode, polys=polys, feedback=feedback, k=100)
-        self.build(["hidden", "layers"])
+        self.build(["hidden", "layers", "mixing"])
 
     def phases(self) -> list[Phase]:
         return [Phase("imitate BCJR", 8000, self.settings["rate"], self.loss)]

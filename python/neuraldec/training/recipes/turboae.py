@@ -10,7 +10,7 @@ from torch.nn import functional
 
 from neuraldec.codes import WindowedCode, code_from_config
 from neuraldec.runtime import Spec
-from neuraldec.training.recipe import Phase, Rng
+from neuraldec.training.recipe import Phase, Recipe, Rng
 from neuraldec.training.recipes.deepturbo import NeuralTurboRecipe
 
 # Each branch starts as a sum of parities of the last five bits, newest lowest. These were picked
@@ -20,7 +20,10 @@ ROUNDS, DECODER_TURNS = 20, 5  # as in the paper, the decoder trains five times 
 
 
 class TurboAERecipe(NeuralTurboRecipe):
-    """The paper's sizes: stage=cnn hidden=[100] layers=5 filters=100 kernels=5,5."""
+    """The paper's sizes: stage=cnn hidden=[100] layers=5 filters=100 kernels=5,5.
+
+    `keep_code` trains a new decoder, of any size, for --init's encoder as it is.
+    """
 
     DEFAULTS: ClassVar[dict[str, Any]] = NeuralTurboRecipe.DEFAULTS | dict(
         hidden=[36, 36],
@@ -28,6 +31,7 @@ class TurboAERecipe(NeuralTurboRecipe):
         filters=32,
         kernels=[5, 1],
         binary=False,
+        keep_code=False,
         damping=0.9,
         snr_db=[-1.0, 1.5],
         teacher_snr_db=0.5,
@@ -44,6 +48,8 @@ class TurboAERecipe(NeuralTurboRecipe):
             raise ValueError(
                 "turboae takes no --code, 2 or 3 branches, and a window of 5 to 9 bits"
             )
+        if settings["keep_code"] and not self.init:
+            raise ValueError("keep_code needs --init, the model whose code is kept")
         parities = [
             [
                 sum(1 - 2 * ((bits & mask).bit_count() & 1) for mask in masks) / len(masks) ** 0.5
@@ -58,8 +64,16 @@ class TurboAERecipe(NeuralTurboRecipe):
         encoder = {name: settings[name] for name in ("branches", "filters", "kernels", "binary")}
         self.build_decoder(5, 2 * settings["iterations"], 2, **encoder)
 
+    def adopt(self, tensors: dict[str, Tensor]) -> None:
+        if not self.settings["keep_code"]:
+            return super().adopt(tensors)
+        encoder = {name: value for name, value in tensors.items() if name.startswith("encoder.")}
+        return Recipe.adopt(self, encoder)
+
     def phases(self) -> list[Phase]:
         imitate, tune = super().phases()
+        if self.settings["keep_code"]:
+            return [imitate, tune]
         encoder = self.network.encoder.parameters()
         start = Phase(
             "imitate a known code", 0 if self.init else 400, 1e-2, self.starting_loss, encoder
@@ -71,6 +85,8 @@ class TurboAERecipe(NeuralTurboRecipe):
         ]
 
     def _follow_encoder(self) -> None:
+        if self.settings["keep_code"]:
+            return
         table = self.network.encoder.table().detach().cpu().numpy()
         if not np.array_equal(table, self.code.table):
             self.code = WindowedCode(table, self.code.k, self.code.permutation)
