@@ -89,6 +89,20 @@ def test_the_encoder_hears_only_what_the_link_brings(impairment, endpoint):
     assert np.mean(decoded != message(500)) > 1e-3
 
 
+def test_active_feedback_halves_the_errors_of_passive_feedback(endpoint):
+    errors = []
+    for model in ("deepcode-0db-fb10db", "deepcode-0db-fb10db-active"):
+        decoder = nd.deepcode_decoder(model, endpoint, feedback_snr_db=10)
+        chain = (
+            nd.deepcode_encoder(model, endpoint, window=3000),
+            noise(0),
+            *PATHS["channel_model"](),
+        )
+        decoded, spoilt = send(6000, *chain, decoder)
+        errors.append(np.delete(decoded != message(6000), spoilt, axis=0).mean())
+    assert 0 < errors[1] < 1e-3 < errors[0]
+
+
 def test_different_models_are_refused(endpoint, caplog):
     encoder = nd.deepcode_encoder("deepcode-1db", endpoint)
     assert len(send(5, encoder, noise(), nd.deepcode_decoder(MODEL, endpoint))[0]) == 0

@@ -145,6 +145,24 @@ def test_the_deepcode_encoder(name, rng):
     assert np.allclose(ours, theirs, atol=2e-3)
 
 
+def test_active_feedback(rng):
+    model, bits = load("deepcode-0db-fb10db-active"), rng.integers(0, 2, (4000, 50))
+    network, noise = model.network(), rng.standard_normal((4000, 153), np.float32)
+    back = rng.standard_normal((4000, 204), np.float32) * 0.1**0.5
+    y = model.encode(bits, noise=noise, feedback_noise=back) + noise
+    report, signs = (
+        model.report(y[:, :51]),
+        np.pad(2.0 * bits - 1, ((0, 0), (0, 1)), constant_values=-1),
+    )
+    with torch.no_grad():
+        assert np.allclose(report, network.report(torch.tensor(y[:, :51])), atol=0.02)
+        theirs = network.read(torch.tensor(bits), torch.tensor(report))
+    assert np.allclose(model.read(signs, report), theirs, atol=0.02)
+    # No more power, either way, than with passive feedback.
+    assert np.mean((y - noise) ** 2) < 1.01
+    assert np.mean(report**2) < 2.01 and np.mean(report**2) + np.mean(y[:, 51:] ** 2) < 4.02
+
+
 def test_the_equaliser(rng):
     spec = load("mind-turbo-757").spec
     tensors = spec.tensors | {

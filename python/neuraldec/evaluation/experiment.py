@@ -130,9 +130,11 @@ class Experiment:
         channel = self.channel
         if channel.kind == "rayleigh" or channel.echo_gain or channel.taps or channel.gain != 1:
             raise ValueError("a feedback code is measured offline on additive noise only")
-        heard = noise = stream(np.zeros((len(bits), self.model.n), np.float32))
+        model: Any = self.model
+        noise, back = stream(np.zeros((len(bits), model.n), np.float32)), {}
         feedback_db = self.feedback_snr_db
         feedback_db = self.model.config["feedback_snr_db"] if feedback_db is None else feedback_db
         if feedback_db is not None:
-            heard = noise + 10 ** (-feedback_db / 20) * rng.standard_normal(noise.shape, np.float32)
-        return self.model.encode(bits, noise=heard) + noise
+            drawn = rng.standard_normal((len(bits), model.feedback_symbols), np.float32)
+            back["feedback_noise"] = 10 ** (-feedback_db / 20) * drawn
+        return model.encode(bits, noise=noise, **back) + noise

@@ -16,6 +16,7 @@ _FIELDS = {
     "feedback_snr_db": OrNone(Real(-60, 300)),
     "delay": Whole(1, MOST_BITS + 1),
     "peak": Real(0, 1e6),
+    "active": OrNone(Whole(0, 4096)),
 }
 
 
@@ -24,6 +25,10 @@ def _shapes(config: Config, code: FeedbackCode) -> Shapes:
     shapes = cell("rnn", "l0", 4, hidden, 1) | linear("head", hidden, 2)
     shapes |= {name: (GROUPS, 3) for name in ("position_weights", "offset", "amplitude")}
     shapes |= {"stream_weights": (3,), "power": (GROUPS,)}
+    if units := config.get("active"):
+        shapes |= gru_stage("reporter", 2, units, 1, 2, 2 * units)
+        shapes |= gru_stage("reader", 3, units, 1, 1, 2 * units)
+        shapes |= {"report_offset": (2,), "report_amplitude": (1,)}
     return shapes | gru_stage("stage", 4, config["hidden"], config["layers"], 1)
 
 

@@ -91,6 +91,16 @@ class ForwardPath:
         self._energy = keep * self._energy + float(np.sum(sent * sent, dtype=float))
         self.gain = float(np.float32(self._match / self._energy))
 
+    def report_on(self, place: int, sent: np.ndarray) -> np.ndarray:
+        """Active feedback: two symbols for each of these."""
+        session, size = self._session, 2 * sent.size
+        self._await(
+            lambda: session.report[0] == place and session.report[1].end >= size, "feedback is late"
+        )
+        if session.report[1].end > size:
+            raise LinkFault("a report is too long")
+        return session.report[1].read(0, size).reshape(*sent.shape, 2) / np.float32(self.gain)
+
     def noise_on(self, place: int, sent: np.ndarray) -> np.ndarray:
         """What was added to these symbols. Raises LinkFault if something else came back."""
         samples = self._session.samples

@@ -71,6 +71,7 @@ class Receiver:
         self._thread: threading.Thread | None = None
         self._peer: tuple[bytes, int] | None = None  # its ZeroMQ identity, and the session
         self._burst: _Burst | None = None
+        self._uncoded: tuple[int, int] | None = None  # the first and count of samples to report on
         self._sender = self._next_frame = self._sent = self._received = 0
         self._gain = self._heard_at = self._sent_at = 0.0
         self._owes_ready = self._waits_for_room = self.ended = False
@@ -107,8 +108,25 @@ class Receiver:
         with self._lock:
             for first in range(0, len(samples), wire.MOST_SAMPLES):
                 part = samples[first : first + wire.MOST_SAMPLES]
-                self._send(Kind.SAMPLES, (self._samples.end,), self._impaired(part))
+                self._send(Kind.SAMPLES, (self._samples.end,), self._echo_of(part))
                 self._samples.append(part)
+                if self._uncoded and self._samples.holds(*self._uncoded):
+                    self._report(*self._uncoded)
+
+    def _echo_of(self, samples: np.ndarray) -> np.ndarray:
+        """What is to be reported is not echoed too: zeros keep its place."""
+        echo = self._impaired(samples)
+        if not self._uncoded:
+            return echo
+        places = np.arange(len(samples)) + (self._samples.end - self._uncoded[0])
+        return np.where((places >= 0) & (places < self._uncoded[1]), 0, echo)
+
+    def _report(self, first: int, count: int) -> None:
+        self._uncoded = None
+        heard = self._samples.read(first, count).reshape(-1, self.model.code.steps) / self._gain
+        report = self._impaired(self.model.report(heard).ravel() * self._gain)
+        for begin in range(0, len(report), wire.MOST_SAMPLES):
+            self._send(Kind.REPORT, (first,), report[begin : begin + wire.MOST_SAMPLES])
 
     def _impaired(self, samples: np.ndarray) -> np.ndarray:
         if not self._gain or not (self._deviation or self._step):
@@ -213,6 +231,8 @@ class Receiver:
             if not (1 <= frames <= most and 1e-18 < abs(gain) < 1e18) or self._burst:
                 raise WireError("a BEGIN message is out of range or out of turn")
             self._burst, self._gain = _Burst(first_frame, frames), gain
+            if self.model.is_active:
+                self._uncoded = first_sample, frames * self.model.code.steps
             self._owes_ready = self._waits_for_room = True
             self._samples.drop_before(first_sample)
         elif message.kind == Kind.COMMIT:
@@ -252,7 +272,7 @@ class Receiver:
 
     def _finish_burst(self, symbols: np.ndarray | None) -> None:
         """A burst that is sent again after a pause may repeat frames that are already out."""
-        burst, self._burst = self._burst, None
+        burst, self._burst, self._uncoded = self._burst, None, None
         if burst and (skip := max(self._next_frame - burst.first_frame, 0)) < burst.frames:
             self._next_frame = sum(burst)
             fresh = None if symbols is None else symbols[skip:]

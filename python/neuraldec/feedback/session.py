@@ -33,6 +33,7 @@ class Session:
         self._sent_at = self._heard_at = time.monotonic()
         self._reply: Message | None = None
         self.samples = SampleLog()
+        self.report: tuple[int, SampleLog] = -1, SampleLog()  # a round's place, and its report
 
     def open(self, digest: bytes, sender: int, next_frame: int) -> None:
         while not self._socket.poll(20, zmq.POLLOUT):
@@ -96,6 +97,10 @@ class Session:
             if message.fields[0] != self.samples.end:
                 raise LinkFault("feedback samples are missing")
             self.samples.append(message.array)
+        elif message.kind == Kind.REPORT:
+            if message.fields[0] != self.report[0]:
+                self.report = message.fields[0], SampleLog()
+            self.report[1].append(message.array)
         elif message.kind in (Kind.WELCOME, Kind.READY):
             self._reply = message
             if message.kind == Kind.WELCOME:

@@ -150,7 +150,10 @@ class Transmitter:
         rounds = Transmission(self.model, bits, heard)
         sent[..., 0] = rounds.uncoded
         places = [path.send(rounds.uncoded)]
-        heard[..., 0] = path.noise_on(places[0], rounds.uncoded)
+        if self.model.is_active:
+            rounds.hear_uncoded(path.report_on(places[0], rounds.uncoded))
+        else:
+            heard[..., 0] = path.noise_on(places[0], rounds.uncoded)
         marker, marker_place = random_signs(MARKER_SYMBOLS), 0
         for step in range(code.steps + code.lag):
             if (due := step - code.lag) >= 0:
@@ -162,4 +165,5 @@ class Transmitter:
                 marker_place = path.send(marker)
         path.noise_on(marker_place, marker)
         session.ask(Kind.COMMIT, array=places)
-        path.refine_gain(sent, (sent + heard) * path.gain)
+        echoed = np.s_[..., int(self.model.is_active) :]
+        path.refine_gain(sent[echoed], (sent + heard)[echoed] * path.gain)

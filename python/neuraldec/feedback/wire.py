@@ -27,6 +27,10 @@ class Kind(IntEnum):
     END = 7
     READY = 8
     ALIVE = 9
+    REPORT = 10
+    ASK = 11
+    STATUS = 12
+    ECHO = 13
 
 
 class Refusal(IntEnum):
@@ -42,7 +46,11 @@ _BODIES = {
     Kind.REFUSE: (struct.Struct("<B"), None),
     Kind.SAMPLES: (struct.Struct("<Q"), "<f4"),  # first sample
     Kind.BEGIN: (struct.Struct("<QIfQ"), None),  # first frame, frames, gain, first sample
-    Kind.COMMIT: (struct.Struct("<"), "<u8"),  # each round's first sample
+    Kind.COMMIT: (struct.Struct("<"), "<u8"),  # each round's first sample, or its burst
+    Kind.REPORT: (struct.Struct("<Q"), "<f4"),  # the first sample of the round that it is of
+    Kind.ASK: (struct.Struct("<32sQq"), None),  # settings' digest, oldest packet, burst to echo
+    Kind.STATUS: (struct.Struct("<QQQ"), "<u8"),  # receiver, next burst, next packet; those held
+    Kind.ECHO: (struct.Struct("<Q"), "<f4"),  # burst
 }
 _EMPTY = struct.Struct("<"), None
 
@@ -88,5 +96,5 @@ def unpack(data: bytes) -> Message:
         raise WireError(f"a {kind.name} message has the wrong length")
     array = np.frombuffer(body, dtype, offset=fields.size) if dtype else np.empty(0)
     if not np.isfinite(array).all():
-        raise WireError("a SAMPLES message holds NaN or infinity")
+        raise WireError(f"a {kind.name} message holds NaN or infinity")
     return Message(kind, session, sequence, fields.unpack_from(body), array)

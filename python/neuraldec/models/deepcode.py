@@ -10,16 +10,21 @@ from neuraldec.models.stages import GruStage
 
 
 class Deepcode(nn.Module):
-    """config: encoder_hidden, hidden, layers, peak.
+    """config: encoder_hidden, hidden, layers, peak, active.
 
     Frames are (frames, k + 1, 3): the bit and two parities of each step, the last a zero pad.
     `offset`, `amplitude` and `power` are the stored statistics; only training reads a batch's.
+
+    With `active` units, the receiver's `reporter` turns each uncoded symbol that it heard into two,
+    and the encoder's `reader` estimates from those what was heard.
     """
 
     groups: Tensor
     offset: Tensor
     amplitude: Tensor
     power: Tensor
+    report_offset: Tensor
+    report_amplitude: Tensor
 
     def __init__(self, config: dict[str, Any], code: FeedbackCode) -> None:
         super().__init__()
@@ -33,6 +38,23 @@ class Deepcode(nn.Module):
         self.register_buffer("offset", torch.zeros(GROUPS, 3))
         self.register_buffer("amplitude", torch.ones(GROUPS, 3))
         self.register_buffer("power", torch.ones(GROUPS))
+        if units := config.get("active"):
+            self.reporter = GruStage(2, units, 1, 2, 2 * units)
+            self.reader = GruStage(3, units, 1, 1, 2 * units)
+            self.register_buffer("report_offset", torch.zeros(2))
+            self.register_buffer("report_amplitude", torch.ones(1))
+
+    def raw_report(self, uncoded: Tensor) -> Tensor:
+        """Received uncoded symbols (frames, k + 1) to (frames, k + 1, 2), before normalising."""
+        return self.reporter(torch.stack([uncoded / 2, torch.tanh(uncoded)], -1))
+
+    def report(self, uncoded: Tensor) -> Tensor:
+        return (self.raw_report(uncoded) - self.report_offset) * self.report_amplitude
+
+    def read(self, bits: Tensor, report: Tensor) -> Tensor:
+        """The noise on the uncoded symbols (frames, k + 1), as a noisy report tells it."""
+        signs = 2 * nn.functional.pad(bits.float(), (0, 1))[..., None] - 1
+        return 2 * self.reader(torch.cat([signs, report], -1))[..., 0]
 
     def raw(self, bits: Tensor, heard: Tensor) -> Tensor:
         """Symbols before any normalising, given the noise that the encoder hears."""

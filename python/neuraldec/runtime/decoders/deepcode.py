@@ -37,6 +37,24 @@ class DeepcodeModel(Model):
         self.offset = tensors["offset"][groups]
         self.amplitude = tensors["amplitude"][groups] / np.sqrt(tensors["power"][groups].mean())
         self.peak = self.config["peak"] or np.inf
+        self.is_active = bool(self.config.get("active"))
+        self.feedback_symbols = self.n + self.is_active * self.code.steps  # for each frame
+        if self.is_active:
+            self._reporter, self._reader = (
+                NativeStage(tensors, name, {"layers": 1}, reduced=False)
+                for name in ("reporter", "reader")
+            )
+
+    def report(self, uncoded: np.ndarray) -> np.ndarray:
+        """Active feedback: received uncoded symbols (frames, k + 1) to (frames, k + 1, 2)."""
+        y = np.clip(uncoded, -SYMBOL_LIMIT, SYMBOL_LIMIT).astype(np.float32)
+        raw = self._reporter(np.stack([y / 2, np.tanh(y)], -1))
+        return (raw - self.tensors["report_offset"]) * self.tensors["report_amplitude"]
+
+    def read(self, signs: np.ndarray, report: np.ndarray) -> np.ndarray:
+        """The noise on the uncoded symbols, as a noisy report tells it."""
+        report = np.clip(report, -SYMBOL_LIMIT, SYMBOL_LIMIT)
+        return 2 * self._reader(np.concatenate([signs[..., None], report], -1, dtype="f4"))[..., 0]
 
     def digest(self) -> bytes:
         """The same at both ends only if they hold the same weights and frame."""
@@ -45,30 +63,40 @@ class DeepcodeModel(Model):
         )
         for name in sorted(self.tensors):
             digest.update(self.tensors[name].astype("<f4").tobytes())
+        digest.update(b"active" * self.is_active)  # a release without that would only echo
         return digest.digest()
 
     def encode(
         self, bits: Any, invert: bool = False, *, modulation: Any = None, **context: Any
     ) -> np.ndarray:
-        """`noise` (frames, n) is what feedback will report on each symbol; none by default.
+        """`noise` (frames, n) is what the channel will add to each symbol; none by default.
 
-        Each symbol depends only on the noise of those before it.
+        `feedback_noise` (frames, feedback_symbols) is added to what comes back. Each symbol depends
+        only on the noise of those before it.
         """
         self.constellation(modulation)  # which refuses any
         messages = as_bits(bits, self.k)
         noise = as_frames(context.pop("noise", np.zeros((len(messages), self.n))), self.n, "noise")
-        if context or len(noise) != len(messages):
-            raise ValueError("a feedback code takes only noise=, with one row for each frame")
-        heard = self.code.by_step(noise.astype(np.float32))
+        back = context.pop("feedback_noise", np.zeros((len(messages), self.feedback_symbols)))
+        back = as_frames(back, self.feedback_symbols, "feedback_noise").astype(np.float32)
+        if context or not len(noise) == len(back) == len(messages):
+            raise ValueError(
+                "a feedback code takes only noise= and feedback_noise=, with a row for each frame"
+            )
+        noise, steps = noise.astype(np.float32), self.code.steps
+        heard = self.code.by_step(noise + back[:, -self.n :])
+        rounds = Transmission(self, messages, heard)
+        if self.is_active:
+            report = self.report(rounds.uncoded + noise[:, :steps])
+            rounds.hear_uncoded(report + back[:, : 2 * steps].reshape(report.shape))
         if self.options.backend == "torch":
             from neuraldec.runtime.core.torch_backend import run
 
-            steps = run(self._weights.encode, self.options.device, messages, heard)
+            sent = run(self._weights.encode, self.options.device, messages, heard)
         else:
-            rounds = Transmission(self, messages, heard)
-            parities = [rounds.parities(step) for step in range(self.code.steps)]
-            steps = np.concatenate([rounds.uncoded[..., None], np.stack(parities, axis=1)], axis=2)
-        symbols = self.code.as_sent(-steps if invert else steps)
+            parities = [rounds.parities(step) for step in range(steps)]
+            sent = np.concatenate([rounds.uncoded[..., None], np.stack(parities, axis=1)], axis=2)
+        symbols = self.code.as_sent(-sent if invert else sent)
         return symbols[0] if np.ndim(bits) == 1 else symbols
 
     def _levels(self, frames: np.ndarray, snr_db: float | None, input: str, faded: bool) -> Levels:
@@ -99,6 +127,13 @@ class Transmission:
         self._signs = 2 * np.pad(bits, ((0, 0), (0, 1))).astype(np.float32) - 1
         self._state = np.zeros((len(bits) + 16) * model.hidden, np.float32)
         self.uncoded = np.clip(self._signs * model.amplitude[:, 0], -model.peak, model.peak)
+
+    def hear_uncoded(self, feedback: np.ndarray) -> None:
+        """Takes those symbols as they were received, or with active feedback their report."""
+        model = self._model
+        self.heard[..., 0] = (
+            model.read(self._signs, feedback) if model.is_active else feedback - self.uncoded
+        )
 
     def parities(self, step: int) -> np.ndarray:
         """(frames, 2). Call it for each step in turn."""
