@@ -12,6 +12,13 @@ ALWAYS_INLINE Floats fast_tanh(Floats x) {
 
 ALWAYS_INLINE Floats fast_sigmoid(Floats x) { return fast_tanh(x * 0.5f) * 0.5f + 0.5f; }
 
+// To five digits, for positive x.
+ALWAYS_INLINE Floats inverse_root(Floats x) {
+    Floats y = Floats(0x5f3759df - (Ints(x) >> 1));
+    for (int i = 0; i < 2; i++) y *= 1.5f - 0.5f * x * y * y;
+    return y;
+}
+
 // To the nearest integer, for |x| below 2^22.
 ALWAYS_INLINE Ints round_to_ints(Floats x) { return Ints(x + 12582912.f) - 0x4b400000; }
 

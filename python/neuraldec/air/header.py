@@ -10,6 +10,7 @@ from neuraldec.pilots import PILOT_PERIOD
 from neuraldec.runtime import load
 
 MOST_FRAMES = 16
+HEADER_SYMBOLS = 564  # real ones
 FRAME_NUMBERS = 1 << 24
 _FIELDS = struct.Struct("<IHH")  # frame number and count, pilot flags, first pilot index
 _CHECK_BYTES = 3
@@ -29,8 +30,8 @@ class Header(NamedTuple):
         return {frame: (self.first_pilot + i) % PILOT_PERIOD for i, frame in enumerate(flagged)}
 
 
-class HeaderCodec:
-    """`settings` enter the check, so a receiver with another burst format accepts nothing."""
+class CheckedFields:
+    """Eight bytes and their check, as real symbols. `settings` enter the check."""
 
     def __init__(self, settings: str) -> None:
         self._seed = zlib.crc32(settings.encode())
@@ -40,14 +41,24 @@ class HeaderCodec:
     def _checked(self, data: bytes) -> bytes:
         return data + zlib.crc32(data, self._seed).to_bytes(4, "little")[:_CHECK_BYTES]
 
-    def encode(self, header: Header) -> np.ndarray:
-        numbers = header.first_frame % FRAME_NUMBERS + header.frames * FRAME_NUMBERS
-        data = _FIELDS.pack(numbers, header.pilot_flags, header.first_pilot % PILOT_PERIOD)
+    def symbols_of(self, data: bytes) -> np.ndarray:
         return self._code.encode(np.unpackbits(np.frombuffer(self._checked(data), np.uint8)))
 
-    def decode(self, soft: np.ndarray) -> Header | None:
+    def bytes_of(self, soft: np.ndarray) -> bytes | None:
         data = np.packbits(self._code.decode(soft, snr_db=0)).tobytes()
-        if data != self._checked(data[: _FIELDS.size]):
+        return data[: _FIELDS.size] if data == self._checked(data[: _FIELDS.size]) else None
+
+
+class HeaderCodec(CheckedFields):
+    """A receiver with other settings accepts nothing."""
+
+    def encode(self, header: Header) -> np.ndarray:
+        numbers = header.first_frame % FRAME_NUMBERS + header.frames * FRAME_NUMBERS
+        first_pilot = header.first_pilot % PILOT_PERIOD
+        return self.symbols_of(_FIELDS.pack(numbers, header.pilot_flags, first_pilot))
+
+    def decode(self, soft: np.ndarray) -> Header | None:
+        if (data := self.bytes_of(soft)) is None:
             return None
-        numbers, flags, first_pilot = _FIELDS.unpack_from(data)
+        numbers, flags, first_pilot = _FIELDS.unpack(data)
         return Header(numbers % FRAME_NUMBERS, numbers // FRAME_NUMBERS, flags, first_pilot)

@@ -9,9 +9,11 @@ from neuraldec.air.burst import REFERENCE_EVERY, BurstFormat
 from neuraldec.air.detector import Detector
 from neuraldec.air.header import Header
 from neuraldec.air.recovery import MOST_DRIFT, TAPS, Recovery
+from neuraldec.air.tuner import finite
 from neuraldec.checks import real
 
 DAMAGED_BELOW = 0.6  # of the preamble's strength
+WIDEST = 0.03  # offset, in symbol rates
 
 
 class Burst(NamedTuple):
@@ -25,7 +27,7 @@ class BurstReceiver:
 
     def __init__(self, burst: BurstFormat, sps: int, rolloff: float, max_offset: float) -> None:
         self.format, self._sps, self._rolloff = burst, sps, rolloff
-        self._detector = Detector(burst.preamble, sps, real("max_offset", max_offset, 0, 0.03))
+        self._detector = Detector(burst.preamble, sps, real("max_offset", max_offset, 0, WIDEST))
         self._lead = TAPS + 2 * sps
         self._header_end = int(burst.header_places[-1]) + REFERENCE_EVERY
         self._chunks = [np.zeros(self._lead, np.complex64)]
@@ -38,15 +40,18 @@ class BurstReceiver:
     def inside_burst(self) -> bool:
         return self._open is not None
 
+    @property
+    def open_headers(self) -> list[Header]:
+        """Of the burst that is still coming in."""
+        return [self._open[0]] if self._open else []
+
     def _needed(self) -> int:
         """The sample up to which the first candidate needs the stream."""
         symbols = self.format.length if self._open else self._header_end
         return int(self._starts[0] + symbols * self._sps * (1 + MOST_DRIFT)) + self._lead
 
     def push(self, samples: np.ndarray) -> list[Burst]:
-        parts = np.clip(np.ascontiguousarray(samples, np.complex64).view(np.float32), -1e15, 1e15)
-        parts[np.isnan(parts)] = 0
-        self._chunks.append(parts.view(np.complex64))
+        self._chunks.append(finite(samples))
         self._end += len(samples)
         if self._starts and self._end < self._needed():
             return []

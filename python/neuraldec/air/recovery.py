@@ -23,7 +23,7 @@ def _interpolator() -> np.ndarray:
 _TAPS = _interpolator()
 
 
-def _probe_slope(rolloff: float) -> float:
+def probe_slope(rolloff: float) -> float:
     """How fast late minus early grows with the timing error, for a raised-cosine pulse."""
     t = PROBE + np.array([-0.01, 0.01])
     pulse = np.sinc(t) * np.cos(np.pi * rolloff * t) / (1 - (2 * rolloff * t) ** 2)
@@ -34,7 +34,7 @@ class Recovery:
     """`start` is the first symbol's place in `samples`, to within a fraction of a symbol."""
 
     def __init__(self, start: float, sps: int, rolloff: float) -> None:
-        self._start, self._sps, self._slope = start, sps, _probe_slope(rolloff)
+        self._start, self._sps, self._slope = start, sps, probe_slope(rolloff)
         self._drift = self._frequency = 0.0
         self._carrier = np.ones(1, complex)  # for each bin, less the steady rotation
 

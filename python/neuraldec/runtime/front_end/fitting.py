@@ -53,7 +53,7 @@ def reach_for(lesson: Lesson) -> int:
     return int(min(FILTER_REACH, usual / 6, lengths.sum() / (2 * SYMBOLS_A_TAP * len(lesson.y))))
 
 
-def _quarter_turned(matrix: np.ndarray) -> np.ndarray:
+def quarter_turned(matrix: np.ndarray) -> np.ndarray:
     """The same products, had every symbol been multiplied by j."""
     (a, b), (c, d) = (np.split(half, 2, axis=1) for half in np.split(matrix, 2))
     return np.block([[d, -c], [-b, a]])
@@ -69,7 +69,7 @@ def _response(
     inputs = covariance(x, centres, reach) - np.outer(x_mean, x_mean)
     cross = correlate(y * mask, x, reach).reshape(planes, -1) / count - np.outer(y_mean, x_mean)
     if planes == 2 and on_a_line:  # the other axis is not seen, and is taken to be like this one
-        inputs, cross = (part + _quarter_turned(part) for part in (inputs, cross))
+        inputs, cross = (part + quarter_turned(part) for part in (inputs, cross))
     taps = solve(inputs, cross)
     offset = y_mean - (taps * x_mean).sum(1)
     return Link(taps.reshape(planes, planes, -1), offset[:, None], np.eye(planes), False)
