@@ -9,7 +9,7 @@ import contextlib
 
 import numpy as np
 from gnuradio import blocks, gr, neuraldec
-from radios import Radio, add_radio_arguments
+from gnuradio.neuraldec.radios import Radio, add_radio_arguments
 
 WINDOW = 1024
 ROUND = 2 * WINDOW  # symbols, and so the length of a burst
@@ -22,11 +22,14 @@ parser.add_argument("--feedback", default="tcp://127.0.0.1:5557")
 parser.add_argument("--keys", help="a folder from `neuraldec keygen`, for two hosts")
 arguments = parser.parse_args()
 
-radio, top, sink = Radio(arguments), gr.top_block(), blocks.vector_sink_b()
+try:
+    radio, top, sink = Radio(arguments), gr.top_block(), blocks.vector_sink_b()
+except (ValueError, OSError) as error:
+    raise SystemExit(str(error)) from None
 if radio.kind in ("file", "sigmf"):
     raise SystemExit("a feedback link needs a live radio")
 link = dict(model=arguments.model, endpoint=arguments.feedback, keys=arguments.keys)
-bursts = dict(frames_per_burst=1, vectors=False)
+bursts = dict(frames_per_burst=1, vectors=False, **radio.rates)
 bits = np.random.default_rng(0).integers(
     0, 2, (arguments.frames, neuraldec.load(arguments.model).k), np.uint8
 )
@@ -56,6 +59,8 @@ if radio.transmits:
 if radio.receives:
     decoded = np.array(sink.data())
     errors = np.count_nonzero(decoded != bits.ravel()[: len(decoded)])
+    if not len(decoded):
+        raise SystemExit(f"Received nothing: {receive[0].trouble() or 'the link never started'}")
     print(f"Received {len(decoded) // bits.shape[1]} frames with {errors} bit errors")
     if lost := sum(str(tag.key) == "feedback_fault" for tag in sink.tags()):
         print(f"The link lost {lost} of them, which came out as zeros")

@@ -1,64 +1,44 @@
 #!/usr/bin/env python3
-"""Sends a file through an encoder, a noisy channel and a neural min-sum decoder, and checks it."""
+"""Sends a file through `neuraldec send`, a simulated dongle and `neuraldec receive`.
+
+The dongle samples at 2.4 MHz. It is 20 kHz off and drifting, and has a DC spike as strong as the
+signal, two echoes, and 100 Hz of phase noise. A pipe stands for the air.
+"""
 
 import argparse
+import filecmp
+import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks, digital, gr, neuraldec
-from gnuradio.neuraldec.measurements.speed import sustained
-
-from neuraldec import kernels
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "file", nargs="?", type=Path, default=Path(__file__), help="default: this script"
-    )
+    parser.add_argument("file", nargs="?", type=Path, help="default: 50 kB of random bytes")
     parser.add_argument("--model", default="nnms-wimax-576-432")
-    parser.add_argument("--snr-db", type=float, default=7.5)
+    parser.add_argument("--snr-db", type=float, default=16)
     arguments = parser.parse_args()
-    model = neuraldec.load(arguments.model)
-    data = arguments.file.read_bytes()
-    bits = np.unpackbits(np.frombuffer(data, np.uint8))
-    frames = max(-(-len(bits) // model.k), 1)
+    model = Path(arguments.model).absolute()
+    command = [sys.executable, "-m", "neuraldec"]
+    link = ["--radio", "file:-", "--model", str(model) if model.exists() else arguments.model]
+    dongle = ["--simulate-dongle", "--snr-db", str(arguments.snr_db)]
+    print(f"{__doc__.splitlines()[2]}\n{__doc__.splitlines()[3]}\n", flush=True)
 
     with tempfile.TemporaryDirectory() as folder:
-        sent, received = Path(folder) / "sent", Path(folder) / "received"
-        np.pad(bits, (0, frames * model.k - len(bits))).tofile(sent)
-        source = blocks.file_source(model.k, str(sent))
-        encoder = neuraldec.encoder(model)
-        channel = neuraldec.channel("awgn", arguments.snr_db, vlen=model.n, seed=0)
-        decoder = neuraldec.nnms_decoder(model)
-        sink = blocks.file_sink(model.k, str(received))
-        coded, uncoded = neuraldec.error_counter(model.k), neuraldec.error_counter(model.n)
-
-        top = gr.top_block()
-        top.connect(source, encoder, channel, decoder, sink)
-        top.connect(source, (coded, 0))
-        top.connect(decoder, (coded, 1))
-        for port, symbols in enumerate((encoder, channel)):
-            signs = blocks.vector_to_stream(gr.sizeof_float, model.n), digital.binary_slicer_fb()
-            top.connect(symbols, *signs, blocks.stream_to_vector(1, model.n), (uncoded, port))
-        began = time.perf_counter()
-        top.run()
-        seconds = time.perf_counter() - began
-        sink.close()
-        intact = np.packbits(np.fromfile(received, np.uint8)[: len(bits)]).tobytes() == data
-
-    print(f"{arguments.file.name}: {len(data)} bytes in {frames} frames of {model.name}")
-    print(
-        f"Channel at {arguments.snr_db} dB SNR: BER {uncoded.ber:.2e} ({uncoded.bit_errors} errors)"
-    )
-    print(f"Decoded: BER {coded.ber:.2e} ({coded.bit_errors} errors), FER {coded.fer:.2e}")
-    print(f"Whole flowgraph, with start-up and noise: {uncoded.bits / seconds / 1e6:.0f} Msymbol/s")
-    alone = sustained(arguments.model, {}, arguments.snr_db, 0.5) or 0
-    print(f"Decoder block on the {kernels.target()} kernels: {alone / 1e6:.0f} Msymbol/s")
-    print("The file came back intact." if intact else "The file came back with errors.")
+        sent = arguments.file.absolute() if arguments.file else Path(folder, "sent")
+        if not arguments.file:
+            sent.write_bytes(np.random.default_rng().bytes(50_000))
+        sending = [*command, "send", str(sent), *link, *dongle, "--quiet"]
+        with subprocess.Popen(sending, stdout=subprocess.PIPE) as sender:
+            receiving = [*command, "receive", "-o", "copy", *link]
+            failed = subprocess.call(receiving, stdin=sender.stdout, cwd=folder)
+            assert sender.stdout
+            sender.stdout.read()  # the spare copies of the last packet
+        intact = not failed and filecmp.cmp(sent, Path(folder, "copy"), shallow=False)
+    print("The file came back intact." if intact else "The file did not come back whole.")
     return not intact
 
 

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Sends seeded random frames with pilots in bursts, receives them, and counts the errors.
 
-A receiver on a live radio runs until it has counted --frames, or until Ctrl-C.
+A receiver on a live radio runs until it has counted --frames, or until Ctrl-C. It fails if it
+misses any. To send your own bytes, use `neuraldec send` and `neuraldec receive`.
 """
 
 import argparse
@@ -9,7 +10,7 @@ import contextlib
 
 import numpy as np
 from gnuradio import blocks, gr, neuraldec
-from radios import Radio, add_radio_arguments
+from gnuradio.neuraldec.radios import Radio, add_radio_arguments
 
 PILOT_PERIOD = 20
 
@@ -20,7 +21,10 @@ parser.add_argument("--frames", type=int, default=2000, help="pilots included")
 parser.add_argument("--record", metavar="PATH", help="write the received pilots to SigMF")
 arguments = parser.parse_args()
 
-radio, model, top = Radio(arguments), neuraldec.load(arguments.model), gr.top_block()
+try:
+    radio, model, top = Radio(arguments), neuraldec.load(arguments.model), gr.top_block()
+except (ValueError, OSError) as error:
+    raise SystemExit(str(error)) from None
 
 
 def frames_to_send() -> list[gr.basic_block]:
@@ -33,12 +37,13 @@ def frames_to_send() -> list[gr.basic_block]:
     ]
 
 
-receiver = neuraldec.burst_receiver(model, fill_gaps=True)
+receiver = neuraldec.burst_receiver(model, fill_gaps=True, **radio.rates)
 counter = neuraldec.error_counter(model.k)
 enough = blocks.head(gr.sizeof_float * model.n, arguments.frames)
+transmitter = neuraldec.burst_transmitter(model, **radio.rates)
 radio.connect(
     top,
-    [*frames_to_send(), neuraldec.encoder(model), neuraldec.burst_transmitter(model)],
+    [*frames_to_send(), neuraldec.encoder(model), transmitter],
     [receiver, enough, neuraldec.decoder(model), (counter, 1)],
 )
 if radio.receives:
@@ -48,8 +53,12 @@ if radio.receives:
 with contextlib.suppress(KeyboardInterrupt):
     neuraldec.run_until_done(top, counter) if radio.receives else top.run()
 
-if radio.receives:
-    print(f"Received {receiver.frames_received} frames, and missed {receiver.frames_lost}")
-    print(f"BER {counter.ber:.2e} ({counter.bit_errors} errors), FER {counter.fer:.2e}")
-else:
+if not radio.receives:
     print(f"Sent {arguments.frames} frames; the bursts add {receiver.format.overhead:.0%}")
+elif not receiver.frames_received:
+    raise SystemExit(f"Received nothing: {receiver.trouble()}")
+else:
+    missed = max(arguments.frames - receiver.frames_received, 0)
+    print(f"Received {receiver.frames_received} frames, and missed {missed}")
+    print(f"BER {counter.ber:.2e} ({counter.bit_errors} errors), FER {counter.fer:.2e}")
+    raise SystemExit(missed > 0)

@@ -22,6 +22,9 @@ from .encoder import encoder, turboae_encoder
 from .error_counter import error_counter
 from .error_plot import error_plot
 from .frame_sync import frame_sync
+from .packet_framing import packet_deframer, packet_framer
+from .packet_receiver import packet_receiver
+from .packet_transmitter import packet_transmitter
 from .pdu import pdu_decoder, pdu_encoder
 from .pilots import pilot_inserter, pilot_recorder, pilot_remover
 from .response_plot import response_plot
@@ -48,6 +51,10 @@ __all__ = [
     "mind_decoder",
     "nnms_decoder",
     "nrsc_decoder",
+    "packet_deframer",
+    "packet_framer",
+    "packet_receiver",
+    "packet_transmitter",
     "pdu_decoder",
     "pdu_encoder",
     "pilot_inserter",

@@ -6,6 +6,9 @@ from gnuradio import filter
 
 from neuraldec.air import Burst, BurstReceiver
 from neuraldec.air.header import FRAME_NUMBERS
+from neuraldec.air.receiver import WIDEST
+from neuraldec.air.wide_receiver import WideReceiver
+from neuraldec.checks import real
 
 from .support.base import port
 from .support.burst_end import BurstEnd, BurstSettings
@@ -13,17 +16,20 @@ from .support.queued import QueuedBlock
 from .support.tags import Tag
 
 SAMPLES_A_CALL = 1 << 16
+USUAL_OFFSET = 0.02
 MOST_FILLED_SYMBOLS = 1 << 22
 
 
 class _burst_finder(QueuedBlock):
-    def __init__(self, air: BurstSettings, max_offset: float, fill: bool) -> None:
+    def __init__(
+        self, air: BurstSettings, receiver: BurstReceiver | WideReceiver, fill: bool
+    ) -> None:
         self.format = burst = air.format
         self._values = burst.n if air.vectors else 1
         rate = burst.frames * burst.n // self._values, burst.length * air.sps
         batch = max(SAMPLES_A_CALL * rate[0] // rate[1], 1)
         super().__init__(np.complex64, port(np.float32, self._values), air.k, burst.n, batch, rate)
-        self._receiver = BurstReceiver(burst, air.sps, air.rolloff, max_offset)
+        self._receiver, self._samples = receiver, 0
         self._fill, self._pilot_key = fill, air.pilot_key
         self._expected = 0 if fill else None
         self.frames_received = self.frames_lost = 0
@@ -33,13 +39,28 @@ class _burst_finder(QueuedBlock):
         return self._receiver.bad_headers
 
     def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        self._samples += len(items)
         for burst in self._receiver.push(items):
             self._account_for_gap(burst.header.first_frame)
             self._put_out(burst)
         if not self.frames_received and self.bad_headers >= 20 and not self.faults.counts["format"]:
-            self.faults.report(
-                "format", "no header has decoded yet; do both ends have the same settings?"
+            self.faults.report("format", str(self.trouble()))
+
+    def trouble(self) -> str | None:
+        """Why there has been no frame, if there has been none."""
+        receiver = self._receiver
+        if self.frames_received:
+            return None
+        if self.frames_lost:
+            return "the samples ended inside the only burst that was found"
+        if isinstance(receiver, WideReceiver):
+            return receiver.scanner.trouble(self._samples / receiver.scanner.rates.sample_rate)
+        if receiver.bad_headers > 2 + self._samples // 200_000:  # noise gives a few
+            return (
+                f"{receiver.bad_headers} bursts of another format were found, or too weak ones: "
+                "do both ends have the same settings?"
             )
+        return "no burst was found; with a sample_rate, it searches 50 kHz either way"
 
     def _account_for_gap(self, first: int) -> None:
         missing = 0 if self._expected is None else (first - self._expected) % FRAME_NUMBERS
@@ -75,8 +96,17 @@ class _burst_finder(QueuedBlock):
         self.emit(frames.reshape(-1, self._values), [tag.at(tag.offset * items) for tag in tags])
 
     def on_stop(self, finished: bool) -> None:
-        if finished and self._receiver.inside_burst:
-            self.faults.report("partial", "the samples ended inside a burst, which is dropped")
+        for header in self._receiver.open_headers if finished else ():
+            self._fill = False  # nothing more can come out
+            self._account_for_gap(header.first_frame)
+            self.frames_lost += header.frames
+            self._expected = header.first_frame + header.frames
+            self.faults.report(
+                "partial",
+                f"the samples ended inside a burst, whose {header.frames} frames are lost",
+            )
+        if self._samples and not self.faults.counts["format"] and (trouble := self.trouble()):
+            self.faults.report("format", trouble)
 
 
 class burst_receiver(BurstEnd):
@@ -85,13 +115,28 @@ class burst_receiver(BurstEnd):
     Each frame has a frame_start tag with its number, and pilots their pilot tag. A frame whose
     reference symbols were lost is tagged damaged. Missing frames are logged and counted in
     `frames_lost`; `fill_gaps` puts erasures tagged lost in their place, counting from frame 0.
-    `max_offset` is the largest carrier offset, as a share of the symbol rate. The other settings
-    are the transmitter's.
+    `trouble()` says why no frame has come. The other settings are the transmitter's.
+
+    `max_offset` is the largest carrier offset, as a share of the symbol rate. With a sample_rate
+    or symbol_rate, or over 0.03, this is `packet_receiver`'s receiver, which also takes out DC,
+    echoes and phase noise. Otherwise it is a quicker one, for an offset of 0.02.
     """
 
     def __init__(
-        self, model: Any, *, max_offset: float = 0.02, fill_gaps: bool = False, **settings: Any
+        self,
+        model: Any,
+        *,
+        max_offset: float | None = None,
+        fill_gaps: bool = False,
+        **settings: Any,
     ) -> None:
         air = BurstSettings(type(self).__name__, model, **settings)
-        core = _burst_finder(air, max_offset, fill_gaps)
-        super().__init__(core, filter.fir_filter_ccf(1, air.pulse().tolist()), core)
+        offset = USUAL_OFFSET if max_offset is None else real("max_offset", max_offset)
+        if air.has_rates or offset > WIDEST:
+            wide = WideReceiver(air.format, air.rates(max_offset), air.is_binary)
+            core = _burst_finder(air, wide, fill_gaps)
+            super().__init__(core, core)
+        else:
+            narrow = BurstReceiver(air.format, air.sps, air.rolloff, offset)
+            core = _burst_finder(air, narrow, fill_gaps)
+            super().__init__(core, filter.fir_filter_ccf(1, air.pulse().tolist()), core)

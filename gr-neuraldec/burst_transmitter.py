@@ -2,31 +2,34 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import filter
 
 from neuraldec.air import Header
-from neuraldec.checks import real
+from neuraldec.air.shaper import Shaper
 from neuraldec.pilots import PILOT_PERIOD
 
 from .support.burst_end import BurstEnd, BurstSettings
+from .support.burst_tags import burst_tags
 from .support.framed import FramedBlock
 from .support.tags import Tag, integer_of
+
+MOST_SAMPLES_A_CALL = 1 << 20
 
 
 class _burst_builder(FramedBlock):
     holds = True
 
-    def __init__(self, air: BurstSettings) -> None:
+    def __init__(self, air: BurstSettings, amplitude: float, length_tag: str) -> None:
         burst = air.format
-        symbols_a_frame = round(burst.n / burst.reals * (1 + burst.overhead))
+        self._shaper, self._length_tag = Shaper(air.rates(), amplitude), length_tag
+        samples_a_frame = round(burst.n / burst.reals * (1 + burst.overhead) * air.sps)
         super().__init__(
             np.float32,
             burst.n,
             air.vectors,
             np.complex64,
             (air.k, burst.n),
-            burst.frames,
-            symbols_a_frame,
+            max(min(burst.frames, MOST_SAMPLES_A_CALL // samples_a_frame), 1),
+            min(samples_a_frame, MOST_SAMPLES_A_CALL),
         )
         self.format, self._pilot_key, self.frames_sent = burst, air.pilot_key, 0
         self._frames: list[np.ndarray] = []
@@ -57,10 +60,11 @@ class _burst_builder(FramedBlock):
             return
         flags, first_pilot = sum(1 << i for i in self._pilots), next(iter(self._pilots.values()), 0)
         header = Header(self.frames_sent, len(self._frames), flags, first_pilot)
-        self.emit(
-            self.format.build(header, np.array(self._frames)),
-            [Tag(0, "burst", pmt.from_long(self.frames_sent))],
-        )
+        symbols = self.format.build(header, np.array(self._frames))
+        first = [Tag(0, "burst", pmt.from_long(self.frames_sent))]
+        for samples, tags in burst_tags(self._shaper, symbols, self._length_tag):
+            self.emit(samples, first + tags)
+            first = []
         self.frames_sent += len(self._frames)
         self._frames, self._pilots = [], {}
 
@@ -69,13 +73,20 @@ class burst_transmitter(BurstEnd):
     """In: float x n, or scalars without `vectors`. Out: complex baseband, `sps` samples a symbol.
 
     Each `frames_per_burst` frames get a preamble, a header with their numbers and pilot flags, and
-    reference symbols. `amplitude` is the RMS. `model` is a model or a frame length, and
-    `format.overhead` is what the burst adds. The settings that both ends need are frames_per_burst,
-    modulation, sps and rolloff; each also takes vectors and pilot_key.
+    reference symbols. A burst starts with tx_sob and `length_tag`, and ends with tx_eob.
+    `amplitude` is the RMS. `model` is a model or a frame length, and `format.overhead` is what the
+    burst adds. The settings that both ends need are frames_per_burst, modulation, rolloff, and sps
+    or symbol_rate; each also takes sample_rate, vectors and pilot_key.
     """
 
-    def __init__(self, model: Any, *, amplitude: float = 0.35, **settings: Any) -> None:
+    def __init__(
+        self,
+        model: Any,
+        *,
+        amplitude: float = 0.35,
+        length_tag: str = "packet_len",
+        **settings: Any,
+    ) -> None:
         air = BurstSettings(type(self).__name__, model, **settings)
-        taps = air.pulse() * real("amplitude", amplitude, 1e-9, 1e9) * air.sps**0.5
-        core = _burst_builder(air)
-        super().__init__(core, core, filter.interp_fir_filter_ccf(air.sps, taps.tolist()))
+        core = _burst_builder(air, amplitude, length_tag)
+        super().__init__(core, core)

@@ -13,8 +13,6 @@ from .support.queued import QueuedBlock
 from .support.tags import Tag
 from .support.workarounds import WORK_DONE
 
-_WAKE = pmt.intern("wake")
-
 
 class deepcode_decoder(QueuedBlock):
     """In: the floats received from a `deepcode_encoder`. Out: bytes, k a frame, or float LLRs.
@@ -78,9 +76,7 @@ class deepcode_decoder(QueuedBlock):
         if self._packer and not frames:  # the stream is over
             self.emit(*self._packer.flush())
         self._drained = False
-        self.gateway.to_basic_block()._post(
-            _WAKE, pmt.PMT_NIL
-        )  # the scheduler is waiting for input
+        self.wake()  # the scheduler is waiting for input
 
     def on_start(self) -> None:
         super().on_start()

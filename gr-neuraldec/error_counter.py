@@ -1,3 +1,4 @@
+import math
 import threading
 from operator import attrgetter
 
@@ -19,13 +20,13 @@ class error_counter(Block, gr.sync_block):
     """In: the bits sent and the bits decoded, byte x k or, without `vectors`, scalars.
 
     `bits`, `bit_errors`, `frames`, `frame_errors`, `ber` and `fer` hold the totals, which the
-    `stats` port gives after each `report_every` frames. `history` keeps the BER of each of the
-    last 10000 such spans. With `trace`, a float comes out for each item: log10 of the BER over
-    the last `window` spans, or -8 if they had no error.
+    `stats` port gives after each `report_every` frames. The rates of no frames are NaN. `history`
+    keeps the BER of each of the last 10000 such spans. With `trace`, a float comes out for each
+    item: log10 of the BER over the last `window` spans, or -8 if they had no error.
     """
 
-    bits, bit_errors, frames, frame_errors, ber, fer = (
-        property(attrgetter(f"counts.{name}")) for name in TOTALS
+    bits, bit_errors, frames, frame_errors = (
+        property(attrgetter(f"counts.{name}")) for name in TOTALS[:4]
     )
 
     def __init__(
@@ -52,6 +53,18 @@ class error_counter(Block, gr.sync_block):
 
     def on_start(self) -> None:
         self._partial = self._partial[:0]
+
+    def on_stop(self, finished: bool) -> None:
+        if finished and not self.frames:
+            self.faults.report("nothing", "no frame came to be compared, so there is no error rate")
+
+    @property
+    def ber(self) -> float:
+        return self.counts.ber if self.frames else math.nan
+
+    @property
+    def fer(self) -> float:
+        return self.counts.fer if self.frames else math.nan
 
     def reset(self) -> None:
         with self._lock:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from air_entries import AIR_ENTRIES
 from coding_entries import CODING_ENTRIES
 from link_entries import LINK_ENTRIES
 from tool_entries import TOOL_ENTRIES
@@ -25,7 +26,7 @@ _Dumper.add_representer(str, _text)
 
 
 def main(folder: Path) -> None:
-    for entry in CODING_ENTRIES + LINK_ENTRIES + TOOL_ENTRIES:
+    for entry in CODING_ENTRIES + LINK_ENTRIES + AIR_ENTRIES + TOOL_ENTRIES:
         text = yaml.dump(entry, Dumper=_Dumper, sort_keys=False, width=100, default_flow_style=None)
         (folder / f"{entry['id']}.block.yml").write_text(HEADER + text)
 

@@ -1,6 +1,6 @@
-"""GRC entries of the feedback pair, the burst pair, Frame Sync and the pilot blocks."""
+"""GRC entries of the feedback pair, Frame Sync and the pilot blocks."""
 
-from coding_fields import FORMAT, FORMAT_TYPE, OUT_TYPE, OUTPUTS, PACKED, PILOT_KEY
+from coding_fields import FORMAT, FORMAT_TYPE, OUT_TYPE, OUTPUTS, PACKED
 from model_choice import ModelChoice
 from parts import Yaml, choice, entry, parameter, port, switch
 
@@ -11,7 +11,7 @@ KEY = parameter("key", "Pilot tag", "string", "pilot", "The key that marks pilot
 SEED = parameter("seed", "Seed", "int", 0, "Of the pilot sequence; both ends need the same.")
 
 
-def _frame_port(dtype: str, model: ModelChoice, size: str) -> Yaml:
+def frame_port(dtype: str, model: ModelChoice, size: str) -> Yaml:
     return port(dtype, f"{model.size(size)} if vectors else 1")
 
 
@@ -107,7 +107,7 @@ def _frame_sync() -> Yaml:
     return entry(
         "frame_sync",
         "Frame Sync",
-        "Over the air",
+        "Over the Air",
         "In: soft symbols of any gain and polarity, or a decoder's bits. Out: the symbols after "
         "each sync word, upright, as floats, and tagged frame_start, sync_score and inverted.",
         [
@@ -138,83 +138,10 @@ def _frame_sync() -> Yaml:
     )
 
 
-def _air() -> list[Yaml]:
-    model = ModelChoice("burst_transmitter", "nnms-wimax-576-432")
-    shared = [
-        parameter(
-            "frames_per_burst",
-            "Frames a burst",
-            "int",
-            16,
-            "1 to 16; more frames share the overhead.",
-        ),
-        choice(
-            "modulation",
-            "Modulation",
-            {"qpsk": "QPSK", "bpsk": "BPSK"},
-            "QPSK carries two of the code's symbols in one.",
-        ),
-        parameter("sps", "Samples a symbol", "int", 2, "2 or more."),
-        parameter("rolloff", "Roll-off", "real", 0.35, "Of the root-raised-cosine pulse."),
-        VECTORS,
-        PILOT_KEY,
-    ]
-    checks = ["1 <= frames_per_burst <= 16", "2 <= sps <= 64", "0.15 <= rolloff <= 1"]
-    frames = [_frame_port("float", model, "n")]
-    return [
-        entry(
-            "burst_transmitter",
-            "Burst Transmitter",
-            "Over the Air",
-            "In: an encoder's frames. Out: complex baseband bursts, each with a preamble, a "
-            "protected header and reference symbols.",
-            [
-                *shared,
-                parameter(
-                    "amplitude", "Amplitude", "real", 0.35, "The RMS; peaks reach about twice it."
-                ),
-            ],
-            frames,
-            [port("complex")],
-            model,
-            asserts=checks,
-        ),
-        entry(
-            "burst_receiver",
-            "Burst Receiver",
-            "Over the Air",
-            "In: complex baseband from a Burst Transmitter with the same settings. Out: frames "
-            "of soft symbols "
-            "with timing, frequency, phase and gain recovered, tagged frame_start and, for "
-            "pilots, with their index.",
-            [
-                *shared,
-                parameter(
-                    "max_offset",
-                    "Largest offset",
-                    "real",
-                    0.02,
-                    "Of the carrier, as a share of the symbol rate.",
-                ),
-                switch(
-                    "fill_gaps",
-                    "Fill gaps",
-                    False,
-                    "Put erasures, tagged lost, in the place of missed frames.",
-                ),
-            ],
-            [port("complex")],
-            frames,
-            model,
-            asserts=[*checks, "0 <= max_offset <= 0.03"],
-        ),
-    ]
-
-
 def _pilots() -> list[Yaml]:
     model = ModelChoice("pilot_inserter", "mind-757")
-    bits = [_frame_port("byte", model, "k")]
-    either = [_frame_port("${ 'float' if soft else 'byte' }", model, "k")]
+    bits = [frame_port("byte", model, "k")]
+    either = [frame_port("${ 'float' if soft else 'byte' }", model, "k")]
     return [
         entry(
             "pilot_inserter",
@@ -271,7 +198,7 @@ def _pilots() -> list[Yaml]:
                 KEY,
                 VECTORS,
             ],
-            [_frame_port("float", model, "n")],
+            [frame_port("float", model, "n")],
             [],
             model,
             asserts=["len(path) > 0"],
@@ -279,4 +206,4 @@ def _pilots() -> list[Yaml]:
     ]
 
 
-LINK_ENTRIES = [_frame_sync(), *_feedback(), *_air(), *_pilots()]
+LINK_ENTRIES = [_frame_sync(), *_feedback(), *_pilots()]

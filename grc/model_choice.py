@@ -85,7 +85,9 @@ class ModelChoice:
     The shipped models' sizes are written into the ports, for where GRC cannot import the module.
     """
 
-    def __init__(self, block: str, default: str, decodes: bool = False) -> None:
+    def __init__(
+        self, block: str, default: str, decodes: bool = False, without: tuple[str, ...] = ()
+    ) -> None:
         self.block, families = block, families_of(block)
         self._models = {
             name: m for name in shipped_models() if (m := load(name)).family in families
@@ -95,7 +97,7 @@ class ModelChoice:
             name: option
             for family in families
             for name, option in FAMILIES[family].options.items()
-            if name != "code" and (decodes or option.sets != "decoder")
+            if name not in ("code", *without) and (decodes or option.sets != "decoder")
         }
         fields = [_field(option) for option in options.values()]
         self.parameters = [

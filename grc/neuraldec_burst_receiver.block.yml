@@ -11,6 +11,8 @@ templates:
         frames_per_burst=${frames_per_burst},
         modulation=${repr(str(modulation))},
         sps=${sps},
+        sample_rate=${sample_rate},
+        symbol_rate=${symbol_rate},
         rolloff=${rolloff},
         vectors=${vectors},
         pilot_key=${pilot_key},
@@ -183,6 +185,8 @@ parameters:
   options: [qpsk, bpsk]
   option_labels: [QPSK, BPSK]
 - {id: sps, label: Samples a symbol, dtype: int, default: '2', hide: part}
+- {id: sample_rate, label: Sample rate, dtype: raw, default: None, hide: part}
+- {id: symbol_rate, label: Symbol rate, dtype: raw, default: None, hide: part}
 - {id: rolloff, label: Roll-off, dtype: real, default: '0.35', hide: part}
 - id: vectors
   label: Vectors
@@ -192,7 +196,7 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: part}
-- {id: max_offset, label: Largest offset, dtype: real, default: '0.02', hide: part}
+- {id: max_offset, label: Largest offset, dtype: raw, default: None, hide: part}
 - id: fill_gaps
   label: Fill gaps
   dtype: bool
@@ -225,8 +229,8 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift,
     polys, feedback, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ 1 <=
-    frames_per_burst <= 16 }', '${ 2 <= sps <= 64 }', '${ 0.15 <= rolloff <= 1 }', '${ 0 <= max_offset
-    <= 0.03 }']
+    frames_per_burst <= 16 }', '${ 2 <= sps <= 64 }', '${ 0.15 <= rolloff <= 1 }', '${ 0 <= (max_offset
+    or 0) <= 64 }']
 documentation: |
   In: complex baseband from a Burst Transmitter with the same settings. Out: frames of
   soft symbols with timing, frequency, phase and gain recovered, tagged frame_start and,
@@ -282,7 +286,12 @@ documentation: |
 
   Modulation: QPSK carries two of the code's symbols in one.
 
-  Samples a symbol: 2 or more.
+  Samples a symbol: 2 or more, unless both rates are given.
+
+  Sample rate: The radio's. With either rate, the receiver also copes with what dongles
+  add.
+
+  Symbol rate: The same at both ends.
 
   Roll-off: Of the root-raised-cosine pulse.
 
@@ -290,7 +299,8 @@ documentation: |
 
   Pilot tag: The key that marks pilot frames.
 
-  Largest offset: Of the carrier, as a share of the symbol rate.
+  Largest offset: Of the carrier, as a share of the symbol rate. None is 0.02, or with a
+  rate as for the Packet Receiver.
 
   Fill gaps: Put erasures, tagged lost, in the place of missed frames.
 file_format: 1

@@ -11,10 +11,13 @@ templates:
         frames_per_burst=${frames_per_burst},
         modulation=${repr(str(modulation))},
         sps=${sps},
+        sample_rate=${sample_rate},
+        symbol_rate=${symbol_rate},
         rolloff=${rolloff},
         vectors=${vectors},
         pilot_key=${pilot_key},
         amplitude=${amplitude},
+        length_tag=${length_tag},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: []
 parameters:
@@ -182,6 +185,8 @@ parameters:
   options: [qpsk, bpsk]
   option_labels: [QPSK, BPSK]
 - {id: sps, label: Samples a symbol, dtype: int, default: '2', hide: part}
+- {id: sample_rate, label: Sample rate, dtype: raw, default: None, hide: part}
+- {id: symbol_rate, label: Symbol rate, dtype: raw, default: None, hide: part}
 - {id: rolloff, label: Roll-off, dtype: real, default: '0.35', hide: part}
 - id: vectors
   label: Vectors
@@ -192,6 +197,7 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.35', hide: part}
+- {id: length_tag, label: Length tag, dtype: string, default: packet_len, hide: part}
 inputs:
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''burst_transmitter'', vars()).n
     if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'':
@@ -272,7 +278,12 @@ documentation: |
 
   Modulation: QPSK carries two of the code's symbols in one.
 
-  Samples a symbol: 2 or more.
+  Samples a symbol: 2 or more, unless both rates are given.
+
+  Sample rate: The radio's. With either rate, the receiver also copes with what dongles
+  add.
+
+  Symbol rate: The same at both ends.
 
   Roll-off: Of the root-raised-cosine pulse.
 
@@ -281,4 +292,7 @@ documentation: |
   Pilot tag: The key that marks pilot frames.
 
   Amplitude: The RMS; peaks reach about twice it.
+
+  Length tag: Give a Soapy sink the same, so that it ends each burst. UHD heeds tx_eob by
+  itself.
 file_format: 1

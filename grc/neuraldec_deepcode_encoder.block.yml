@@ -22,10 +22,10 @@ parameters:
   dtype: string
   default: deepcode-0db
   hide: none
-  options: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb20db, deepcode-0db-peak,
-    deepcode-1db, deepcode-m1db, file, variable]
-  option_labels: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb20db, deepcode-0db-peak,
-    deepcode-1db, deepcode-m1db, From a file, From an expression]
+  options: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db,
+    deepcode-0db-peak, deepcode-1db, deepcode-m1db, file, variable]
+  option_labels: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active,
+    deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, From a file, From an expression]
 - id: dvbs2_size
   label: Size
   dtype: enum

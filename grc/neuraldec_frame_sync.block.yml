@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_frame_sync
 label: Frame Sync
-category: '[Neural FEC]/Over the air'
+category: '[Neural FEC]/Over the Air'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec

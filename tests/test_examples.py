@@ -8,6 +8,7 @@ from unittest import mock
 import pytest
 import yaml
 from gnuradio import neuraldec, soapy, uhd
+from gnuradio.neuraldec import radios
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 
 from helpers import ROOT, grcc, run_python
@@ -188,7 +189,6 @@ def test_the_entries_are_up_to_date_and_cover_every_block(tmp_path):
 
 
 BUILD_EVERY_ENTRY = """
-import sys
 from gnuradio import gr, neuraldec
 from gnuradio.grc.core.platform import Platform
 from PyQt5 import Qt
@@ -199,7 +199,7 @@ flowgraph = platform.make_flow_graph()
 for key in [key for key in platform.blocks if key.startswith("neuraldec_")]:
     block = flowgraph.new_block(key)
     block.params["id"].set_value("block")
-    for name, value in {"path": "recording", "endpoint": sys.argv[1]}.items():
+    for name, value in {"path": "recording", "endpoint": f"ipc://{key}"}.items():
         if name in block.params:
             block.params[name].set_value(value)
     flowgraph.rewrite()
@@ -217,7 +217,7 @@ for key in [key for key in platform.blocks if key.startswith("neuraldec_")]:
 
 def test_every_entry_builds_its_block_with_the_ports_it_shows(tmp_path):
     env = os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(tmp_path)}
-    built = run_python("-c", BUILD_EVERY_ENTRY, free_endpoint(), env=env, cwd=tmp_path)
+    built = run_python("-c", BUILD_EVERY_ENTRY, env=env, cwd=tmp_path)
     assert built.count("neuraldec_") == len(ENTRIES)
 
 
@@ -226,9 +226,38 @@ def rates(output):
 
 
 def test_demo():
-    output = run_python(EXAMPLES / "demo.py")
-    assert "came back intact" in output
-    assert rates(output)[0] > 1e-3
+    assert "came back intact" in run_python(EXAMPLES / "demo.py")
+
+
+def test_the_packet_flowgraphs_talk_to_each_other(compiled):
+    air, env = ["--air", free_endpoint()], os.environ | {"PYTHONUNBUFFERED": "1"}
+    ends = [
+        subprocess.Popen(
+            [sys.executable, compiled / f"packet_{end}.py", *air], stdout=subprocess.PIPE, env=env
+        )
+        for end in ("transmit", "receive")
+    ]
+    try:
+        assert any(b"Hello, dongle!".hex(" ").encode() in line for line in ends[1].stdout)
+    finally:
+        for end in ends:
+            end.kill()
+            end.communicate()
+
+
+@pytest.mark.parametrize("radio", ["soapy", "usrp"])
+def test_the_packet_flowgraphs_compile_with_a_radio_enabled(radio, tmp_path):
+    paths = [tmp_path / f"packet_{end}.grc" for end in ("transmit", "receive")]
+    for path in paths:
+        flowgraph = yaml.safe_load((EXAMPLES / path.name).read_text())
+        for block in flowgraph["blocks"]:
+            if state := {f"{radio}_radio": "enabled", "no_radio": "disabled"}.get(block["name"]):
+                block["states"]["state"] = state
+        path.write_text(yaml.safe_dump(flowgraph))
+    done = grcc(tmp_path, *paths)
+    assert done.returncode == 0, done.stdout + done.stderr
+    script = (tmp_path / "packet_transmit.py").read_text()
+    assert ("set_length_tag_name('packet_len')" if radio == "soapy" else "uhd.usrp_sink") in script
 
 
 def test_deepcode_with_turbo():
@@ -270,6 +299,13 @@ def test_over_the_air(radio, tmp_path):
     assert "(0 errors)" in output
 
 
+def test_over_the_air_fails_on_noise(tmp_path):
+    (tmp_path / "noise.cu8").write_bytes(os.urandom(400_000))
+    script = [sys.executable, EXAMPLES / "over_the_air.py", "receive", "--radio", "file:noise.cu8"]
+    done = subprocess.run(script, capture_output=True, text=True, cwd=tmp_path, timeout=60)
+    assert done.returncode and "no burst was found" in done.stderr and "BER" not in done.stdout
+
+
 def test_deepcode_over_the_air():
     script = EXAMPLES / "deepcode_over_the_air.py", "--frames", 1024, "--feedback"
     output = run_python(*script, free_endpoint())
@@ -302,10 +338,7 @@ def accepts(function, arguments):
 
 @pytest.mark.parametrize("role", ["transmit", "receive"])
 @pytest.mark.parametrize("kind", ["soapy", "uhd"])
-def test_device_calls_fit_the_blocks_own_signatures(kind, role, monkeypatch):
-    monkeypatch.syspath_prepend(EXAMPLES)
-    import radios
-
+def test_device_calls_fit_the_blocks_own_signatures(kind, role):
     parser = argparse.ArgumentParser()
     radios.add_radio_arguments(parser, 0)
     radio = radios.Radio(
@@ -317,6 +350,6 @@ def test_device_calls_fit_the_blocks_own_signatures(kind, role, monkeypatch):
     with mock.patch.object(module, name) as stand_in:  # no device is looked for
         device = getattr(radio, direction)()
     assert accepts(bound.__init__, stand_in.call_args.args)
-    assert len(device.method_calls) == 3
+    assert len(device.method_calls) == 3 + ((kind, role) == ("soapy", "transmit"))
     for method, arguments, _ in device.method_calls:
         assert accepts(getattr(bound, method), arguments), method

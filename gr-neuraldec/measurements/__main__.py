@@ -4,12 +4,14 @@ import json
 import sys
 from typing import Any
 
-from . import air, feedback, speed
+from . import air, feedback, packets, speed
 
 TASKS: dict[str, Any] = {
     "comparisons": speed.comparisons,
     "sustained": speed.sustained,
     "air": air.frame_errors,
+    "lossy-link": packets.lossy_link,
+    "packet-speeds": packets.receiver_speeds,
     "feedback": feedback.two_processes,
     "feedback-decoder": feedback.decoder_process,
 }

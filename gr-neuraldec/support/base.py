@@ -122,6 +122,10 @@ class Block(KeptAlive):
         self.set_msg_handler(pmt.intern(name), survive)
         self.INPUT_PORTS = (*self.INPUT_PORTS, name)
 
+    def wake(self) -> None:
+        """From any thread, has the scheduler call a block that listens on "wake"."""
+        self.gateway.to_basic_block()._post(pmt.intern("wake"), pmt.PMT_NIL)
+
     def announce(self, name: str) -> None:
         self.message_port_register_out(pmt.intern(name))
         self.OUTPUT_PORTS = (*self.OUTPUT_PORTS, name)

@@ -1,4 +1,4 @@
-"""What the two ends of the air interface share: their settings, and a filter beside their core."""
+"""What the two ends of the air interface share: their settings, and a wrapper for their core."""
 
 from typing import Any
 
@@ -7,13 +7,13 @@ from gnuradio import gr
 from gnuradio.filter import firdes
 
 from neuraldec.air import BurstFormat
-from neuraldec.checks import real, whole
+from neuraldec.air.rates import Rates
+from neuraldec.air.resampling import PULSE_SPAN
+from neuraldec.packets.receiver import is_binary
 
 from .base import Block
 from .coding import load_for
 from .workarounds import KeptAlive
-
-SPAN = 12  # symbols of the pulse
 
 
 class BurstSettings:
@@ -26,25 +26,34 @@ class BurstSettings:
         *,
         frames_per_burst: int = 16,
         modulation: str = "qpsk",
-        sps: int = 2,
+        sps: int | None = None,
+        sample_rate: float | None = None,
+        symbol_rate: float | None = None,
         rolloff: float = 0.35,
         vectors: bool = True,
         pilot_key: str = "pilot",
         **options: Any,
     ) -> None:
         if isinstance(model, int | np.integer):
-            self.k = n = int(model)
+            self.k, n, self.is_binary = int(model), int(model), False
         else:
             loaded = load_for(block, model, options)
-            self.k, n = loaded.k, loaded.n
+            self.k, n, self.is_binary = loaded.k, loaded.n, is_binary(loaded)
         self.format = BurstFormat(n, frames_per_burst, modulation)
-        self.sps, self.rolloff = whole("sps", sps, 2, 64), real("rolloff", rolloff, 0.15, 1)
+        self.has_rates = sample_rate is not None or symbol_rate is not None
+        if symbol_rate is None and sps is None:
+            sps = 2
+        self._rates = sample_rate, symbol_rate, sps, rolloff
+        self.sps, self.rolloff = round(self.rates().sps), self.rates().rolloff
         self.vectors, self.pilot_key = vectors, pilot_key
+
+    def rates(self, max_offset: float | None = None) -> Rates:
+        return Rates(*self._rates, max_offset)
 
     def pulse(self) -> np.ndarray:
         """Root-raised-cosine taps of unit energy."""
         taps = np.array(
-            firdes.root_raised_cosine(1, self.sps, 1, self.rolloff, SPAN * self.sps + 1)
+            firdes.root_raised_cosine(1, self.sps, 1, self.rolloff, PULSE_SPAN * self.sps + 1)
         )
         return taps / np.linalg.norm(taps)
 

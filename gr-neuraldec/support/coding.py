@@ -27,6 +27,8 @@ MODULATIONS = REAL_SYMBOLS
 
 def families_of(block: str) -> list[str]:
     """Those that name the block. MIND's, and one that none names, run all but Deepcode."""
+    if block in ("packet_transmitter", "packet_receiver", "packet_framer", "packet_deframer"):
+        return list(FAMILIES)
     own = [name for name, f in FAMILIES.items() if block in (f.block, *f.other_blocks)]
     return (block != "mind_decoder" and own) or [name for name in FAMILIES if name != "deepcode"]
 

@@ -68,7 +68,8 @@ class _Pair(gr.gr_python.hier_block2_pb):
     def __init__(self, block: Any, watcher: Any) -> None:
         super().__init__(block.name(), block.input_signature(), block.output_signature())
         self._inner = inner = block.gateway.to_basic_block()
-        for source, sink in ((self, inner), (inner, self), (self, watcher.to_basic_block())):
+        outputs = [(inner, self)] * bool(block.output_signature().max_streams())
+        for source, sink in ((self, inner), *outputs, (self, watcher.to_basic_block())):
             self.primitive_connect(source, 0, sink, 0)
         for name in block.INPUT_PORTS:
             self.primitive_message_port_register_hier_in(pmt.intern(name))

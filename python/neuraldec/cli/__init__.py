@@ -13,9 +13,12 @@ from neuraldec.cli.interrupts import INTERRUPTED, one_interrupt
 COMMANDS = {
     "list": ("listing", "list the shipped models"),
     "info": ("info", "describe a model or a parity-check matrix"),
+    "send": ("send", "send a file or a pipe over a radio"),
+    "receive": ("receive", "receive a file or a pipe from a radio"),
     "encode": ("encode", "encode a raw file of bits into float32 symbols"),
     "decode": ("decode", "decode a raw file of soft symbols into bits"),
     "train": ("train", "train a model"),
+    "retrain": ("retrain", "run the commands that made a model again, with today's recipes"),
     "federate": ("federate", "learn one starting model from several receivers' pilots"),
     "ber": ("ber", "measure error rates over a range of SNRs"),
     "bench": ("bench", "measure speed and latency, beside each peer that is installed"),

@@ -20,6 +20,7 @@ from neuraldec.runtime import load, shipped_models
 
 MODEL_RUNS = 5
 _PEER_COLUMNS = ["Work", "Mbit/s", "Peer", "Its Mbit/s", "Ratio", "Its spread"]
+_PACKET_COLUMNS = ["At 50 kbaud and 2.4 Msample/s", "Msample/s", "Times real time"]
 _MODEL_COLUMNS = [
     "Model",
     "SNR dB",
@@ -33,6 +34,7 @@ _MODEL_COLUMNS = [
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("models", nargs="*", help="default: a model of each family, and the peers")
     parser.add_argument("--peers", action="store_true", help="compare with each installed peer")
+    parser.add_argument("--packets", action="store_true", help="time the packet receiver")
     parser.add_argument("--snr-db", type=float, help="default: 3 dB above the rate's Shannon limit")
     parser.add_argument("--seconds", type=float, default=0.5, help="of each run")
     parser.add_argument("--sionna-python", help="the Python of a venv that has Sionna")
@@ -114,7 +116,7 @@ def run(arguments: argparse.Namespace) -> None:
         "[The method](../results.md#reading-the-speeds).\n"
     ]
     print(parts[0])
-    everything = not (arguments.models or arguments.peers)
+    everything = not (arguments.models or arguments.peers or arguments.packets)
     if arguments.release:
         rows = list(map(_peer_row, beside_release(arguments.release, arguments.seconds)))
         parts.append("## Beside another build\n\n" + markdown_table(_PEER_COLUMNS, rows))
@@ -128,6 +130,12 @@ def run(arguments: argparse.Namespace) -> None:
             _model_row(source, arguments) for source in arguments.models or _one_of_each_family()
         ]
         parts.append("## Models\n\n" + markdown_table(_MODEL_COLUMNS, rows))
+        print(parts[-1])
+    if arguments.packets or everything:
+        bursts = max(round(60 * arguments.seconds), 2)
+        speeds = peers.in_flowgraph("packet-speeds", runs=MODEL_RUNS, bursts=bursts) or {}
+        rows = [[work, _figure(s / 1e6), _figure(s / 2.4e6)] for work, s in speeds.items()]
+        parts.append("## The packet receiver\n\n" + markdown_table(_PACKET_COLUMNS, rows))
         print(parts[-1])
     if arguments.output:
         with replacing(arguments.output) as stream:

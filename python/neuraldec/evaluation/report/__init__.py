@@ -6,6 +6,7 @@ from neuraldec.evaluation.report import (
     feedback,
     front_end,
     mind,
+    packets,
     sequence,
     signals,
     standards,
@@ -27,6 +28,7 @@ SECTIONS = {
     "feedback": feedback.deepcode,
     "mind": mind.mind,
     "air": air.bursts,
+    "packets": packets.packets,
 }
 
 __all__ = ["SECTIONS", "Report"]

@@ -10,9 +10,11 @@ TARGET_FER, STEP_DB, FRAMES = 1e-2, 0.4, 10_000
 FIRST_SNRS_DB = {"nnms-wimax-576-432": 5.0, "deepturbo-757": 0.6, "turboae-continuous": 0.9}
 
 
-def _crossing(errors_at: Callable[[float], int], snr_db: float, frames: int) -> tuple[float, str]:
-    """The SNR of TARGET_FER, between the two steps on either side of it, and their errors."""
-    target, points = TARGET_FER * frames, [(snr_db, errors_at(snr_db))]
+def crossing(
+    errors_at: Callable[[float], int], snr_db: float, frames: int, rate: float = TARGET_FER
+) -> tuple[float, str]:
+    """The SNR of that error rate, between the two steps on either side of it, and their errors."""
+    target, points = rate * frames, [(snr_db, errors_at(snr_db))]
     step = STEP_DB if points[0][1] > target else -STEP_DB
     while (points[-1][1] > target) == (step > 0):
         if len(points) > 20:
@@ -35,12 +37,12 @@ def _row(report: Report, name: str) -> list[str]:
             raise ImportError("the air section needs GNU Radio: run `neuraldec doctor`")
         return int(runs[-1]["frame_errors"])
 
-    ideal = _crossing(
+    ideal = crossing(
         lambda snr_db: report.at(decoder(name), snr_db, FRAMES).frame_errors,
         FIRST_SNRS_DB[name],
         frames,
     )
-    real = _crossing(over_the_air, FIRST_SNRS_DB[name], frames)
+    real = crossing(over_the_air, FIRST_SNRS_DB[name], frames)
     overhead = runs[0]["overhead"]
     return [
         name,

@@ -28,6 +28,7 @@ from neuraldec.runtime.core.options import Options
 
 Tensors = dict[str, np.ndarray]
 INPUTS = ("symbols", "llr")
+SAMPLED_BITS = 32  # which show at a glance that a frame is not the zero word
 
 
 class Decoded(NamedTuple):
@@ -165,7 +166,18 @@ class Model:
         has_failures = decoded.satisfied is not None and 0 in decoded.satisfied.tobytes()
         if has_failures and snr_db is None and input == "symbols":
             self._retry_overrated(frames, levels, decoded, output)
+        if decoded.satisfied is not None:
+            self._disown_erased(frames, decoded)
         return Decoded(*decoded[:3], levels.snr_db)
+
+    def _disown_erased(self, frames: np.ndarray, decoded: Decoded) -> None:
+        """Erasures decode to the zero word, which passes. It takes k symbols to tell a word."""
+        start = decoded.values[:, :SAMPLED_BITS]
+        if start.dtype == np.uint8 and bytes(start.shape[1]) not in start.tobytes():
+            return
+        rows = np.flatnonzero((start <= 0).all(axis=1))
+        told = np.count_nonzero(abs(frames[rows]) > 0, axis=1)
+        np.asarray(decoded.satisfied)[rows[told < self.k]] = False
 
     def _with_front_end(self, y: Any, *how: Any, **more: Any) -> Decoded:
         if not more.get("front_end"):

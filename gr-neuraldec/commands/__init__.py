@@ -1,0 +1,1 @@
+"""The flowgraphs of `neuraldec send` and `neuraldec receive`."""

@@ -1,0 +1,121 @@
+"""What the two commands share: the radio, a flowgraph that is watched, and a line of progress."""
+
+import argparse
+import logging
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from neuraldec.cli.arguments import load_options
+from neuraldec.faults import log
+from neuraldec.recordings import recording_files
+
+from ..radios import Radio
+
+TICK_SECONDS = 0.01
+
+
+def radio_for(arguments: argparse.Namespace, role: str) -> Radio:
+    if arguments.radio == "sim":
+        raise ValueError("sim is both ends at once: use file:PATH, with --simulate at one end")
+    radio = Radio(argparse.Namespace(**vars(arguments), role=role))
+    if arguments.endpoint and is_recording(radio):
+        raise ValueError("feedback needs a live radio: a device, zmq or a named pipe")
+    if arguments.keys and not arguments.endpoint:
+        raise ValueError("--keys is for --feedback")
+    return radio
+
+
+def is_recording(radio: Radio) -> bool:
+    path = Path(radio.address).expanduser()
+    is_plain = radio.address != "-" and (path.is_file() or not path.exists())
+    return radio.kind == "sigmf" or (radio.kind == "file" and is_plain)
+
+
+def files_of(radio: Radio) -> list[Any]:
+    if radio.kind == "sigmf":
+        return [
+            *recording_files(radio.address.removesuffix(".sigmf")),
+            radio.file and radio.file.path,
+        ]
+    if radio.file and radio.file.path == "-":
+        return [int(radio.transmits)]
+    return [radio.file and radio.file.path]
+
+
+def block_options(arguments: argparse.Namespace, radio: Radio) -> dict[str, Any]:
+    options = load_options(arguments)
+    if "feedback" in options:
+        raise ValueError("--feedback-poly cannot be given here: name a code, such as rsc-757")
+    link = dict(feedback=arguments.endpoint, keys=arguments.keys, modulation=arguments.modulation)
+    return options | radio.rates | link
+
+
+def _interrupt() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    raise KeyboardInterrupt
+
+
+class Progress(logging.Handler):
+    """One line that is rewritten on a terminal, and elsewhere a line now and then."""
+
+    def __init__(self, quiet: bool) -> None:
+        super().__init__()
+        self._quiet, self._rewrites = quiet, sys.stderr.isatty()
+        self._every = 0.2 if self._rewrites else 2.0
+        self._due, self._last = time.monotonic() + self._every, ""
+
+    def show(self, text: str) -> None:
+        if not self._quiet and time.monotonic() > self._due and text != self._last:
+            self._due, self._last = time.monotonic() + self._every, text
+            sys.stderr.write(f"\r{text}\x1b[K" if self._rewrites else f"{text}\n")
+            sys.stderr.flush()
+
+    def say(self, text: str) -> None:
+        print("\r\x1b[K" * self._rewrites + text, file=sys.stderr, flush=True)
+        self._last = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno < logging.ERROR:  # an error ends the command, which then prints it
+            self.say(record.getMessage())
+
+
+@contextmanager
+def stopped_by_signal() -> Iterator[None]:
+    """SIGTERM is taken as Ctrl-C is, so that what came is kept."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda *_: _interrupt())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def running(top: gr.top_block, progress: Progress) -> Iterator[None]:
+    log.addHandler(progress)
+    top.start()
+    try:
+        yield
+    finally:
+        top.stop()
+        top.wait()
+        log.removeHandler(progress)
+
+
+def check(chain: list[Any]) -> None:
+    """Raises what stopped any of these blocks."""
+    for block in chain:
+        if error := getattr(block, "error", None):
+            if isinstance(error, BrokenPipeError):
+                raise OSError("the other end of the pipe has closed")
+            raise error

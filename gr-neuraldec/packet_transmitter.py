@@ -1,0 +1,79 @@
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from neuraldec.air.shaper import Shaper
+from neuraldec.packets.senders import DeepcodeResender, Resender, Sender
+
+from .support.burst_tags import burst_tags
+from .support.messages import MessageSource, check_room
+from .support.packet_end import packet_settings
+from .support.tags import Tag
+
+SAMPLES_A_CALL = 1 << 15
+
+
+class packet_transmitter(MessageSource):
+    """In: (dict, u8vector) PDUs of 0 to 65535 bytes. Out: complex baseband, a burst for each.
+
+    A burst starts with tx_sob and `length_tag`, and ends with tx_eob; between bursts nothing comes
+    out. `amplitude` is the RMS. With `feedback`, a `packet_receiver`'s endpoint, it waits for that
+    receiver and sends each packet until it has arrived; Deepcode needs this. `sent` and `resent`
+    count packets. From Python, `send(data)` adds one, and `close()` ends the stream.
+
+    Both ends need the same model, symbol_rate, modulation and rolloff. Each has its own
+    sample_rate, which is `sps` times the symbol rate unless it is given.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        amplitude: float = 0.35,
+        length_tag: str = "packet_len",
+        feedback: str | None = None,
+        keys: str | None = None,
+        **settings: Any,
+    ) -> None:
+        self.format, self.rates = packet_settings(type(self).__name__, model, feedback, **settings)
+        self.model, self._length_tag = self.format.model, length_tag
+        self._shaper = Shaper(self.rates, amplitude)
+        super().__init__(np.complex64, self.model.k, self.model.n, SAMPLES_A_CALL)
+        kind = DeepcodeResender if self.format.in_rounds else Resender
+        self.link = (
+            kind(self.format, self.wake, self.faults, feedback, keys)
+            if feedback
+            else Sender(self.format)
+        )
+
+    @property
+    def sent(self) -> int:
+        return self.link.sent
+
+    @property
+    def resent(self) -> int:
+        return self.link.resent
+
+    def send(self, data: bytes) -> None:
+        check_room(self.link.waiting)
+        self.link.submit(bytes(memoryview(data)))
+        self.wake()
+
+    def busy(self) -> bool:
+        return self.link.busy
+
+    def on_start(self) -> None:
+        self.link.start()
+
+    def on_stop(self, finished: bool) -> None:
+        self.link.stop()
+        super().on_stop(finished)
+        if self.link.busy and not self.error:
+            self.faults.report("unsent", "it was stopped before all of its packets had gone")
+
+    def next_items(self) -> Iterator[tuple[np.ndarray, list[Tag]]] | None:
+        if self.link.error:
+            raise self.link.error
+        symbols = self.link.next_burst()
+        return None if symbols is None else burst_tags(self._shaper, symbols, self._length_tag)

@@ -1,0 +1,341 @@
+# Written by grc/generate.py.
+id: neuraldec_packet_receiver
+label: Packet Receiver
+category: '[Neural FEC]/Over the Air'
+flags: [python]
+templates:
+  imports: from gnuradio import neuraldec
+  make: |-
+    neuraldec.packet_receiver(
+        ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
+        sample_rate=${sample_rate},
+        symbol_rate=${symbol_rate},
+        modulation=${repr(str(modulation))},
+        rolloff=${rolloff},
+        feedback=${endpoint},
+        keys=${keys},
+        max_offset=${max_offset},
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }**${options})
+  callbacks: []
+parameters:
+- id: model
+  label: Model
+  dtype: string
+  default: nnms-wimax-576-432
+  hide: none
+  options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, nnms-ft8, deepcode-0db, deepcode-0db-delayed,
+    deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db,
+    deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
+    dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
+    hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
+    nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80,
+    nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51,
+    nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48,
+    nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
+    nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
+    shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
+    turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file, variable]
+  option_labels: [5G NR (nnms-nr), DVB-S2 (nnms-dvbs2), Wi-Fi (nnms-wifi), CCSDS AR4JA (nnms-ar4ja), CCSDS
+      telecommand and C2 (nnms-ccsds), FT8 and FT4 (nnms-ft8), deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757,
+    deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45,
+    dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45,
+    hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51,
+    nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24,
+    nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64,
+    nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288,
+    nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar,
+    nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45,
+    tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half,
+    minsum (classical), tuned-minsum (classical), bp (classical), viterbi (classical), bcjr (classical),
+    turbo (classical), maxlog (classical), From a file, From an expression]
+- id: dvbs2_size
+  label: Size
+  dtype: enum
+  default: 64800-32400
+  hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
+    64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
+    16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
+  option_labels: ['n=64800, k=16200: rate 1/4', 'n=64800, k=21600: rate 1/3', 'n=64800, k=25920: rate
+      2/5', 'n=64800, k=32400: rate 1/2', 'n=64800, k=38880: rate 3/5', 'n=64800, k=43200: rate 2/3',
+    'n=64800, k=48600: rate 3/4', 'n=64800, k=51840: rate 4/5', 'n=64800, k=54000: rate 5/6', 'n=64800,
+      k=57600: rate 8/9', 'n=64800, k=58320: rate 9/10', 'n=16200, k=3240: rate 1/4', 'n=16200, k=5400:
+      rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
+    'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
+      k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
+- id: wifi_size
+  label: Size
+  dtype: enum
+  default: 1944-972
+  hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
+    1944-1458, 1944-1620]
+  option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
+      k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
+    'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
+      rate 3/4', 'n=1944, k=1620: rate 5/6']
+- id: ar4ja_size
+  label: Size
+  dtype: enum
+  default: 2048-1024
+  hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
+    20480-16384]
+  option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
+    'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
+      rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+- id: ccsds_size
+  label: Size
+  dtype: enum
+  default: 512-256
+  hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  options: [128-64, 256-128, 512-256, 8176-7156]
+  option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
+      k=7156: rate 7/8']
+- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
+    else ''all'' }'}
+- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }'}
+- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
+    == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
+    ''maxlog''] else ''all'' }'}
+- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
+- id: finish
+  label: Finish
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: order, label: Finish order, dtype: raw, default: None, hide: '${ ''part'' if finish and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }'}
+- id: message
+  label: Message bits
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  options: [None, first, last, gr-fec]
+  option_labels: [The model's own, first, last, gr-fec]
+  category: Code
+- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- {id: punctured, label: Punctured columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', category: Code}
+- {id: shortened, label: Shortened columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', category: Code}
+- id: generator
+  label: Generator matrix
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if code and (not 'neuraldec' in vars() or neuraldec.grc.takes('generator', vars()))
+    else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
+- {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
+- {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
+- {id: qm, label: Interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
+- {id: lift, label: Lift, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('schedule', vars()) else 'all' }
+  options: [None, flooding, layered]
+  option_labels: [The model's own, flooding, layered]
+- {id: scale, label: Scale, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''scale'', vars()) else ''all'' }'}
+- {id: offset, label: Offset, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''offset'', vars()) else ''all'' }'}
+- id: backend
+  label: Back end
+  dtype: enum
+  default: native
+  hide: part
+  options: [native, torch]
+  option_labels: [native, torch]
+  category: Advanced
+- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
+- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+- id: precision
+  label: Precision
+  dtype: enum
+  default: reduced
+  hide: part
+  options: [reduced, float]
+  option_labels: [reduced, float]
+  category: Advanced
+- id: early_stop
+  label: Early stop
+  dtype: bool
+  default: 'True'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: polys
+  label: Polynomials
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
+  options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
+      octal''']
+  option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
+  category: Code
+- id: termination
+  label: Termination
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
+    }
+  options: [None, terminated, truncated, tailbiting, streaming]
+  option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
+  category: Code
+- id: padded
+  label: Byte padding
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  category: Code
+- id: interleaver
+  label: Interleaver
+  dtype: raw
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
+    }
+  options: [None, '''random''', '''qpp''']
+  option_labels: [The model's own, random, qpp]
+  category: Code
+- id: decoder
+  label: Stages
+  dtype: enum
+  default: None
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('decoder', vars()) else 'all' }
+  options: [None, neural, trellis]
+  option_labels: [The model's own, neural, trellis]
+- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
+- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''packet_receiver'', vars()) if ''neuraldec''
+    in vars() else ''raw'' }', default: '', hide: all}
+- {id: sample_rate, label: Sample rate, dtype: real, default: '2400000.0', hide: none}
+- {id: symbol_rate, label: Symbol rate, dtype: real, default: '50000.0', hide: none}
+- id: modulation
+  label: Modulation
+  dtype: enum
+  default: qpsk
+  hide: part
+  options: [qpsk, bpsk]
+  option_labels: [QPSK, BPSK]
+- {id: rolloff, label: Roll-off, dtype: real, default: '0.35', hide: part}
+- {id: endpoint, label: Feedback endpoint, dtype: string, default: '', hide: part}
+- {id: keys, label: Key folder, dtype: string, default: '', hide: part}
+- {id: max_offset, label: Largest offset, dtype: raw, default: None, hide: part}
+inputs:
+- {domain: stream, dtype: complex, vlen: '${ 1 }'}
+outputs:
+- {domain: message, id: out, optional: true}
+asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
+    (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
+    not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift,
+    polys, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ sample_rate >=
+    2 * symbol_rate > 0 }', '${ 0.15 <= rolloff <= 1 }']
+documentation: |
+  In: a radio's samples. Out: the PDUs of a Packet Transmitter, with number, snr_db and
+  carrier_offset. It takes out the carrier offset, DC, echoes and phase noise. A packet
+  that is damaged or missing is logged and counted, and never comes out.
+
+  Model: A shipped model, a classical decoder, or a variable with a name or a path.
+
+  Model file: From `neuraldec train`.
+
+  Expression: Gives a name, a path, or a model from neuraldec.load.
+
+  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
+  turbo-757, or a matrix file.
+
+  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
+  own.
+
+  Finish: Ordered-statistics decoding of unresolved frames, for short codes.
+
+  Finish order: Bits that the finish may flip: 3, or 2 above k=128, unless given.
+
+  Message bits: Where they sit in a codeword.
+
+  Puncturing: A pattern as in gr-fec, such as 110.
+
+  Punctured columns: Columns of H that are never sent, counted from 0, such as 0-95,200.
+
+  Shortened columns: Columns of H that are always zero and never sent.
+
+  Generator matrix: The code's file holds G, not H.
+
+  Bits a frame: Message bits in a frame.
+
+  Bits sent, n: Bits sent of an NR block, in each transmission.
+
+  Base graph: NR's 1 or 2; by default, the standard's rule.
+
+  Redundancy version: NR's 0 to 3, or a list of transmissions that come end to end and are
+  combined.
+
+  Interleaver Qm: Turns on NR's or DVB-S2's bit interleaver, for this many bits a symbol.
+
+  Lift: The block size of a quasi-cyclic shift table, or NR's lifting size.
+
+  Schedule: The order of the updates.
+
+  Scale: Multiplies each check's messages.
+
+  Offset: Is taken from the size of each check's messages.
+
+  Back end: Torch is the slow reference.
+
+  Device: Of the torch back end, such as cuda.
+
+  Threads: Cores to decode on.
+
+  Precision: Float turns off 8- and 16-bit integers and bfloat16.
+
+  Early stop: Stop iterating on a frame once it is decoded.
+
+  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
+  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
+
+  Termination: How a frame ends, as in gr-fec.
+
+  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+
+  Interleaver: Random, qpp, or a permutation. Text needs quotes.
+
+  Stages: Trellis decodes the learned code exactly, with no network.
+
+  Model options: Any options of neuraldec.load as a dict, such as one that both ends
+  share.
+
+  Sample rate: The radio's.
+
+  Symbol rate: As the other end's.
+
+  Modulation: QPSK carries two of the code's symbols in one.
+
+  Roll-off: Of the root-raised-cosine pulse.
+
+  Feedback endpoint: If not empty, lost packets are sent again; Deepcode needs it. The
+  receiver listens there, as at tcp://127.0.0.1:5557.
+
+  Key folder: From `neuraldec keygen`; needed beyond this machine.
+
+  Largest offset: Of the carrier, as a share of the symbol rate. None is 50 kHz or the
+  symbol rate, whichever is more.
+file_format: 1
