@@ -1,14 +1,17 @@
 import os
 import signal
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from helpers import COMMAND, measure, run_python, transmit, wait_until
-from neuraldec import get_code, load
+from neuraldec import get_code, load, shipped_models
 from neuraldec.cli import main
+from neuraldec.cli.retrain import _arguments_of
 from neuraldec.codes.matrix_files.alist import format_alist
+from neuraldec.families import RECIPES, resolve
 from neuraldec.recordings import PilotWriter, read_pilots
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
@@ -40,6 +43,8 @@ SMALL = "--set hidden=4 --set batch=4 --iterations 1"
         "deepturbo --init neuralbcjr-757 --batch 4",
         f"turboae {SMALL} --set stage=cnn --set branches=2 --set binary=true",
         "deepcode --set delay=9 --set peak=2 --set feedback_snr_db=10 --set pool=2",
+        "deepcode --set active=4 --set feedback_snr_db=10",
+        "nrsc --set hidden=6 --set layers=1 --set mixing=10",
         "mind --init nrsc-757 --channel diverse",
         "mind-turbo --init neuralbcjr-757 --batch 4 --set pilots=4 --channel rayleigh",
     ],
@@ -53,6 +58,37 @@ def test_every_family_trains_to_a_file_that_both_back_ends_run(command, tmp_path
         native.decode(y, output="llr"), reference.decode(y, output="llr"), atol=0.3, rtol=0.1
     )
     assert [p.name for p in tmp_path.iterdir()] == [path.name]
+
+
+def test_a_new_decoder_for_a_learned_code_leaves_the_code_as_it_is(tmp_path):
+    words = f"turboae --init turboae-half --set keep_code=true {SMALL} --effort 0.001"
+    assert main(["train", *words.split(), "-o", str(tmp_path / "m")]) == 0
+    old, new = load("turboae-half"), load(tmp_path / "m")
+    assert np.array_equal(old.code.table, new.code.table) and old.config != new.config
+
+
+def test_retraining_repeats_each_run_that_made_a_model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small = ["--effort", "0.01", "-o"]
+    assert main(["train", "nnms", "--code", "hamming-7-4", *small, "first"]) == 0
+    assert main(["train", "dhypernnms", "--init", "first", *small, "second"]) == 0
+    os.remove("first")
+    assert main(["retrain", "second", "-o", "again"]) == 0
+    old, new = load("second").spec, load("again").spec
+    assert all(np.allclose(old.tensors[name], new.tensors[name]) for name in old.tensors)
+    assert [run["command"] for run in old.training] == [run["command"] for run in new.training]
+    assert sorted(os.listdir()) == ["again", "second"]
+    load(replace(old, training=[dict(old.training[0], command="touch x")])).save("odd")
+    assert main(["retrain", "odd", "-o", "x"]) == 1 and not os.path.exists("x")
+
+
+def test_every_shipped_models_commands_still_fit_its_recipe():
+    for name in shipped_models():
+        spec = load(name).spec
+        for run in spec.training:
+            stored = _arguments_of(run["command"], spec, 1)
+            recipe = resolve("training.recipes", RECIPES[stored.family])
+            assert dict(stored.set).keys() <= recipe.DEFAULTS.keys(), name
 
 
 def test_training_on_a_users_matrix_beats_min_sum(tmp_path):

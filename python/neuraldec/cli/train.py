@@ -79,7 +79,7 @@ def _progress() -> Iterator[Callable[[str, int, int, float], None]]:
         yield report
 
 
-def run(arguments: argparse.Namespace) -> None:
+def train(arguments: argparse.Namespace, resume_with: str = "run the same command") -> None:
     request_class = resolve("training", "recipe:Request")
     import torch
 
@@ -125,7 +125,11 @@ def run(arguments: argparse.Namespace) -> None:
         with _progress() as report:
             training.train(report)
     except KeyboardInterrupt:
-        print(f"Stopped. {checkpoint} is saved; add --resume to go on.", file=sys.stderr)
+        print(f"Stopped. {checkpoint} is saved; {resume_with} to go on.", file=sys.stderr)
         raise
+
+
+def run(arguments: argparse.Namespace) -> None:
+    train(arguments, "add --resume")
     if os.environ.get("RANK", "0") == "0":
         print(f"Wrote {arguments.output}")
