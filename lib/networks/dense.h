@@ -1,39 +1,6 @@
-// Matrix-vector products with one frame a lane, in float32 or bfloat16.
+// Matrix-vector products with one frame a lane.
 #pragma once
-#include "core/activations.h"
-
-// A precision says how WIDTH neighbouring values are packed and multiplied.
-struct Float32 {
-    static constexpr int WIDTH = 1;
-    using Values = Floats;
-    using Weight = float;
-    static ALWAYS_INLINE Values pack(Floats a, Floats) { return a; }
-    static ALWAYS_INLINE Weight pack(float a, float) { return a; }
-    static ALWAYS_INLINE Values broadcast(Weight w) { return splat(w); }
-    static ALWAYS_INLINE Floats dot(Floats sum, Values a, Values b) { return sum + a * b; }
-};
-
-#if defined(__AVX512BF16__)
-struct Reduced {
-    static constexpr int WIDTH = 2;
-    using Values = Words;
-    using Weight = uint32_t;
-    template <class W>
-    static ALWAYS_INLINE W halves(W a, W b) {
-        return (a + 0x8000) >> 16 | ((b + 0x8000) & 0xffff0000);
-    }
-    static ALWAYS_INLINE Values pack(Floats a, Floats b) { return halves(Words(a), Words(b)); }
-    static ALWAYS_INLINE Weight pack(float a, float b) {
-        return halves(__builtin_bit_cast(uint32_t, a), __builtin_bit_cast(uint32_t, b));
-    }
-    static ALWAYS_INLINE Values broadcast(Weight w) { return w - Words{}; }
-    static ALWAYS_INLINE Floats dot(Floats sum, Values a, Values b) {
-        return _mm512_dpbf16_ps(sum, __m512bh(a), __m512bh(b));
-    }
-};
-#else
-using Reduced = Float32;
-#endif
+#include "networks/precisions.h"
 
 template <class P>
 constexpr Index packed_size(Index count) {
@@ -54,13 +21,16 @@ constexpr Index padded(Index outputs) { return outputs + DENSE_BLOCK; }
 template <class P>
 class Dense {
   public:
-    // weight is (outputs, inputs) row-major, or (inputs, outputs) if transposed. bias may be null.
+    // weight is (outputs, inputs) row-major, or for floats (inputs, outputs) if transposed.
+    // bias may be null.
     Dense(const float* weight, const float* bias, int outputs, int inputs, bool transposed = false)
         : outputs_(outputs), inputs_(packed_size<P>(inputs)), weights_(padded(outputs) * inputs_),
           bias_(padded(outputs)) {
+        const float scale = P::weight_scale(weight, outputs, inputs);
+        per_scale_ = 1 / scale;
         auto at = [&](Index o, Index i) {
             if (o >= outputs || i >= inputs) return 0.f;
-            return transposed ? weight[i * outputs + o] : weight[o * inputs + i];
+            return scale * (transposed ? weight[i * outputs + o] : weight[o * inputs + i]);
         };
         typename P::Weight* to = weights_;
         for (int block = 0; block < outputs; block += DENSE_BLOCK)
@@ -74,21 +44,24 @@ class Dense {
     void operator()(const typename P::Values* in, Floats* out) const {
         const typename P::Weight* weight = weights_;
         for (int block = 0; block < outputs_; block += DENSE_BLOCK) {
-            Floats sums[DENSE_BLOCK];
+            const float *bias = bias_ + block, per_scale = per_scale_;
+            typename P::Sum sums[DENSE_BLOCK];
 #pragma GCC unroll 12
-            for (int o = 0; o < DENSE_BLOCK; o++) sums[o] = splat(bias_[block + o]);
+            for (int o = 0; o < DENSE_BLOCK; o++) sums[o] = P::start(splat(bias[o]));
             for (int i = 0; i < inputs_; i++, weight += DENSE_BLOCK) {
 #pragma GCC unroll 12
                 for (int o = 0; o < DENSE_BLOCK; o++)
                     sums[o] = P::dot(sums[o], in[i], P::broadcast(weight[o]));
             }
 #pragma GCC unroll 12
-            for (int o = 0; o < DENSE_BLOCK; o++) out[block + o] = sums[o];
+            for (int o = 0; o < DENSE_BLOCK; o++)
+                out[block + o] = P::finish(sums[o], per_scale, splat(bias[o]));
         }
     }
 
   private:
     int outputs_, inputs_;
+    float per_scale_;
     Buffer<typename P::Weight> weights_;
     Buffer<float> bias_;
 };

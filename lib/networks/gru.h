@@ -4,9 +4,10 @@
 #include <vector>
 
 // The parameters lie in torch's order: for each layer and direction w_ih, w_hh, b_ih, b_hh; then
-// the head's weight and bias. `hidden` is even.
+// the head's weight and bias. `hidden` is even. With `final` outputs, a ReLU and one more weight
+// and bias follow the head.
 SHARED_STRUCT(GruShape,
-    int inputs, hidden, layers, outputs;
+    int inputs, hidden, layers, outputs, final;
 );
 
 struct GruLayout : GruShape {
@@ -24,12 +25,23 @@ struct GruLayout : GruShape {
     }
     Index head_weight() const { return cell(2 * layers - 1).end; }
     Index head_bias() const { return head_weight() + 2 * hidden * outputs; }
+    Index final_weight() const { return head_bias() + outputs; }
+    Index final_bias() const { return final_weight() + outputs * final; }
+    int results() const { return final ? final : outputs; }
 };
 
 // What the backward pass needs of one unit at one step.
 struct GruGates {
     Floats reset, update, candidate, recurrent;
 };
+
+// Given its two gates, and what the input and the state give to its candidate.
+ALWAYS_INLINE GruGates step_unit(Floats& state, Floats reset, Floats update, Floats from_input,
+                                 Floats from_state) {
+    const Floats candidate = fast_tanh(from_input + reset * from_state);
+    state = candidate + update * (state - candidate);
+    return {reset, update, candidate, from_state};
+}
 
 template <class P>
 class GruStack {
@@ -64,10 +76,9 @@ class GruStack {
         }
     }
 
-    // After run: out is (steps, outputs), with room for padded(outputs) at the last step.
-    void read_head(Floats* out) const {
-        for (Index t = 0; t < steps_; t++)
-            head_(sequence_ + t * packed_size<P>(2 * shape_.hidden), out + t * shape_.outputs);
+    // After run: one step's outputs, for which out has the room padded(outputs).
+    void read_head(Index t, Floats* out) const {
+        head_(sequence_ + t * packed_size<P>(2 * shape_.hidden), out);
     }
 
   private:
@@ -87,9 +98,8 @@ class GruStack {
             // Two short loops overlap better in the pipeline than one long chain.
             for (int u = 0; u < 2 * hidden; u++) a[u] = fast_sigmoid(a[u] + b[u]);
             for (int u = 0; u < hidden; u++) {
-                GruGates g{a[u], a[hidden + u], {}, b[2 * hidden + u]};
-                g.candidate = fast_tanh(a[2 * hidden + u] + g.reset * g.recurrent);
-                state[u] = g.candidate + g.update * (state[u] - g.candidate);
+                const int third = 2 * hidden + u;
+                const GruGates g = step_unit(state[u], a[u], a[hidden + u], a[third], b[third]);
                 keep(cell, t, u, g, state[u]);
             }
             Values* out = next_ + (2 * t + backward) * half;

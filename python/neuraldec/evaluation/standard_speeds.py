@@ -1,4 +1,4 @@
-"""The standard codes' speeds, beside another build's on the same frames."""
+"""The standard codes' and the networks' speeds, beside another build's on the same frames."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +9,7 @@ from neuraldec.evaluation.timing import Comparison, mean_time, one_core, paired,
 from neuraldec.runtime import load
 
 FIVE = dict(iterations=5, early_stop=False)
+ALL = dict(early_stop=False)
 WIMAX = "nnms-wimax-576-432"
 
 
@@ -27,6 +28,12 @@ WORKS = (
     Work("WiMAX(576,432), 5 iterations, 448 frames", WIMAX, FIVE, 4.5, 448),
     Work("WiMAX(576,432) at 5.6 dB, 448 frames", WIMAX, {}, 5.6, 448),
     Work("WiMAX(576,432) at 5.6 dB, a lone frame", WIMAX, {}, 5.6, 1),
+    Work("N-RSC at 3 dB, 320 frames", "nrsc-757", {}, 3, 320),
+    Work("DeepTurbo at 0.7 dB, 192 frames", "deepturbo-757", {}, 0.7, 192),
+    Work("DeepTurbo, 6 iterations, 192 frames", "deepturbo-757", ALL, 0.7, 192),
+    Work("DeepTurbo, 6 iterations, a lone frame", "deepturbo-757", ALL, 0.7, 1),
+    Work("TurboAE at 0.7 dB, 192 frames", "turboae-continuous", {}, 0.7, 192),
+    Work("TurboAE, 6 iterations, 192 frames", "turboae-continuous", ALL, 0.7, 192),
 )
 
 
@@ -34,9 +41,10 @@ def _compared(work: Work, folder: Path, seconds: float) -> Comparison:
     """The other build may lack the standard, so it runs scaled min-sum on the same H."""
     model = load(work.model, **work.options)
     y, code = received(model, work.frames, work.snr_db), model.code
-    arrays: dict[str, Any] = dict(y=code.spread(y, 0))
+    is_standard = model.family == "qcnnms"
+    arrays: dict[str, Any] = dict(y=code.spread(y, 0) if is_standard else y)
     request: dict[str, Any] = dict(model=work.model, options=work.options, seconds=seconds)
-    if work.model != WIMAX:
+    if is_standard:
         H = code.matrix
         arrays |= dict(shape=[H.m, H.n], rows=H.rows, columns=H.columns)
         plain = dict(schedule="layered", scale=0.85, iterations=model.config["iterations"])

@@ -1,10 +1,12 @@
 """The native forms of the sequence networks and their inputs."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from neuraldec.kernels.networks import Cnn, Gru
+from neuraldec.kernels.networks import Cnn, Gru, PreparedGru
 from neuraldec.runtime.core.model import Tensors, flat_parameters
 from neuraldec.runtime.decoders.windows import windows_for
 
@@ -42,28 +44,33 @@ class NativeStage:
             if n.startswith(f"{prefix}.")
         }
         layers, self.reduced = config["layers"], reduced
-        last = "mix" if "mix.weight" in own else "head"
-        self._head = (own["head.weight"].T, own["head.bias"]) if last == "mix" else None
-        outputs, width = own[f"{last}.weight"].shape
+        dense = [name for name in ("mix", "head") if f"{name}.weight" in own]
+        outputs, width = (
+            [len(own[f"{name}.weight"]) for name in dense],
+            own[f"{dense[0]}.weight"].shape[1],
+        )
         if "gru.weight_ih_l0" in own:
             cells = [f"l{layer}{way}" for layer in range(layers) for way in ("", "_reverse")]
             parts = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
             names = [f"gru.{part}_{cell}" for cell in cells for part in parts]
-            self.shape = Gru(own[names[0]].shape[1], width // 2, layers, outputs)
+            self.shape = Gru(own[names[0]].shape[1], width // 2, layers, *outputs)
             even = [width // 2]
         else:
             names = [f"convolutions.{i}.{p}" for i in range(layers) for p in ("weight", "bias")]
             _, inputs, kernel = own[names[0]].shape
             own |= {name: own[name].transpose(0, 2, 1) for name in names[::2]}
-            self.shape = Cnn(inputs, width, layers, kernel, outputs)
+            self.shape = Cnn(inputs, width, layers, kernel, outputs[0])
             even = [inputs, width, kernel + 1]
         if any(size % 2 for size in even):
             raise ValueError("the kernels need an even number of units and an odd CNN kernel")
-        self.parameters = flat_parameters(
-            own, [*names, f"{last}.weight", f"{last}.bias"], self.shape.size
+        names += [f"{name}.{part}" for name in dense for part in ("weight", "bias")]
+        self.parameters = flat_parameters(own, names, self.shape.size)
+        self._forward: Callable[[np.ndarray], np.ndarray] = (
+            PreparedGru(self.shape, self.parameters, reduced)
+            if isinstance(self.shape, Gru)
+            else partial(self.shape.forward, self.parameters, reduced=reduced)
         )
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         windows = windows_for(x.shape[1], WINDOW, WINDOW_MARGIN)
-        y = windows.join(self.shape.forward(self.parameters, windows.cut(x), self.reduced))
-        return np.maximum(y, 0) @ self._head[0] + self._head[1] if self._head else y
+        return windows.join(self._forward(windows.cut(x)))
