@@ -3,8 +3,8 @@ option(NEURALDEC_SANITIZE "Build the kernels with AddressSanitizer" OFF)
 set(NEURALDEC_TARGETS avx2 avx512 avx512bf16 CACHE STRING "The x86 targets to build beside the baseline")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 
-# Its loop of look-ups is slower vectorised.
-set_source_files_properties(trellis/metric.cpp trellis/stream.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+# Their loops of look-ups, and over a few values, are slower vectorised.
+set_source_files_properties(trellis/metric.cpp trellis/stream.cpp networks/turbo_stage.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
 # Many Intel processors run a loop slowly if a jump in it crosses 32 bytes.
 include(CheckCXXCompilerFlag)

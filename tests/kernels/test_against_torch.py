@@ -41,6 +41,7 @@ CASES = [
     ("turboae-continuous", dict(iterations=2), 0),
     ("turboae-half", dict(iterations=2, decoder="trellis"), 2),
     ("mind-757", {}, 2),
+    ("mind-turbo-757", dict(iterations=2, k=700), 0),
     ("deepcode-0db", {}, -2),
 ]
 
@@ -69,6 +70,7 @@ def test_soft_output_and_status_match(name, options, snr_db):
         ("noms-ccsds-128-64", 2.5, 3000),
         ("nrsc-757", 2, 200),
         ("deepturbo-757", -1, 48),
+        ("turboae-continuous", -1, 48),
     ],
 )
 def test_reduced_precision_keeps_the_error_rate(name, snr_db, frames):
@@ -128,6 +130,32 @@ def test_fused_convolutions(reduced, tolerance, steps):
     assert np.allclose(ours, stage(x).detach(), atol=tolerance)
 
 
+@pytest.mark.parametrize("reduced", [False, True])
+@pytest.mark.parametrize(
+    "sizes",
+    [(1, 2, 1, 1), (3, 12, 1, 2, 24), (10, 28, 1, 7, 60), (16, 16, 3, 33), (5, 70, 2, 1, 3)],
+)
+def test_a_gru_gives_a_frame_the_same_result_alone_and_among_others(sizes, reduced):
+    torch.manual_seed(0)
+    stage, x = GruStage(*sizes), 3 * torch.randn(32, 9, sizes[0])
+    tensors = {f"s.{name}": value for name, value in tensors_of(stage).items()}
+    native = NativeStage(tensors, "s", {"layers": sizes[2]}, reduced)
+    together = native(x.numpy())
+    assert np.allclose(together, stage(x).detach(), atol=0.02 if reduced else 1e-3)
+    for frames in (1, 2, 3, 9, 17):
+        assert np.array_equal(native(x[:frames].numpy()), together[:frames])
+
+
+def test_a_gru_with_huge_weights_and_inputs_does_not_overflow():
+    stage, x = GruStage(40, 4, 1, 1), torch.full((16, 3, 40), 1e4)
+    for parameter in stage.gru.parameters():
+        parameter.data.fill_(-50)
+    tensors = {f"s.{name}": value for name, value in tensors_of(stage).items()}
+    native = NativeStage(tensors, "s", {"layers": 1}, True)
+    for frames in (1, 16):
+        assert np.allclose(native(x[:frames].numpy()), stage(x[:frames]).detach(), atol=0.02)
+
+
 @pytest.mark.parametrize("name", ["turboae-continuous", "turboae-binary", "turboae-half"])
 def test_the_turboae_table_is_its_cnn(name):
     model = load(name, k=57)
@@ -168,6 +196,7 @@ def test_the_equaliser(rng):
     tensors = spec.tensors | {
         "equaliser.taps": np.float32([0.1, -0.3, 0, 0.05, 0]),
         "equaliser.offset": np.float32([0.2]),
+        "equaliser.knots": np.float32([0.3, -1, 2, -3]),
     }
     y = rng.standard_normal((4, 300)) * 1.5
     ours, theirs = (

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec import kernels
 from neuraldec.runtime.core.levels import Levels, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.stages import (
@@ -17,6 +18,8 @@ from neuraldec.runtime.decoders.stages import (
 
 STOP_ABOVE = 7.0  # a frame stops when two halves agree and no |LLR| is below this
 
+_inputs, _outputs = kernels.function("nd_stage_inputs"), kernels.function("nd_stage_outputs")
+
 HalfIteration = Callable[[int, np.ndarray, np.ndarray], Any]
 
 
@@ -25,10 +28,19 @@ class IterativeModel(Model):
 
     def _set_up(self) -> None:
         self.iterations = self.options.iterations or self.config["iterations"]
-        self._step_of_bit = [
-            np.argsort(walk.bit[walk.margin :][: self.k]) + walk.margin
-            for walk in self.code.stage_walks
-        ]
+        self._orders = [self._order_of(walk) for walk in self.code.stage_walks]
+
+    def _order_of(self, walk: Any) -> kernels.Record:
+        step_of_bit = np.argsort(walk.bit[walk.margin :][: self.k]) + walk.margin
+        return kernels.struct(
+            "StageOrder",
+            k=self.k,
+            steps=len(walk.bit),
+            features=self.config["features"],
+            limit=SOFT_LIMIT,
+            bit_of_step=(walk.bit % self.k).astype(np.int32),
+            step_of_bit=step_of_bit.astype(np.int32),
+        )
 
     def _prepare(self, tensors: Tensors) -> Any:
         names = [f"stages.{i}" for i in range(self.config["stages"])]
@@ -40,12 +52,12 @@ class IterativeModel(Model):
 
         def half_iteration(half: int, observed: np.ndarray, prior: np.ndarray) -> Any:
             stage = stages[half if half < count else max(count - 2 + half % 2, 0)]
-            ordered = prior.take(walks[half % 2].bit, axis=1)
-            x = np.concatenate([observed, soft_features(ordered[..., :1]), ordered[..., 1:]], -1)
-            out = stage(x).take(self._step_of_bit[half % 2], axis=1)
-            out *= 4
-            before = np.clip(prior[..., 0], -SOFT_LIMIT, SOFT_LIMIT)
-            return out[..., 1:], out[..., 0] + out[..., 1] + before
+            order, (frames, steps, width) = self._orders[half % 2], observed.shape
+            x = np.empty((frames, steps, width + 1 + prior.shape[2]), np.float32)
+            posterior = np.empty(prior.shape[:2], np.float32)
+            _inputs(order, observed, width, prior, frames, x)
+            _outputs(order, stage(x), frames, prior, posterior)
+            return prior, posterior
 
         y = 2 * equalise(tensors, y)
         return [soft_features(y.take(walk.position, axis=1)) for walk in walks], half_iteration
