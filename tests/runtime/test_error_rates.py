@@ -118,13 +118,14 @@ def test_learned_codes_reach_their_targets(name, snr_db, frames, most, options):
 @pytest.mark.parametrize("k", [50, 200])
 def test_deepcode_keeps_its_power_limit(name, k, rng):
     model = load(name, k=k)
-    variance = sum(
-        10 ** (-db / 10)
-        for db in (model.config["snr_db"], model.config["feedback_snr_db"])
-        if db is not None
+    noise, back = (
+        rng.standard_normal((500_000 // k, width)) * (0 if db is None else 10 ** (-db / 20))
+        for width, db in (
+            (model.n, model.config["snr_db"]),
+            (model.feedback_symbols, model.config["feedback_snr_db"]),
+        )
     )
-    noise = rng.standard_normal((500_000 // k, model.n), np.float32) * variance**0.5
-    symbols = model.encode(rng.integers(0, 2, (len(noise), k)), noise=noise)
+    symbols = model.encode(rng.integers(0, 2, (len(noise), k)), noise=noise, feedback_noise=back)
     assert 0.95 < np.mean(symbols**2) < 1.015
     assert abs(symbols).max() <= (model.config["peak"] or np.inf)
 

@@ -5,7 +5,16 @@ from typing import Any
 from neuraldec.codes import TurboCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, PUNCTURE, K
-from neuraldec.families.shapes import LAYERS, MIXING, TAPS, UNITS, cnn_stage, equaliser, gru_stage
+from neuraldec.families.shapes import (
+    HAS_KNOTS,
+    LAYERS,
+    MIXING,
+    TAPS,
+    UNITS,
+    cnn_stage,
+    equaliser,
+    gru_stage,
+)
 from neuraldec.kinds import Choice, ListOf, Whole
 
 FIELDS = {
@@ -18,6 +27,7 @@ FIELDS = {
     "features": UNITS,
     "stages": Whole(1, 2 * MOST_ITERATIONS),
     "taps": TAPS,
+    "knots": HAS_KNOTS,
 }
 
 

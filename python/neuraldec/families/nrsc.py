@@ -3,7 +3,7 @@
 from neuraldec.codes import ConvolutionalCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import PUNCTURE, K
-from neuraldec.families.shapes import LAYERS, MIXING, TAPS, UNITS, equaliser, gru_stage
+from neuraldec.families.shapes import HAS_KNOTS, LAYERS, MIXING, TAPS, UNITS, equaliser, gru_stage
 
 
 def _shapes(config: Config, code: ConvolutionalCode) -> Shapes:
@@ -22,7 +22,10 @@ FAMILIES = {
         "nrsc:NrscRecipe",
         codes=(ConvolutionalCode,),
         own_options=(K, PUNCTURE),
-        schema=Schema({"hidden": UNITS, "layers": LAYERS, "mixing": MIXING, "taps": TAPS}, _shapes),
+        schema=Schema(
+            {"hidden": UNITS, "layers": LAYERS, "mixing": MIXING, "taps": TAPS, "knots": HAS_KNOTS},
+            _shapes,
+        ),
         fixed=("polys", "feedback", "termination"),
     )
 }

@@ -1,10 +1,12 @@
 """The tensors of the layers that networks are made of, under torch's names."""
 
 from neuraldec.families.family import Config, Shapes
-from neuraldec.kinds import OrNone, Whole
+from neuraldec.kinds import OrNone, Switch, Whole
 
 UNITS, LAYERS = Whole(1, 4096), Whole(1, 64)
 TAPS = OrNone(Whole(0, 255))
+HAS_KNOTS = OrNone(Switch())
+KNOTS = 1.0, 2.0, 3.0, 4.5, 8.0  # sizes of a symbol, for MIND's gain on it
 MIXING = OrNone(Whole(0, 4096))
 HYPERNETWORK = {"width": UNITS, "depth": Whole(1, 4096)}
 
@@ -56,4 +58,8 @@ def equaliser(config: Config) -> Shapes:
     taps = config.get("taps")
     if taps and taps % 2 == 0:
         raise ValueError(f"the equaliser needs an odd number of taps, not {taps}")
-    return {"equaliser.taps": (taps,), "equaliser.offset": (1,)} if taps else {}
+    shapes: Shapes = {"equaliser.taps": (taps,), "equaliser.offset": (1,)} if taps else {}
+    if taps and config.get("knots"):
+        shapes["equaliser.knots"] = (len(KNOTS) - 1,)
+        shapes["equaliser.log_steps"] = (taps + len(KNOTS) + 1,)
+    return shapes

@@ -15,7 +15,7 @@ class Nrsc(nn.Module):
     def __init__(self, config: dict[str, Any], code: ConvolutionalCode) -> None:
         super().__init__()
         self.k, self.streams = code.k, code.trellis.streams
-        self.equaliser = make_equaliser(config.get("taps", 0))
+        self.equaliser = make_equaliser(config.get("taps", 0), config.get("knots"))
         self.stage = GruStage(
             2 * self.streams, config["hidden"], config["layers"], 1, config.get("mixing")
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec.families.shapes import KNOTS
 from neuraldec.kernels.networks import Cnn, Gru, PreparedGru
 from neuraldec.runtime.core.model import Tensors, flat_parameters
 from neuraldec.runtime.decoders.windows import windows_for
@@ -27,7 +28,11 @@ def equalise(tensors: Tensors, y: np.ndarray) -> np.ndarray:
     out = y + tensors["equaliser.offset"]
     for i, tap in enumerate(taps):
         out += tap * padded[:, i : i + y.shape[1]]
-    return out
+    if not (knots := tensors.get("equaliser.knots", np.zeros(1))).any():
+        return out
+    out = np.clip(out, -KNOTS[-1], KNOTS[-1])
+    gains = np.interp(abs(out), KNOTS, [0, *knots]).astype(np.float32)
+    return out * np.exp(np.minimum(gains, 1))
 
 
 class NativeStage:
