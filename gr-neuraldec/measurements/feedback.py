@@ -25,7 +25,8 @@ def _message(frames: int, k: int) -> np.ndarray:
 
 
 def decoder_process(model: str, snr_db: float, forward: str, feedback: str) -> dict[str, Any]:
-    decoder = nd.deepcode_decoder(model, feedback)
+    feedback_db = nd.load(model).config["feedback_snr_db"]
+    decoder = nd.deepcode_decoder(model, feedback, feedback_snr_db=feedback_db)
     radio = zeromq.pull_source(gr.sizeof_float, 1, forward)
     bits = collect(radio, nd.channel("awgn", snr_db), decoder, dtype=np.uint8).reshape(
         -1, decoder.k

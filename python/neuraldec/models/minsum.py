@@ -32,7 +32,7 @@ class _Layer(nn.Module):
             self.register_buffer(name, torch.tensor(values.ravel(), dtype=torch.long), False)
 
 
-def _least_of_others(incoming: Tensor) -> tuple[Tensor, Tensor]:
+def least_of_others(incoming: Tensor) -> tuple[Tensor, Tensor]:
     """For (checks, degree, frames): the other edges' least magnitude, and their sign."""
     magnitude = incoming.abs()
     with torch.no_grad():
@@ -112,5 +112,5 @@ class MinSum(TannerDecoder):
     def _check_rule(self, incoming: Tensor, weight: Tensor) -> Tensor:
         if self.rule == "belief":
             return _belief_rule(incoming).flatten(0, 1)
-        least, signs = (part.flatten(0, 1) for part in _least_of_others(incoming))
+        least, signs = (part.flatten(0, 1) for part in least_of_others(incoming))
         return signs * (least * weight if self.rule == "scale" else torch.relu(least - weight))

@@ -19,6 +19,7 @@ from neuraldec.evaluation.report.context import (
     short,
     table,
 )
+from neuraldec.evaluation.report.hyper_min_sum import in_the_papers_setting
 from neuraldec.runtime import shipped_models
 
 MACKAY = "mackay-96-48"
@@ -200,8 +201,7 @@ def hypernetworks(report: Report) -> str:
         table(
             "Hypernetwork min-sum",
             """-ln BER on the same frames, with 5 layered iterations. Each adds its network to
-            the stored weights of the column before it. The paper
-            claims 0.1 to 0.2 dB.""",
+            the stored weights of the column before it.""",
             [
                 "Model",
                 "Eb/N0 dB",
@@ -212,6 +212,7 @@ def hypernetworks(report: Report) -> str:
             ],
             generated,
         ),
+        in_the_papers_setting(report),
     )
 
 

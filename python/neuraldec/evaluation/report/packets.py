@@ -65,7 +65,8 @@ def _costs(report: Report) -> str:
         {count} packets {STEP_DB} dB apart, whose losses follow. Packets of {PACKET_BYTES} bytes go
         in {MODEL} and QPSK at 50 kbaud, and are sampled at 2.4 MHz by a clock that is 50 ppm out.
         The receiver is told nothing but the two rates. The first cost is that of synchronisation,
-        against the decoder alone, and the others are against no fault."""
+        against the decoder alone, and the others are against no fault. Each SNR is good to about
+        0.05 dB."""
     return table("What each fault costs", method, ["Fault", "SNR", "Cost, dB"], rows)
 
 
