@@ -35,8 +35,6 @@ def main() -> int:
         with subprocess.Popen(sending, stdout=subprocess.PIPE) as sender:
             receiving = [*command, "receive", "-o", "copy", *link]
             failed = subprocess.call(receiving, stdin=sender.stdout, cwd=folder)
-            assert sender.stdout
-            sender.stdout.read()  # the spare copies of the last packet
         intact = not failed and filecmp.cmp(sent, Path(folder, "copy"), shallow=False)
     print("The file came back intact." if intact else "The file did not come back whole.")
     return not intact

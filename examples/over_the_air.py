@@ -21,10 +21,7 @@ parser.add_argument("--frames", type=int, default=2000, help="pilots included")
 parser.add_argument("--record", metavar="PATH", help="write the received pilots to SigMF")
 arguments = parser.parse_args()
 
-try:
-    radio, model, top = Radio(arguments), neuraldec.load(arguments.model), gr.top_block()
-except (ValueError, OSError) as error:
-    raise SystemExit(str(error)) from None
+model, top = neuraldec.load(arguments.model), gr.top_block()
 
 
 def frames_to_send() -> list[gr.basic_block]:
@@ -37,15 +34,19 @@ def frames_to_send() -> list[gr.basic_block]:
     ]
 
 
-receiver = neuraldec.burst_receiver(model, fill_gaps=True, **radio.rates)
 counter = neuraldec.error_counter(model.k)
 enough = blocks.head(gr.sizeof_float * model.n, arguments.frames)
-transmitter = neuraldec.burst_transmitter(model, **radio.rates)
-radio.connect(
-    top,
-    [*frames_to_send(), neuraldec.encoder(model), transmitter],
-    [receiver, enough, neuraldec.decoder(model), (counter, 1)],
-)
+try:
+    radio = Radio(arguments)
+    transmitter = neuraldec.burst_transmitter(model, **radio.rates)
+    receiver = neuraldec.burst_receiver(model, fill_gaps=True, **radio.rates)
+    radio.connect(
+        top,
+        [*frames_to_send(), neuraldec.encoder(model), transmitter],
+        [receiver, enough, neuraldec.decoder(model), (counter, 1)],
+    )
+except (ValueError, OSError) as error:
+    raise SystemExit(str(error)) from None
 if radio.receives:
     top.connect(*frames_to_send(), (counter, 0))
     if arguments.record:

@@ -1,3 +1,4 @@
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -60,6 +61,10 @@ class packet_transmitter(MessageSource):
         self.link.submit(bytes(memoryview(data)))
         self.wake()
 
+    def samples_for(self, length: int) -> int:
+        """In the burst of a packet of so many bytes."""
+        return math.ceil(self.format.symbols_for(length) * self.rates.sps)
+
     def busy(self) -> bool:
         return self.link.busy
 
@@ -69,7 +74,7 @@ class packet_transmitter(MessageSource):
     def on_stop(self, finished: bool) -> None:
         self.link.stop()
         super().on_stop(finished)
-        if self.link.busy and not self.error:
+        if self.complains and self.link.busy and not self.error:
             self.faults.report("unsent", "it was stopped before all of its packets had gone")
 
     def next_items(self) -> Iterator[tuple[np.ndarray, list[Tag]]] | None:

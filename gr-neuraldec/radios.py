@@ -53,6 +53,7 @@ class Radio:
         elif self.kind == "sigmf" and self.receives:
             self.file = sigmf_file(self.address)
             self._take_rate_of(self.file)
+        arguments.sample_rate = self.rates["sample_rate"]
 
     def _take_rate_of(self, file: SampleFile) -> None:
         given = self.arguments.sample_rate

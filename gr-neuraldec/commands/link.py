@@ -116,6 +116,4 @@ def check(chain: list[Any]) -> None:
     """Raises what stopped any of these blocks."""
     for block in chain:
         if error := getattr(block, "error", None):
-            if isinstance(error, BrokenPipeError):
-                raise OSError("the other end of the pipe has closed")
             raise error

@@ -98,6 +98,8 @@ class _Receiving:
             return True
         if not assembly.has_begun:
             cause = self._block.trouble() or "the packets that came are not of `neuraldec send`"
+            if self._block.faults.counts["stranger"]:
+                cause = "the sender does not use this --feedback"
             say(f"neuraldec: nothing was received: {cause}")
             return False
         say(self._line())
@@ -120,11 +122,8 @@ class _Receiving:
 
 
 def receive(arguments: argparse.Namespace) -> int:
-    radio, top, progress = (
-        radio_for(arguments, "receive"),
-        gr.top_block(),
-        Progress(arguments.quiet),
-    )
+    radio, progress = radio_for(arguments, "receive"), Progress(arguments.quiet)
+    top = gr.top_block()
     inputs = [*files_of(radio), *files_read(arguments, arguments.model)]
     check_distinct([1 if arguments.output == "-" else arguments.output], inputs)
     options = block_options(arguments, radio)

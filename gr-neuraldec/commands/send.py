@@ -1,8 +1,9 @@
 import argparse
 import itertools
+import math
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from typing import Any
 
@@ -28,6 +29,7 @@ from .link import (
 
 USUAL_BYTES, DEEPCODE_BYTES = 1000, 200
 USUAL_TIMEOUT = 30.0
+LEFT_SECONDS = 2.0  # for which a socket takes nothing, once its receiver has left
 PACKETS_AHEAD = 64
 
 
@@ -46,42 +48,37 @@ def _piece_bytes(format: PacketFormat, asked: int | None) -> int:
 
 
 class _Sending:
+    """Feeds the transmitter, shows progress, and watches for a stall."""
+
     def __init__(
         self, arguments: argparse.Namespace, source: Source, chain: list[Any], progress: Progress
     ) -> None:
         self._arguments, self._source, self._chain = arguments, source, chain
-        self._progress, self._block = progress, chain[0]
-        self._link, self._has_feedback = chain[0].link, bool(arguments.endpoint)
-        self._pass = self._delivered = 0
-        self._moved_at = time.monotonic()
+        self._progress, self._block, self._link = progress, chain[0], chain[0].link
+        self._made, self._moved_at = 0, time.monotonic()
 
-    def _line(self) -> str:
-        source, link = self._source, self._link
-        done = max(source.place - sum(map(len, tuple(link.waiting))), 0)
-        text = f"Sent {done} bytes" + (f" of {source.size}" if source.size is not None else "")
-        text += f", pass {self._pass}" * (self._arguments.repeat != 1)
-        if self._has_feedback:
-            return f"{text}; {link.delivered} packets delivered, {link.resent} sent again"
-        return f"{text} in {link.sent} packets"
+    def _progress_made(self) -> int:
+        """A count that rises while all is well, and is zero until the other end is there."""
+        raise NotImplementedError
 
-    def _check_progress(self) -> None:
-        link, now, timeout = self._link, time.monotonic(), self._arguments.timeout
-        if link.delivered != self._delivered or not link.busy:
-            self._delivered, self._moved_at = link.delivered, now
-        if not timeout and not link.asker.status:
-            self._moved_at = now
-        # At a low rate, the first packet alone may take longer than that.
-        timeout = timeout or max(USUAL_TIMEOUT, 20 * link.longest / self._block.rates.symbol_rate)
-        if now > self._moved_at + timeout:
-            is_there = link.asker.status and now < link.asker.answered_at + 2
-            cause = "the receiver answers, but hears none" if is_there else "no receiver answers"
-            raise TimeoutError(f"no packet was delivered for {timeout:g} s: {cause}")
+    def _stalled(self, seconds: float) -> None:
+        raise NotImplementedError
+
+    def _counts(self) -> str:
+        raise NotImplementedError
+
+    def _timeout(self) -> float:
+        return self._arguments.timeout or (USUAL_TIMEOUT if self._made else math.inf)
 
     def _tick(self) -> None:
         check(self._chain)
-        self._progress.show(self._line())
-        if self._has_feedback:
-            self._check_progress()
+        source, made, now = self._source, self._progress_made(), time.monotonic()
+        done = max(source.place - sum(map(len, tuple(self._link.waiting))), 0)
+        size = f" of {source.size}" * (source.size is not None)
+        self._progress.show(f"Sent {done} bytes{size}; {self._counts()}")
+        if made != self._made or (source.size is None and not self._link.busy):
+            self._made, self._moved_at = made, now
+        self._stalled(now - self._moved_at)
 
     def _wait(self, is_done: Callable[[], bool]) -> None:
         self._tick()
@@ -89,33 +86,87 @@ class _Sending:
             time.sleep(TICK_SECONDS)
             self._tick()
 
-    def _one_pass(self, **how: int) -> None:
-        self._pass += 1
-        for packet in self._source.packets(**how):
+    def _send(self, packets: Iterable[bytes | None]) -> None:
+        for packet in packets:
             self._wait(lambda: len(self._link.waiting) < PACKETS_AHEAD)
             if packet is not None:
                 self._block.send(packet)
 
-    def run(self) -> None:
-        if not self._has_feedback:
+
+class _OneWay(_Sending):
+    """A receiver leaves once it has all. After one whole pass, a pipe or socket may thus close."""
+
+    _pass = _samples = 0
+    _whole_at = math.inf  # samples
+
+    def _progress_made(self) -> int:
+        return self._chain[-1].nitems_read(0)
+
+    def _counts(self) -> str:
+        waits = "; waiting for the radio to take samples" * (time.monotonic() > self._moved_at + 1)
+        return f"pass {self._pass}, {self._link.sent} packets{waits}"
+
+    def _stalled(self, seconds: float) -> None:
+        if self._made >= self._whole_at and seconds > LEFT_SECONDS:
+            raise BrokenPipeError
+        if seconds > self._timeout():
+            raise TimeoutError(f"the radio has taken no samples for {self._timeout():g} s")
+
+    def _counted(self, packets: Iterable[bytes | None]) -> Iterator[bytes | None]:
+        for packet in packets:
+            if packet is not None and self._pass == 1:
+                piece = pieces.piece_in(packet)
+                if piece and piece.part == pieces.Part.END and piece.place == self._source.place:
+                    self._whole_at = min(self._whole_at, self._samples)
+                self._samples += self._block.samples_for(len(packet))
+            yield packet
+
+    def run(self) -> str:
+        try:
             for _ in range(self._arguments.repeat) or itertools.count():
-                self._one_pass()
+                self._pass += 1
+                self._send(self._counted(self._source.packets()))
             self._block.close()
-            return self._wait(self._chain[-1].to_basic_block().detail().done)
-        restarts = None
-        while restarts != self._link.restarts:  # a new receiver lacks what the last one had
-            restarts = self._link.restarts
-            self._one_pass(ends=1)
-            self._wait(lambda: not self._link.busy)
-        return None
+            self._wait(self._chain[-1].detail().done)
+            check(self._chain)
+        except BrokenPipeError:
+            if self._progress_made() < self._whole_at:
+                raise OSError("the other end of the pipe has closed") from None
+        return f"Sent {self._source.size} bytes in {self._link.sent} packets"
+
+
+class _WithFeedback(_Sending):
+    def _progress_made(self) -> int:
+        return self._link.delivered + bool(self._link.asker.status)
+
+    def _counts(self) -> str:
+        return f"{self._link.delivered} packets delivered, {self._link.resent} sent again"
+
+    def _stalled(self, seconds: float) -> None:
+        link, timeout = self._link, self._timeout()
+        # At a low rate, one packet alone may take longer than the usual time.
+        slowest = 20 * link.longest / self._block.rates.symbol_rate * (not self._arguments.timeout)
+        if seconds > max(timeout, slowest):
+            is_there = link.asker.status and time.monotonic() < link.asker.answered_at + 2
+            cause = "the receiver answers, but hears none" if is_there else "no receiver answers"
+            raise TimeoutError(f"no packet was delivered for {seconds:.1f} s: {cause}")
+
+    def run(self) -> str:
+        link, restarts = self._link, None
+        try:
+            while restarts != link.restarts:  # a new receiver lacks what the last one had
+                restarts = link.restarts
+                self._send(self._source.packets(ends=1))
+                self._wait(lambda: not link.busy)
+        except BrokenPipeError:
+            raise OSError("the other end of the pipe has closed") from None
+        counts = f"{link.sent} packets, with {link.resent} sent again"
+        return f"Delivered {self._source.size} bytes in {counts}"
 
 
 def send(arguments: argparse.Namespace) -> int:
-    radio, top, progress = (
-        radio_for(arguments, "transmit"),
-        gr.top_block(),
-        Progress(arguments.quiet),
-    )
+    radio, progress = radio_for(arguments, "transmit"), Progress(arguments.quiet)
+    top = gr.top_block()
     if whole("--repeat", arguments.repeat, 0, 10**6) != 1 and arguments.endpoint:
         raise ValueError("--repeat is for a link without --feedback")
     if not arguments.repeat and is_recording(radio):
@@ -125,17 +176,15 @@ def send(arguments: argparse.Namespace) -> int:
     check_distinct(files_of(radio), inputs)
     options = block_options(arguments, radio)
     block = packet_transmitter(arguments.model, amplitude=arguments.amplitude, **options)
+    block.complains = False  # the outcome, or an error, says how far it came
     with nullcontext(sys.stdin.buffer) if is_pipe else open(arguments.file, "rb") as stream:
         source = Source(stream, _piece_bytes(block.format, arguments.packet_bytes))
         chain = radio.connect(top, [block], [])
+        sending = (_WithFeedback if arguments.endpoint else _OneWay)(
+            arguments, source, chain, progress
+        )
         with running(top, progress):
-            _Sending(arguments, source, chain, progress).run()
+            outcome = sending.run()
             seconds = block.nitems_written(0) / block.rates.sample_rate
-            check(chain)
-    outcome = (
-        f"Delivered {source.size} bytes in {block.sent} packets, with {block.resent} sent again"
-        if arguments.endpoint
-        else f"Sent {source.size} bytes in {block.sent} packets"
-    )
     progress.say(f"{outcome}: {seconds:.1f} s on the air")
     return 0

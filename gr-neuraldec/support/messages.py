@@ -41,6 +41,8 @@ class MessageSource(Block, gr.sync_block):
     It finishes when whatever feeds it has, or `close` is called, and all that it took has gone.
     """
 
+    complains = True  # if it is stopped before that
+
     def __init__(self, out_sig: Any, k: int, n: int, batch: int) -> None:
         super().__init__(None, [out_sig], k, n, batch)
         self.listen("in", lambda pdu: self.send(bytes_of(pdu)))
@@ -71,7 +73,7 @@ class MessageSource(Block, gr.sync_block):
             self.close()
 
     def on_stop(self, finished: bool) -> None:
-        if self._rest or next(self._parts, None):
+        if self.complains and (self._rest or next(self._parts, None)):
             self.faults.report("cut", "it was stopped inside a packet, which is lost")
         self._parts, self._rest = iter(()), None
         self._closed = self._seen_closed = self._closed and not finished

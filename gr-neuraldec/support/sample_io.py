@@ -113,7 +113,12 @@ class sample_sink(Block, gr.sync_block):
             return 0
         data = memoryview(self._file.bytes_of(inputs[0]))
         while self._written < len(data) and select.select([], [self._stream], [], WAIT_SECONDS)[1]:
-            self._written += self._stream.write(data[self._written :]) or 0
+            try:
+                self._written += self._stream.write(data[self._written :]) or 0
+            except OSError:
+                if self._written < self._file.stride:
+                    raise
+                break  # what did go is counted, and the next call meets the error again
         count, self._written = divmod(self._written, self._file.stride)
         return count
 

@@ -157,6 +157,7 @@ def test_what_send_writes_is_valid_sigmf_and_a_datasets_headers_are_skipped():
         ("receive -o copy --radio sigmf:broken", "lacks 'global'"),
         ("receive -o copy --radio soapy:driver=rtlsdr", "--frequency"),
         ("send sent --radio file:/dev/full", "No space left"),
+        ("send sent --radio zmq:ipc://nobody --timeout 0.3", "taken no samples"),
         ("send sent --radio pigeon", "the radio is one of"),
         ("send sent --radio file:a --repeat 0", "fill the disk"),
         ("send sent --radio file:a --feedback ipc://back", "live radio"),
@@ -199,6 +200,24 @@ def test_a_pipe_is_passed_on_as_it_comes():
         assert other.stdout.read() == DATA
         assert (other.wait(30), sender.wait(30)) == (0, 0)
     assert not list(Path().glob("*partial*"))
+
+
+@pytest.mark.parametrize("radio", ["zmq:ipc://air", "file:air"])
+def test_both_ends_succeed_when_the_receiver_leaves_after_the_first_of_endless_passes(radio):
+    if radio.startswith("file"):
+        os.mkfifo("air")
+    with started("send", "sent", "--radio", radio, "--repeat", 0) as sender:
+        assert command("receive", "-o", "copy", "--radio", radio, *SLOW) == 0
+        assert sender.wait(30) == 0
+    assert Path("copy").read_bytes() == DATA
+
+
+def test_the_sender_fails_if_its_pipe_closes_early():
+    pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    with started("send", "sent", "--radio", "file:-", **pipes) as sender:
+        sender.stdout.read(100)
+        sender.stdout.close()
+        assert sender.wait(30) == 1 and b"pipe has closed" in sender.stderr.read()
 
 
 @pytest.mark.parametrize("how", ["timeout", signal.SIGINT, signal.SIGTERM])

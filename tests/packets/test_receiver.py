@@ -1,10 +1,15 @@
+import hashlib
+import struct
 import tracemalloc
+import zlib
 
 import numpy as np
 import pytest
+from gnuradio import fec, filter
 from gnuradio.filter import firdes
 
 from air import EVERY_FAULT, MODEL, bursts_of, received, stock_dongle
+from flowgraphs import run, source
 from neuraldec import load
 from neuraldec.air.dongle import Dongle, Faults
 from neuraldec.air.phase import Track
@@ -178,3 +183,39 @@ def test_the_simulated_dongle_has_the_noise_and_linewidth_that_it_states():
     steps = np.angle(y[1:] * y[:-1].conj())
     assert steps.var() == pytest.approx(2 * np.pi * 100 / 50e3, rel=0.03)
     assert steps.mean() == pytest.approx(2 * np.pi / 50, rel=0.03)
+
+
+def test_a_burst_built_from_the_manual_with_gr_fec_is_received():
+    def bits_of(data):
+        return np.unpackbits(np.frombuffer(data, np.uint8))
+
+    def pilot(text, count):
+        return bits_of(hashlib.shake_128(text).digest(count))[:count]
+
+    def checked(data, size, seed=0):
+        return data + zlib.crc32(data, seed).to_bytes(4, "little")[:size]
+
+    def coded(bits, polys):
+        code = fec.cc_encoder_make(len(bits), 7, len(polys), polys, 0, fec.CC_TERMINATED)
+        return run(source(bits), fec.encoder(code, 1, 1))[0]
+
+    frame = bits_of(checked(checked(struct.pack("<HI", 5, 9), 2) + b"hello", 4).ljust(25, b"\0"))
+    mark = zlib.crc32(np.packbits(coded(pilot(b"0:0", 200), [109, 79])), 200) >> 20
+    header = checked(struct.pack("<II", 9, 1 | mark << 20), 3, zlib.crc32(b"2"))
+    header = np.tile(coded(bits_of(header), [109, 79, 87]).reshape(-1, 3), 2).ravel()
+    reals = np.concatenate([header, coded(frame, [109, 79])]) * 2.0 - 1
+    data = (reals * (pilot(b"-1:1", len(reals)) * 2.0 - 1)).view(complex) / 2**0.5
+    places = 192 + np.arange(len(data)) * 12 // 11
+    symbols = pilot(b"-1:0", places[-1] + 17) * 2.0 - 1 + 0j
+    symbols[places] = data
+    pulse = filter.interp_fir_filter_ccf(4, firdes.root_raised_cosine(4, 4, 1, 0.35, 45))
+    x = run(source(np.pad(symbols, (0, 32)).astype("c8")), pulse, dtype="complex64")[0]
+    receiver = PacketReceiver(PacketFormat(load("viterbi", polys=[109, 79], k=200)), WIDE)
+    packets = receiver.push(stock_dongle(x, WIDE, 15, **EVERY_FAULT))
+    assert [packet[:2] for packet in packets] == [(9, b"hello")]
+
+
+def test_a_run_of_cut_bursts_is_not_all_held():
+    start, receiver = bursts_of([bytes(20_000)], Rates())[0][:1500], received(np.empty(0))[1]
+    receiver.push(np.tile(start, 12))
+    assert len(receiver.scanner.open_headers) == 8 and receiver.tally.bad == 4

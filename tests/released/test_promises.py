@@ -128,6 +128,13 @@ def test_a_burst_capture_decodes():
     assert np.array_equal(run(source(samples), *chain, vlen=51)[0], pilots(8, 51))
 
 
+def test_bursts_are_still_sent_as_its_receiver_expects():
+    model = load("nnms-bch-63-51")
+    chain = nd.encoder(model), nd.burst_transmitter(model, frames_per_burst=4)
+    samples = run(source(pilots(8, 51)), *chain, dtype="complex64")[0]
+    assert np.allclose(samples, np.fromfile("bursts.cf32", np.complex64), atol=1e-3)
+
+
 def test_feedback_messages_mean_the_same():
     for kind, kept in listed("feedback").items():
         message = unpack(bytes.fromhex(kept["bytes"]))

@@ -18,6 +18,7 @@ from neuraldec.air.search import SURELY_A_BURST, Found, Search
 from neuraldec.air.tuner import Tuner
 
 MARGIN = 8  # symbols either side of a burst, for the filters
+MOST_OPEN = 8  # bursts that begin inside one another, as when each is cut short
 LONGEST_LESSON = 1 << 14  # symbols
 READABLE_ABOVE_DB = 1.0  # where a header of the right format hardly ever fails
 
@@ -111,8 +112,15 @@ class Scanner:
         while self._found and self._end >= self._end_of(
             self._found[0].start, self._dense + REFERENCE_EVERY
         ):
+            heard += self._close(int(self._found[0].start))
             self._read_header(self._found.popleft())
-        while ends := [burst.end for burst in self._open if burst.end <= self._end]:
+            if len(self._open) > MOST_OPEN:
+                heard.append(self._read_payload(self._open.pop(0), self._open[-1].first))
+        return heard + self._close(self._end)
+
+    def _close(self, until: int) -> list[Heard]:
+        heard = []
+        while ends := [burst.end for burst in self._open if burst.end <= until]:
             # A later burst that ends first shows that those before it were cut.
             last = max(i for i, burst in enumerate(self._open) if burst.end == min(ends))
             heard += [self._read_payload(burst, min(ends)) for burst in self._open[: last + 1]]

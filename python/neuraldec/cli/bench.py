@@ -38,9 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--snr-db", type=float, help="default: 3 dB above the rate's Shannon limit")
     parser.add_argument("--seconds", type=float, default=0.5, help="of each run")
     parser.add_argument("--sionna-python", help="the Python of a venv that has Sionna")
-    parser.add_argument(
-        "--release", type=Path, help="also compare the LDPC codes with the build in this folder"
-    )
+    parser.add_argument("--release", type=Path, help="also compare with the build in this folder")
     parser.add_argument("-o", "--output", help="also write the tables to this Markdown file")
     add_load_options(parser)
 

@@ -16,9 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--packet-bytes", type=int, help="of the file in each; default: about 1000")
     parser.add_argument("--amplitude", type=float, default=0.35, help="the RMS of the samples")
-    add_link_options(
-        parser, "with feedback, seconds without progress; default: 30, once a receiver has answered"
-    )
+    add_link_options(parser, "seconds without progress; default: 30, once there has been any")
 
 
 def run(arguments: argparse.Namespace) -> int:

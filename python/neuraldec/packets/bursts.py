@@ -57,6 +57,11 @@ class PacketFormat:
     def frames_for(self, length: int) -> int:
         return frames_for(length + self._tail, self.model.k)
 
+    def symbols_for(self, length: int) -> int:
+        """In the burst of a packet of so many bytes, with its guard."""
+        layout = _layout(self._fields.symbols, self.frames_for(length) * self.n, self.reals)
+        return layout.length + layout.guard
+
     def _laid_out(self, label: Label) -> tuple[Layout, np.ndarray]:
         fields = _FIELDS.pack(label.number % NUMBERS, label.frames | self._mark << _FRAME_BITS)
         layout = _layout(self._fields.symbols, label.frames * self.n, self.reals)

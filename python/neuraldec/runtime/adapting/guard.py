@@ -75,11 +75,8 @@ class _Trial:
     def __init__(
         self, model: AdaptiveModel, training: Pilots, held_out: Pilots, steps: int
     ) -> None:
-        self._lesson, self._held_out, self._device = (
-            (training, steps),
-            held_out,
-            model.options.device,
-        )
+        self._lesson, self._held_out = (training, steps), held_out
+        self._device = model.options.device
         self.network = model.network(model.spec.tensors)
         train_on_kernels(self.network)
         self.loaded = self.score = self.tried = _score(self.network, held_out)
