@@ -41,6 +41,10 @@ class packet_transmitter(MessageSource):
         self.model, self._length_tag = self.format.model, length_tag
         self._shaper = Shaper(self.rates, amplitude)
         super().__init__(np.complex64, self.model.k, self.model.n, SAMPLES_A_CALL)
+        if self.format.in_rounds and not self.model.config["peak"]:
+            self.faults.report(
+                "peak", f"a radio would clip {self.model.name}: use deepcode-0db-peak"
+            )
         kind = DeepcodeResender if self.format.in_rounds else Resender
         self.link = (
             kind(self.format, self.wake, self.faults, feedback, keys)

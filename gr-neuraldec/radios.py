@@ -59,6 +59,10 @@ class Radio:
         given = self.arguments.sample_rate
         if given and file.sample_rate and given != file.sample_rate:
             log.warning("the recording's sample rate is %g, and not %g", file.sample_rate, given)
+        if not given and not file.sample_rate:
+            log.warning(
+                "the recording has no sample rate, so it is taken for %g", self.rates["sample_rate"]
+            )
         self.rates["sample_rate"] = file.sample_rate or self.rates["sample_rate"]
         if file.channels > 1 and self.arguments.channel is None:
             log.warning("of the recording's %d channels, 0 is read: see --channel", file.channels)

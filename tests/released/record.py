@@ -22,6 +22,7 @@ from neuraldec.recordings import PilotWriter
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
 
+MIND = Request("mind", effort=0.01, settings=dict(hidden=4, batch=4, pilots=4))
 SWEEP = "ber mine.safetensors minsum --snr 5 --errors 0 --frames 3000 --workers 1"
 kept = {}
 
@@ -52,6 +53,15 @@ def checkpoint():
     Run(request, "whole").train()
     kept["trained_head"] = load("whole").tensors["stage.head.weight"]
     Path("whole").unlink()
+
+
+def mind_checkpoint():
+    def interrupt(phase, done, steps, loss):
+        if (phase, done) == ("meta-train", 2):
+            os.kill(os.getpid(), signal.SIGINT)
+
+    with suppress(KeyboardInterrupt):
+        Run(MIND, "mind.safetensors").train(interrupt)
 
 
 def recording():
@@ -100,7 +110,7 @@ if __name__ == "__main__":
     examples = Path(__file__).absolute().parents[2] / "examples"
     Path(sys.argv[1]).mkdir()
     os.chdir(sys.argv[1])
-    for write in (model_and_journal, checkpoint, recording, burst, feedback):
+    for write in (model_and_journal, checkpoint, mind_checkpoint, recording, burst, feedback):
         write()
     np.savez("expected.npz", **kept)
     for listing in (names, flags, entries):

@@ -22,7 +22,7 @@ from neuraldec.pilots import pilot_bits
 from neuraldec.recordings import read_pilots
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
-from record import SWEEP
+from record import MIND, SWEEP
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 
@@ -108,6 +108,16 @@ def test_a_checkpoint_loads_and_resumes_to_the_same_weights():
     assert steps == [31, 32]
     head = load("nrsc.safetensors").tensors["stage.head.weight"]
     assert np.allclose(head, np.load("expected.npz")["trained_head"], atol=1e-3)
+
+
+def test_a_checkpoint_of_mind_loads_and_resumes_in_its_own_phase():
+    old, resumed, steps = load("mind.safetensors.checkpoint"), Run(MIND, "mind.safetensors"), []
+    resumed.resume()
+    resumed.train(lambda phase, done, total, loss: steps.append((phase, done)))
+    assert steps == [("meta-train", 4), *(("learn them again", i) for i in (1, 2, 3))]
+    y = np.random.default_rng(0).normal(0, 1.5, (4, 200))
+    before, after = (m.decode(y, 0, output="llr") for m in (old, load("mind.safetensors")))
+    assert np.allclose(before, after, atol=0.1)
 
 
 def test_a_pilot_recording_reads_whole():

@@ -119,6 +119,18 @@ def test_a_resumed_run_ends_with_the_same_weights(tmp_path):
     assert all(np.array_equal(whole[name], parts[name]) for name in whole)
 
 
+def test_a_run_resumes_after_the_model_that_it_began_from_has_changed_size(tmp_path):
+    request = Request("nrsc", init=str(tmp_path / "start"), effort=0.001, settings=dict(batch=4))
+    load("nrsc-757-t").save(request.init)
+    with pytest.raises(KeyboardInterrupt):
+        Run(request, tmp_path / "m").train(lambda *_: os.kill(os.getpid(), signal.SIGINT))
+    load("nrsc-757").save(request.init)
+    resumed = Run(request, tmp_path / "m")
+    resumed.resume()
+    resumed.train()
+    assert load(tmp_path / "m").config["layers"] == 2 != load("nrsc-757").config["layers"]
+
+
 def test_ctrl_c_is_clean_and_the_checkpoint_is_not_overwritten(tmp_path):
     command = [*COMMAND, "train", "nnms", "--code", "bch-63-51", "-o", str(tmp_path / "m")]
     with open(tmp_path / "log", "w") as log, subprocess.Popen(command, stderr=log) as process:

@@ -17,7 +17,8 @@ import torch
 from neuraldec.checks import real, whole
 from neuraldec.families import RECIPES, resolve
 from neuraldec.files import check_writable
-from neuraldec.runtime.core.model_file import read_spec, write_spec
+from neuraldec.runtime.core.loading import find_spec
+from neuraldec.runtime.core.model_file import Spec, read_spec, write_spec
 from neuraldec.runtime.core.torch_backend import place
 from neuraldec.training.optimiser import Soap
 from neuraldec.training.processes import Processes
@@ -52,6 +53,11 @@ def _rate(phase: Phase, step: int, steps: int) -> float:
     return phase.rate * warm_up * (0.505 + 0.495 * math.cos(math.pi * step / steps))
 
 
+def _has_other_layers(recipe: Recipe, spec: Spec) -> bool:
+    sizes = "hidden", "layers", "mixing"
+    return any((recipe.config.get(name) or 0) != (spec.config.get(name) or 0) for name in sizes)
+
+
 class Run:
     """Each step's data is seeded by its place in the run, so a resumed run repeats no data."""
 
@@ -82,9 +88,13 @@ class Run:
                 raise ValueError(
                     f"{path} was made with {name} {stored['request'][name]}, not {value}"
                 )
-        place(self.recipe.network, spec.tensors, str(self.recipe.device))
+        if self.request.init and _has_other_layers(self.recipe, spec):
+            # The model that it started from has since been replaced by one of another size.
+            self.recipe = type(self.recipe)(self.request, find_spec(path))
+        tensors, self._phase = self.recipe.carried_on(spec.tensors, stored["phase"])
+        place(self.recipe.network, tensors, str(self.recipe.device))
         self._optimiser_state = {n: value for n, value in spec.tensors.items() if "/" in n}
-        self._phase, self._step = stored["phase"], stored["step"]
+        self._step = stored["step"]
         self._cpu_before += stored["cpu_seconds"]
 
     def train(self, report: Report | None = None) -> None:

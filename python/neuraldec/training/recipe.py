@@ -15,6 +15,7 @@ from neuraldec.families import FAMILIES, resolve
 from neuraldec.kinds import checked_fields
 from neuraldec.runtime import Spec
 from neuraldec.runtime.core.loading import find_spec
+from neuraldec.runtime.core.model import Tensors
 from neuraldec.runtime.core.torch_backend import checked_device, tensors_of, train_on_kernels
 from neuraldec.training.processes import own_device
 
@@ -64,10 +65,11 @@ class Recipe:
     network: Any
     config: dict[str, Any]
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, init: Spec | None = None) -> None:
+        """`init` stands in for the model that the request names."""
         self.request, self.family = request, request.family
         self.device = checked_device(own_device(request.device))
-        self.init = find_spec(request.init) if request.init else None
+        self.init = init or (find_spec(request.init) if request.init else None)
         inherited = self.init.config if self.init else {}
         self.settings = {name: inherited.get(name, value) for name, value in self.DEFAULTS.items()}
         for name, value in request.settings.items():
@@ -95,6 +97,10 @@ class Recipe:
 
     def phases(self) -> list[Phase]:
         raise NotImplementedError
+
+    def carried_on(self, tensors: Tensors, phase: int) -> tuple[Tensors, int]:
+        """A checkpoint's weights and phase, brought up to date if an earlier release wrote it."""
+        return tensors, phase
 
     def finish(self) -> None:
         """Last changes to the weights, before they are saved."""

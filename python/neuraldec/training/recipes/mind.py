@@ -14,6 +14,8 @@ from neuraldec.channels import Channel
 from neuraldec.runtime.adapting.pilot_frames import Pilots
 from neuraldec.runtime.adapting.small_parts import stepped
 from neuraldec.runtime.adapting.steps import on_device, pilot_losses, step_network
+from neuraldec.runtime.core.model import Tensors
+from neuraldec.runtime.core.torch_backend import tensors_of
 from neuraldec.training.data import draw_frames
 from neuraldec.training.recipe import Phase, Recipe, Rng, with_gradient
 from neuraldec.training.recipes.deepturbo import NeuralTurboRecipe
@@ -51,6 +53,14 @@ class _MetaLearning(Recipe):
     @property
     def channel(self) -> Channel:
         return self.task
+
+    def carried_on(self, tensors: Tensors, phase: int) -> tuple[Tensors, int]:
+        """A run from before there were knots goes on with ones that do nothing."""
+        if "equaliser.knots" in tensors:
+            return tensors, phase
+        own = tensors_of(self.network)
+        added = {"equaliser.knots": 0 * own["equaliser.knots"]}
+        return own | added | tensors, phase + (phase > 0 and self.settings["meta"])
 
     def over_tasks(self, phase: Phase) -> Phase:
         def loss(rng: Rng, progress: float) -> Tensor:
