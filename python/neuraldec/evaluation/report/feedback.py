@@ -72,7 +72,7 @@ def _failures(model: Model, blocks: int, combines: bool, rng: Rng) -> np.ndarray
 def _retransmission(report: Report) -> str:
     rows, blocks, rng = [], report.scaled(5e4), np.random.default_rng(report.sweep.seed)
     names = "deepcode-0db", "deepcode-0db-fb10db-active", "deepcode-0db-fb10db"
-    for model in (*map(load, names), load("turbo", k=50)):
+    for label, model in (*((name, load(name)) for name in names), ("Turbo", load("turbo", k=50))):
         for combines in (False, True):
             failures = sum(_failures(model, blocks, combines, rng) for _ in range(ROUNDS))
             rates = np.asarray(failures) / (ROUNDS * blocks)
@@ -80,9 +80,7 @@ def _retransmission(report: Report) -> str:
                 f"{short(r)} ({n})" if n else "0"
                 for r, n in zip(rates, np.asarray(failures), strict=True)
             ]
-            rows.append(
-                [model.name, "yes" * combines or "no", *cells, f"{1 + rates[:-1].sum():.3f}"]
-            )
+            rows.append([label, "yes" * combines or "no", *cells, f"{1 + rates[:-1].sum():.3f}"])
     method = f"""Block error rate at 0 dB after each transmission of {ROUNDS * blocks} blocks of 50
         bits, as in the thesis's figure 4.15. A block is sent again if it is wrong, which the
         receiver is taken to know. Combining adds up the LLRs of the turbo code's symbols, or of

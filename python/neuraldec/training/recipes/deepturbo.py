@@ -61,7 +61,7 @@ class NeuralTurboRecipe(Recipe):
 
     @property
     def starts_afresh(self) -> bool:
-        return not self.init or self.settings.get("keep_code", False)
+        return not self.init
 
     def adopt(self, tensors: dict[str, Tensor]) -> None:
         """Stages may have been shared, and priors narrower: what is new starts silent."""

@@ -22,7 +22,7 @@ ROUNDS, DECODER_TURNS = 20, 5  # as in the paper, the decoder trains five times 
 class TurboAERecipe(NeuralTurboRecipe):
     """The paper's sizes: stage=cnn hidden=[100] layers=5 filters=100 kernels=5,5.
 
-    `keep_code` trains a new decoder, of any size, for --init's encoder as it is.
+    `keep_code` trains only the decoder, for --init's encoder as it is: afresh, if its size is new.
     """
 
     DEFAULTS: ClassVar[dict[str, Any]] = NeuralTurboRecipe.DEFAULTS | dict(
@@ -64,8 +64,16 @@ class TurboAERecipe(NeuralTurboRecipe):
         encoder = {name: settings[name] for name in ("branches", "filters", "kernels", "binary")}
         self.build_decoder(5, 2 * settings["iterations"], 2, **encoder)
 
+    @property
+    def starts_afresh(self) -> bool:
+        if not self.init:
+            return True
+        own, its = self.config, self.init.config
+        sizes = "stage", "hidden", "layers", "mixing", "kernel"
+        return self.settings["keep_code"] and any(own[n] != its.get(n, 0) for n in sizes)
+
     def adopt(self, tensors: dict[str, Tensor]) -> None:
-        if not self.settings["keep_code"]:
+        if not self.starts_afresh:
             return super().adopt(tensors)
         encoder = {name: value for name, value in tensors.items() if name.startswith("encoder.")}
         return Recipe.adopt(self, encoder)
