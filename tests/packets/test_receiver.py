@@ -219,3 +219,23 @@ def test_a_run_of_cut_bursts_is_not_all_held():
     start, receiver = bursts_of([bytes(20_000)], Rates())[0][:1500], received(np.empty(0))[1]
     receiver.push(np.tile(start, 12))
     assert len(receiver.scanner.open_headers) == 8 and receiver.tally.bad == 4
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(100, 120))
+def test_fuzzed_signals_give_only_packets_that_were_sent(seed):
+    rng = np.random.default_rng(seed)
+    rates, modulation = Rates(rng.uniform(100e3, 400e3)), rng.choice(["bpsk", "qpsk"])
+    model = rng.choice([MODEL, "nnms-bch-31-16", "tinyturbo-lte"])
+    payloads = [rng.bytes(rng.integers(200)) for _ in range(8)]
+    bursts = bursts_of(payloads, rates, model, modulation)
+    x = np.concatenate([b[: rng.integers(2 * len(b))] * 10 ** rng.uniform(-1, 1) for b in bursts])
+    x += np.roll(x, 5000) * rng.choice([0, 0.5]) + rng.choice([0, 2]) * np.exp(
+        0.2j * np.arange(len(x))
+    )
+    echoes, width = tuple(rng.normal(size=rng.integers(1, 6))), rng.choice([0, 100, 1000])
+    faults = Faults(rng.uniform(-3, 40), rng.uniform(-6e4, 6e4), 200, 1, echoes, width, 1e-4)
+    y = Dongle(faults, rates, 1, seed)(x) * np.float32(10 ** rng.uniform(-25, 25))
+    y[rng.integers(len(y)) :][: rng.integers(3000)] = rng.choice([0, np.nan, 1e30])
+    packets = received(y, rates, model, modulation, rng.integers(500, 50_000))[0]
+    assert all(packet.data == payloads[packet.number] for packet in packets)

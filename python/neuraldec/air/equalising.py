@@ -9,6 +9,7 @@ from neuraldec.runtime.front_end.signals import Filter, as_complex, correlate
 REACHES = 4, 9, 18  # of the fits that are tried; echoes may lie two thirds as far
 SYMBOLS_A_REACH = 20
 FILTER_LENGTH = 37
+LARGEST = 100  # of a symbol, so that no pulse overflows a sum
 SHOWS_ABOVE = 12.0  # times what chance gives one delay
 COST = 2.5  # of fitting one complex number, in symbols' worth of noise
 
@@ -40,7 +41,7 @@ class Equaliser:
 
 def equaliser_for(z: np.ndarray, known: np.ndarray) -> Equaliser | None:
     """For symbols z of unit gain and steady phase. None if no filter would be better."""
-    y, x, count = _planes(z), _planes(known), len(z)
+    y, x, count = _planes(z).clip(-LARGEST, LARGEST), _planes(known), len(z)
     if not _has_memory(y - x, x):
         return None
     best, least = None, float(np.square(y - x).mean())
