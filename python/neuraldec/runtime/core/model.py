@@ -28,7 +28,7 @@ from neuraldec.runtime.core.options import Options
 
 Tensors = dict[str, np.ndarray]
 INPUTS = ("symbols", "llr")
-SAMPLED_BITS = 32  # which show at a glance that a frame is not the zero word
+SAMPLED_BITS = 16  # which show at a glance that a frame is not the zero word
 
 
 class Decoded(NamedTuple):
@@ -173,7 +173,11 @@ class Model:
     def _disown_erased(self, frames: np.ndarray, decoded: Decoded) -> None:
         """Erasures decode to the zero word, which passes. It takes k symbols to tell a word."""
         start = decoded.values[:, :SAMPLED_BITS]
-        if start.dtype == np.uint8 and bytes(start.shape[1]) not in start.tobytes():
+        # Each row's sixteen bytes are read as one number, which is many times quicker.
+        can_view = (
+            start.dtype == np.uint8 and start.shape[1] == SAMPLED_BITS and start.strides[1] == 1
+        )
+        if can_view and np.count_nonzero(start.view(np.complex128)) == len(start):
             return
         rows = np.flatnonzero((start <= 0).all(axis=1))
         told = np.count_nonzero(abs(frames[rows]) > 0, axis=1)
