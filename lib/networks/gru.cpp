@@ -46,9 +46,16 @@ static void forward(GruLayout shape, const float* parameters, const float* x, In
 }
 
 // x (frames, steps, inputs) to y (frames, steps, outputs or final).
+KERNEL(nd_gru_stage, const GruShape* shape, int final, const float* parameters, int reduced,
+       const float* x, int frames, int steps, float* y) {
+    return guarded([&] {
+        const GruLayout layout(*shape, final);
+        (reduced ? forward<Bounded> : forward<Float32>)(layout, parameters, x, frames, steps, y);
+    });
+}
+
+// The same without a final layer.
 KERNEL(nd_gru, const GruShape* shape, const float* parameters, int reduced, const float* x,
        int frames, int steps, float* y) {
-    return guarded([&] {
-        (reduced ? forward<Bounded> : forward<Float32>)(*shape, parameters, x, frames, steps, y);
-    });
+    return nd_gru_stage(shape, 0, parameters, reduced, x, frames, steps, y);
 }

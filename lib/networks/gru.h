@@ -4,14 +4,16 @@
 #include <vector>
 
 // The parameters lie in torch's order: for each layer and direction w_ih, w_hh, b_ih, b_hh; then
-// the head's weight and bias. `hidden` is even. With `final` outputs, a ReLU and one more weight
-// and bias follow the head.
+// the head's weight and bias. `hidden` is even.
 SHARED_STRUCT(GruShape,
-    int inputs, hidden, layers, outputs, final;
+    int inputs, hidden, layers, outputs;
 );
 
+// With `final` outputs, a ReLU and one more weight and bias follow the head.
 struct GruLayout : GruShape {
-    GruLayout(GruShape shape) : GruShape(shape) {}
+    GruLayout(GruShape shape, int final = 0) : GruShape(shape), final(final) {}
+
+    int final;
 
     struct Offsets {
         Index w_ih, w_hh, b_ih, b_hh, end;

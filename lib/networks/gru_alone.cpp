@@ -183,27 +183,27 @@ class Alone {
 };
 
 template <class Use>
-int with_precision(GruShape shape, int reduced, Use use) {
+int with_precision(GruLayout shape, int reduced, Use use) {
     return guarded([&] { reduced ? use(Alone<Bounded>(shape)) : use(Alone<Float32>(shape)); });
 }
 
 } // namespace
 
 // sizes gets the floats that nd_gru_arrange needs, and the frames that fill nd_gru's lanes.
-KERNEL(nd_gru_sizes, const GruShape* shape, int reduced, uint64_t* sizes) {
-    return with_precision(*shape, reduced,
+KERNEL(nd_gru_sizes, const GruShape* shape, int final, int reduced, uint64_t* sizes) {
+    return with_precision({*shape, final}, reduced,
                           [&](const auto& gru) { sizes[0] = gru.size, sizes[1] = LANES; });
 }
 
-KERNEL(nd_gru_arrange, const GruShape* shape, const float* parameters, int reduced,
+KERNEL(nd_gru_arrange, const GruShape* shape, int final, const float* parameters, int reduced,
        float* arranged) {
-    return with_precision(*shape, reduced,
+    return with_precision({*shape, final}, reduced,
                           [&](const auto& gru) { gru.arrange(parameters, arranged); });
 }
 
-// As nd_gru, with weights from nd_gru_arrange.
-KERNEL(nd_gru_alone, const GruShape* shape, const float* arranged, int reduced, const float* x,
-       int frames, int steps, float* y) {
-    return with_precision(*shape, reduced,
+// As nd_gru_stage, with weights from nd_gru_arrange.
+KERNEL(nd_gru_alone, const GruShape* shape, int final, const float* arranged, int reduced,
+       const float* x, int frames, int steps, float* y) {
+    return with_precision({*shape, final}, reduced,
                           [&](const auto& gru) { gru.run(arranged, x, frames, steps, y); });
 }

@@ -225,6 +225,9 @@ def test_a_receiver_that_is_stopped_or_hears_no_more_keeps_what_came(how):
     start = np.concatenate(split(on_air("--packet-bytes", 1000))[:3]).astype("c8").tobytes()
     more = ("--timeout", 1.5) if how == "timeout" else ()
     pipes = dict(stdin=subprocess.PIPE, stderr=subprocess.PIPE)
+    pipes["preexec_fn"] = lambda: signal.signal(
+        signal.SIGINT, signal.SIG_DFL
+    )  # a job may ignore it
     with started("receive", "-o", "copy", "--radio", "file:-", *more, **pipes) as receiver:
         receiver.stdin.write(start)
         receiver.stdin.flush()

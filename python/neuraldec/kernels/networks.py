@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.kernels.binding import function, struct
+from neuraldec.kernels.binding import Record, function, struct
 
-_gru = function("nd_gru")
+_gru = function("nd_gru_stage")
 _gru_sizes, _gru_arrange = function("nd_gru_sizes"), function("nd_gru_arrange")
 _gru_alone = function("nd_gru_alone")
 _gru_backward = function("nd_gru_backward")
@@ -37,10 +37,13 @@ class Gru(NamedTuple):
         cells = 6 * self.hidden * (all_inputs + self.layers * (self.hidden + 2))
         return cells + self.outputs * (2 * self.hidden + 1) + self.final * (self.outputs + 1)
 
+    def record(self) -> Record:
+        return struct("GruShape", **dict(zip(self._fields[:4], self[:4], strict=True)))
+
     def forward(self, parameters: np.ndarray, x: np.ndarray, reduced: bool) -> np.ndarray:
         _check(self.inputs, self.size, parameters, x)
         y = np.empty((*x.shape[:2], self.final or self.outputs), np.float32)
-        _gru(struct("GruShape", **self._asdict()), parameters, reduced, x, *x.shape[:2], y)
+        _gru(self.record(), self.final, parameters, reduced, x, *x.shape[:2], y)
         return y
 
     def backward(
@@ -49,8 +52,7 @@ class Gru(NamedTuple):
         """The gradients of the parameters and of x. There must be no final layer."""
         _check(self.inputs, self._replace(final=0).size, parameters, x)
         d_parameters, d_x = np.zeros_like(parameters), np.empty_like(x)
-        shape = struct("GruShape", **self._asdict())
-        _gru_backward(shape, parameters, reduced, x, d_y, *x.shape[:2], d_x, d_parameters)
+        _gru_backward(self.record(), parameters, reduced, x, d_y, *x.shape[:2], d_x, d_parameters)
         return d_parameters, d_x
 
 
@@ -59,15 +61,15 @@ class PreparedGru:
 
     def __init__(self, shape: Gru, parameters: np.ndarray, reduced: bool) -> None:
         self._shape, self._parameters, self._reduced = shape, parameters, reduced
-        self._struct, sizes = struct("GruShape", **shape._asdict()), np.empty(2, np.uint64)
-        _gru_sizes(self._struct, reduced, sizes)
+        self._sizes, sizes = (shape.record(), shape.final), np.empty(2, np.uint64)
+        _gru_sizes(*self._sizes, reduced, sizes)
         self._size, self._lanes = sizes.tolist()
 
     @cached_property
     def _arranged(self) -> np.ndarray:
         room = np.empty(self._size + 16, np.float32)
         arranged = room[-room.ctypes.data % 64 // 4 :][: self._size]  # on a cache line
-        _gru_arrange(self._struct, self._parameters, self._reduced, arranged)
+        _gru_arrange(*self._sizes, self._parameters, self._reduced, arranged)
         return arranged
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
@@ -76,10 +78,10 @@ class PreparedGru:
         y = np.empty((frames, steps, shape.final or shape.outputs), np.float32)
         alone = frames % self._lanes * (frames % self._lanes <= self._lanes // 2)
         if together := frames - alone:
-            _gru(self._struct, self._parameters, self._reduced, x, together, steps, y)
+            _gru(*self._sizes, self._parameters, self._reduced, x, together, steps, y)
         if alone:
             rest = np.s_[together:]
-            _gru_alone(self._struct, self._arranged, self._reduced, x[rest], alone, steps, y[rest])
+            _gru_alone(*self._sizes, self._arranged, self._reduced, x[rest], alone, steps, y[rest])
         return y
 
 
