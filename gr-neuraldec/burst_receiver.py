@@ -41,7 +41,7 @@ class _burst_finder(QueuedBlock):
     def take(self, items: np.ndarray, tags: list[Tag]) -> None:
         self._samples += len(items)
         for burst in self._receiver.push(items):
-            self._account_for_gap(burst.header.first_frame)
+            self._account_for_gap(burst.header.first_frame, self._fill)
             self._put_out(burst)
         if not self.frames_received and self.bad_headers >= 20 and not self.faults.counts["format"]:
             self.faults.report("format", str(self.trouble()))
@@ -62,14 +62,14 @@ class _burst_finder(QueuedBlock):
             )
         return "no burst was found; with a sample_rate, it searches 50 kHz either way"
 
-    def _account_for_gap(self, first: int) -> None:
+    def _account_for_gap(self, first: int, fill: bool) -> None:
         missing = 0 if self._expected is None else (first - self._expected) % FRAME_NUMBERS
         if missing > FRAME_NUMBERS // 2:
             self.faults.report("restart", f"frame numbers went back to {first}")
         elif missing:
             self.frames_lost += missing
             self.faults.report("lost", f"{missing} frames before frame {first} were not received")
-            if self._fill and missing * self.n <= MOST_FILLED_SYMBOLS:
+            if fill and missing * self.n <= MOST_FILLED_SYMBOLS:
                 lost = [Tag(i, "lost", pmt.PMT_T) for i in range(missing)]
                 self._emit_frames(first - missing, np.zeros((missing, self.n), np.float32), lost)
 
@@ -97,8 +97,7 @@ class _burst_finder(QueuedBlock):
 
     def on_stop(self, finished: bool) -> None:
         for header in self._receiver.open_headers if finished else ():
-            self._fill = False  # nothing more can come out
-            self._account_for_gap(header.first_frame)
+            self._account_for_gap(header.first_frame, fill=False)  # nothing more can come out
             self.frames_lost += header.frames
             self._expected = header.first_frame + header.frames
             self.faults.report(
