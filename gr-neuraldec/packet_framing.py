@@ -10,6 +10,7 @@ import pmt
 
 from neuraldec.checks import whole
 from neuraldec.packets import Packet, PacketReader, frames_of
+from neuraldec.packets.framing import check_length
 
 from .support.base import port
 from .support.coding import load_for
@@ -42,7 +43,7 @@ class packet_framer(MessageSource):
 
     def send(self, data: bytes) -> None:
         check_room(self._waiting)
-        whole("a packet's length", len(data), 0, 0xFFFF)
+        check_length(len(data))
         self._waiting.append(bytes(memoryview(data)))
         self.wake()
 

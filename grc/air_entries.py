@@ -1,7 +1,7 @@
 """GRC entries of the burst pair, the packet pair, and packets without bursts."""
 
 from coding_fields import PILOT_KEY
-from link_entries import VECTORS, frame_port
+from link_entries import KEYS, VECTORS, frame_port
 from model_choice import ModelChoice
 from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
 
@@ -109,13 +109,7 @@ def _packets() -> list[Yaml]:
             "there, as at tcp://127.0.0.1:5557.",
             argument="feedback=${endpoint}",
         ),
-        parameter(
-            "keys",
-            "Key folder",
-            "string",
-            "",
-            "From `neuraldec keygen`; needed beyond this machine.",
-        ),
+        KEYS,
     ]
     checks = ["sample_rate >= 2 * symbol_rate > 0", "0.15 <= rolloff <= 1"]
     return [

@@ -8,6 +8,9 @@ from neuraldec.feedback import DEFAULT_ENDPOINT
 
 VECTORS = switch("vectors", "Vectors", True, "One frame an item, rather than a scalar stream.")
 KEY = parameter("key", "Pilot tag", "string", "pilot", "The key that marks pilot frames.")
+KEYS = parameter(
+    "keys", "Key folder", "string", "", "From `neuraldec keygen`; needed beyond this machine."
+)
 SEED = parameter("seed", "Seed", "int", 0, "Of the pilot sequence; both ends need the same.")
 
 
@@ -32,13 +35,7 @@ def _feedback() -> list[Yaml]:
             2.0,
             "Silence after which the other end counts as lost.",
         ),
-        parameter(
-            "keys",
-            "Key folder",
-            "string",
-            "",
-            "From `neuraldec keygen`; needed beyond this machine.",
-        ),
+        KEYS,
         PACKED,
     ]
     model = ModelChoice("deepcode_encoder", "deepcode-0db")

@@ -44,7 +44,8 @@ class BurstSettings:
         if symbol_rate is None and sps is None:
             sps = 2
         self._rates = sample_rate, symbol_rate, sps, rolloff
-        self.sps, self.rolloff = round(self.rates().sps), self.rates().rolloff
+        rates = self.rates()
+        self.sps, self.rolloff = round(rates.sps), rates.rolloff
         self.vectors, self.pilot_key = vectors, pilot_key
 
     def rates(self, max_offset: float | None = None) -> Rates:

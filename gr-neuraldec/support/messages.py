@@ -7,8 +7,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from neuraldec.packets.framing import check_length
+
 from .base import Block
-from .tags import Tag, write_tags
+from .tags import Tag, write_part
 from .workarounds import WORK_DONE, EndWatcher
 
 MOST_WAITING = 1 << 16  # PDUs; messages have no way to hold their sender back
@@ -19,8 +21,7 @@ _SYSTEM, _DONE = pmt.intern("system"), pmt.intern("done")
 def bytes_of(pdu: Any) -> bytes:
     if not (pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu))):
         raise ValueError("it is not a (dict, u8vector) pair")
-    if (length := pmt.length(pmt.cdr(pdu))) > 0xFFFF:
-        raise ValueError(f"a packet holds at most 65535 bytes, not {length}")
+    check_length(length := pmt.length(pmt.cdr(pdu)))
     return bytes(pmt.u8vector_elements(pmt.cdr(pdu))) if length else b""
 
 
@@ -88,14 +89,7 @@ class MessageSource(Block, gr.sync_block):
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         out, done = outputs[0], 0
         while done < len(out) and (part := self._next_part()):
-            items, tags = part
-            count = min(len(items), len(out) - done)
-            out[done : done + count] = items[:count].reshape(count, *out.shape[1:])
-            write_tags(self, [tag.at(tag.offset + done) for tag in tags if tag.offset < count])
-            if count < len(items):
-                later = [tag.at(tag.offset - count) for tag in tags if tag.offset >= count]
-                self._rest = items[count:], later
-            done += count
+            done, self._rest = write_part(self, out, done, *part)
         if done or not self._closed or self.busy():
             return done
         if self._seen_closed:  # a PDU sent before the end has had its turn by now

@@ -9,7 +9,7 @@ from gnuradio import gr
 
 from .base import Block
 from .packer import Packer
-from .tags import Tag, read_tags, write_tags
+from .tags import Tag, read_tags, write_part
 from .workarounds import EndWatcher
 
 
@@ -66,15 +66,9 @@ class QueuedBlock(Block, gr.basic_block):
                 self.idle()
         out, done = outputs[0], 0
         while self._queue and done < len(out):
-            items, tags = self._queue.popleft()
-            count = min(len(items), len(out) - done)
-            out[done : done + count] = items[:count].reshape(count, *out.shape[1:])
-            if tags:
-                write_tags(self, [tag.at(tag.offset + done) for tag in tags if tag.offset < count])
-            if count < len(items):
-                later = [tag.at(tag.offset - count) for tag in tags if tag.offset >= count]
-                self._queue.appendleft((items[count:], later))
-            done += count
+            done, rest = write_part(self, out, done, *self._queue.popleft())
+            if rest:
+                self._queue.appendleft(rest)
         return done
 
 

@@ -1,7 +1,7 @@
 """Stream tags, placed relative to the items in hand."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +39,20 @@ def write_tags(block: Any, tags: Iterable[Tag]) -> None:
     first = block.nitems_written(0)
     for tag in tags:
         block.add_item_tag(0, first + tag.offset, pmt.intern(tag.key), tag.value, tag.source)
+
+
+def write_part(
+    block: Any, out: np.ndarray, done: int, items: np.ndarray, tags: Sequence[Tag]
+) -> tuple[int, tuple[np.ndarray, list[Tag]] | None]:
+    """As many items as fit after the `done` in `out`. Returns the new count, and any rest."""
+    count = min(len(items), len(out) - done)
+    out[done : done + count] = items[:count].reshape(count, *out.shape[1:])
+    if tags:
+        write_tags(block, [tag.at(tag.offset + done) for tag in tags if tag.offset < count])
+    if count == len(items):
+        return done + count, None
+    later = [tag.at(tag.offset - count) for tag in tags if tag.offset >= count]
+    return done + count, (items[count:], later)
 
 
 def integer_of(value: Any) -> int | None:

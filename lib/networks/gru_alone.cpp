@@ -1,5 +1,6 @@
 // The GRU stack on one frame at a time, one unit a lane. Every sum is taken in the same order as
 // with a frame a lane, so a frame's result does not depend on which of the two it meets.
+#include "core/bytes.h"
 #include "networks/gru.h"
 
 namespace {
@@ -7,13 +8,6 @@ namespace {
 constexpr int MOST_SUMS = 12; // vectors, which must stay in registers
 
 constexpr Index vectors_for(Index count) { return (count + LANES - 1) / LANES; }
-
-template <class V>
-ALWAYS_INLINE V read(const void* from) {
-    V value;
-    std::memcpy(&value, from, sizeof value);
-    return value;
-}
 
 // A view of one layer in the arranged weights: a vector with its scale, the biases, and then for
 // each block of outputs, the weights of each packed input.
@@ -65,10 +59,10 @@ class Layer {
 #pragma GCC unroll 12
         for (int v = 0; v < N; v++) sums[v] = P::start(load(bias + v * LANES));
         for (Index i = 0; i < width_; i++, weights += N * LANES) {
-            const auto x = P::broadcast(read<Weight>(in + i));
+            const auto x = P::broadcast(load_vector<Weight>(in + i));
 #pragma GCC unroll 12
             for (int v = 0; v < N; v++)
-                sums[v] = P::dot(sums[v], x, read<typename P::Values>(weights + v * LANES));
+                sums[v] = P::dot(sums[v], x, load_vector<typename P::Values>(weights + v * LANES));
         }
 #pragma GCC unroll 12
         for (int v = 0; v < N; v++)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from neuraldec import kernels
+from neuraldec.air.recovery import vertex
 
 SEGMENT = 16  # as in the kernel
 THRESHOLD = 17.0  # noise passes it about once in two million samples; the header's check follows
@@ -31,7 +32,5 @@ class Detector:
         for i in (np.flatnonzero(metric[sps:-sps] > THRESHOLD) + sps).tolist():
             if metric[i - sps : i + sps + 1].argmax() == sps:
                 before, at, after = np.sqrt(metric[i - 1 : i + 2])
-                found.append(
-                    i + float((after - before) / max(4 * at - 2 * before - 2 * after, 1e-6))
-                )
+                found.append(i + float(vertex(before, at, after)))
         return found

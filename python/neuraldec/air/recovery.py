@@ -23,6 +23,11 @@ def _interpolator() -> np.ndarray:
 _TAPS = _interpolator()
 
 
+def vertex(before: float, at: float, after: float, least: float = 1e-6) -> float:
+    """How far past the middle one of three values their parabola peaks."""
+    return (after - before) / max(4 * at - 2 * before - 2 * after, least)
+
+
 def probe_slope(rolloff: float) -> float:
     """How fast late minus early grows with the timing error, for a raised-cosine pulse."""
     t = PROBE + np.array([-0.01, 0.01])
@@ -58,7 +63,7 @@ class Recovery:
         power = abs(np.fft.fft(sums, size))
         peak = int(power.argmax())
         before, at, after = power.take([peak - 1, peak, peak + 1], mode="wrap")
-        peak_at = peak + (after - before) / max(4 * at - 2 * before - 2 * after, 1e-30)
+        peak_at = peak + vertex(before, at, after, 1e-30)
         self._frequency += ((peak_at / size + 0.5) % 1 - 0.5) / BIN
 
         def smoothed(x: np.ndarray) -> np.ndarray:

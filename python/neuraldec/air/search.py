@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from neuraldec import kernels
 from neuraldec.air.layout import PREAMBLE, preamble
 from neuraldec.air.rates import Rates
+from neuraldec.air.recovery import vertex
 from neuraldec.air.resampling import Resampler, root_raised_cosine, turned_back
 
 BANK_SPACING = 1 / 3  # symbol rates between the filters
@@ -96,5 +97,5 @@ class Search:
         sizes = np.linalg.norm(sums, axis=2)
         which, place = divmod(int(sizes[:, 1:-1].argmax()), sizes.shape[1] - 2)
         before, at, after = sizes[which, place : place + 3].tolist()
-        between = min(max((after - before) / max(4 * at - 2 * before - 2 * after, 1e-6), -1), 1)
+        between = min(max(vertex(before, at, after), -1), 1)
         return (place + 1 + between) * self.half + FILTER_REACH * self._sps, tried[which]

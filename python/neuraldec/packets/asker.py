@@ -12,7 +12,7 @@ import zmq
 from neuraldec.faults import FaultLog
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import Kind, Message, Refusal, WireError, pack, unpack
-from neuraldec.packets.bursts import PacketFormat, mark_of
+from neuraldec.packets.bursts import PacketFormat
 
 ASK_AGAIN_SECONDS = 0.25
 SILENT_SECONDS = 2.0
@@ -21,7 +21,7 @@ SILENT_SECONDS = 2.0
 def digest_of(format: PacketFormat) -> bytes:
     """Of what both ends must share."""
     model: Any = format.model
-    own = model.digest() if format.in_rounds else str(mark_of(model)).encode()
+    own = model.digest() if format.in_rounds else str(format.mark).encode()
     return hashlib.sha256(own + bytes([format.reals])).digest()
 
 

@@ -9,7 +9,14 @@ import numpy as np
 
 from neuraldec.air.header import CheckedFields
 from neuraldec.air.layout import Layout, reals_a_symbol
-from neuraldec.packets.framing import MOST_BYTES, NUMBERS, Packet, frames_for, frames_of
+from neuraldec.packets.framing import (
+    MOST_BYTES,
+    NUMBERS,
+    Packet,
+    check_length,
+    frames_for,
+    frames_of,
+)
 from neuraldec.pilots import pilot_bits
 from neuraldec.runtime import Model
 
@@ -29,7 +36,7 @@ class Label(NamedTuple):
     frames: int
 
 
-def mark_of(model: Model) -> int:
+def _mark_of(model: Model) -> int:
     """The same for any two decoders of one code."""
     signs = np.packbits(model.encode(pilot_bits(0, model.k)) > 0).tobytes()
     return zlib.crc32(signs, model.k) >> _FRAME_BITS
@@ -42,7 +49,7 @@ class PacketFormat:
         self.model, self.reals = model, reals_a_symbol(modulation)
         self.in_rounds = model.family == "deepcode"
         self.n = 1 if self.in_rounds else model.n
-        self._fields, self._mark = CheckedFields(str(VERSION)), mark_of(model)
+        self._fields, self.mark = CheckedFields(str(VERSION)), _mark_of(model)
         self._tail = STREAMING_TAIL if model.context else 0
         self._most_frames = min(MOST_SYMBOLS // self.n, (1 << _FRAME_BITS) - 1)
         if not self.in_rounds:
@@ -63,7 +70,7 @@ class PacketFormat:
         return layout.length + layout.guard
 
     def _laid_out(self, label: Label) -> tuple[Layout, np.ndarray]:
-        fields = _FIELDS.pack(label.number % NUMBERS, label.frames | self._mark << _FRAME_BITS)
+        fields = _FIELDS.pack(label.number % NUMBERS, label.frames | self.mark << _FRAME_BITS)
         layout = _layout(self._fields.symbols, label.frames * self.n, self.reals)
         return layout, self._fields.symbols_of(fields)
 
@@ -73,8 +80,7 @@ class PacketFormat:
         return np.pad(layout.symbols(header, frames), (0, layout.guard))
 
     def check(self, data: bytes) -> None:
-        if len(data) > MOST_BYTES:
-            raise ValueError(f"a packet holds at most {MOST_BYTES} bytes, not {len(data)}")
+        check_length(len(data))
         if self.frames_for(len(data)) > self._most_frames:
             raise ValueError(
                 f"with {self.model.name}, {len(data)} bytes need over {MOST_SYMBOLS} symbols"
@@ -93,7 +99,7 @@ class PacketFormat:
             return None
         number, rest = _FIELDS.unpack(data)
         mark, frames = divmod(rest, 1 << _FRAME_BITS)
-        if mark != self._mark or frames > self._most_frames:
+        if mark != self.mark or frames > self._most_frames:
             self._others.add(number % 4096)
             return None
         layout, header = self._laid_out(label := Label(number, frames))

@@ -23,6 +23,11 @@ class Packet(NamedTuple):
     data: bytes
 
 
+def check_length(length: int) -> None:
+    if length > MOST_BYTES:
+        raise ValueError(f"a packet holds at most {MOST_BYTES} bytes, not {length}")
+
+
 def frames_for(length: int, k: int) -> int:
     return -(-8 * (length + OVERHEAD) // k)
 
@@ -37,8 +42,7 @@ def frames_of(packet: Packet, k: int) -> np.ndarray:
     >>> PacketReader(51).push(frames_of(Packet(0, b"hello"), 51))
     [Packet(number=0, data=b'hello')]
     """
-    if len(packet.data) > MOST_BYTES:
-        raise ValueError(f"a packet holds at most {MOST_BYTES} bytes, not {len(packet.data)}")
+    check_length(len(packet.data))
     body = _head(_FIELDS.pack(len(packet.data), packet.number % NUMBERS)) + packet.data
     whole_packet = np.frombuffer(body + zlib.crc32(body).to_bytes(_CRC, "little"), np.uint8)
     return np.unpackbits(whole_packet, count=frames_for(len(packet.data), k) * k).reshape(-1, k)
