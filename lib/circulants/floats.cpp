@@ -80,7 +80,7 @@ class FloatRule {
             for (int i = 0; i < LANES; i++) lanes[i] = i;
             const Ints inside = lanes + vector * LANES < lift_;
             const Floats odds = vexp(-vmin(in + sign * size, splat(40)));
-            const Floats slope = inside & (size > 0) ? -sign * odds / (1.f + odds) : Floats{};
+            const Floats slope = (inside & (size > 0)) ? -sign * odds / (1.f + odds) : Floats{};
             sums_[row_ + at.scale] += slope * low;
             sums_[row_ + at.offset] -= slope;
             // The floor is taken as given for the weights of the rest.

@@ -25,7 +25,9 @@ template <class Visit>
 ALWAYS_INLINE void for_moves(const Moves moves, Visit visit) {
     for (const int32_t* run = moves.run_table; run < moves.run_table + 3 * moves.runs; run += 3) {
         const Index from = run[0], to = run[1], count = run[2];
+#if !defined(__clang__)
 #pragma GCC ivdep
+#endif
         for (Index i = 0; i < count; i++) visit(from + i, to + i);
     }
 #pragma GCC unroll 4

@@ -1,6 +1,7 @@
 // Vectors of saturating bytes.
 #pragma once
 #include "core/simd.h"
+#include <utility>
 
 typedef int8_t Chars __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint8_t Octets __attribute__((vector_size(VECTOR_BYTES)));
@@ -90,6 +91,12 @@ ALWAYS_INLINE uint64_t sign_bits(Chars x) {
     return _mm512_movepi8_mask(Native(x));
 #elif defined(X86)
     return uint32_t(X86(movemask_epi8)(Native(x)));
+#elif defined(__aarch64__)
+    // Each negative lane keeps its own bit, and three pairwise sums gather each eight into a byte.
+    const Octets places = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    uint8x16_t bits = uint8x16_t(Octets(x < 0) & places);
+    for (int i = 0; i < 3; i++) bits = vpaddq_u8(bits, bits);
+    return vgetq_lane_u16(uint16x8_t(bits), 0);
 #else
     uint64_t halves[2];
     std::memcpy(halves, &x, sizeof x);
@@ -100,14 +107,22 @@ ALWAYS_INLINE uint64_t sign_bits(Chars x) {
 #endif
 }
 
-// Four vectors of values, end to end. They must fit a byte, except on x86, where they saturate.
+// Undoes the order that x86's packing leaves, which works within each 16 bytes.
+template <size_t... I>
+ALWAYS_INLINE Ints in_order(Ints packed, std::index_sequence<I...>) {
+    return __builtin_shufflevector(packed, packed, (I % (LANES / 4) * 4 + I / (LANES / 4))...);
+}
+
+// Four vectors of values, end to end. They saturate on x86 and arm64, and elsewhere must fit.
 ALWAYS_INLINE Chars narrowed(Ints a, Ints b, Ints c, Ints d) {
 #if defined(X86)
-    Ints packed = Ints(X86(packs_epi16)(X86(packs_epi32)(Native(a), Native(b)),
-                                        X86(packs_epi32)(Native(c), Native(d))));
-    Ints order; // packing works within each 16 bytes
-    for (int i = 0; i < LANES; i++) order[i] = i % (LANES / 4) * 4 + i / (LANES / 4);
-    return Chars(__builtin_shuffle(packed, order));
+    const Ints packed = Ints(X86(packs_epi16)(X86(packs_epi32)(Native(a), Native(b)),
+                                              X86(packs_epi32)(Native(c), Native(d))));
+    return Chars(in_order(packed, std::make_index_sequence<LANES>()));
+#elif defined(__aarch64__)
+    const int16x8_t low = vqmovn_high_s32(vqmovn_s32(int32x4_t(a)), int32x4_t(b));
+    const int16x8_t high = vqmovn_high_s32(vqmovn_s32(int32x4_t(c)), int32x4_t(d));
+    return Chars(vqmovn_high_s16(vqmovn_s16(low), high));
 #else
     const Bytes parts[] = {__builtin_convertvector(a, Bytes), __builtin_convertvector(b, Bytes),
                            __builtin_convertvector(c, Bytes), __builtin_convertvector(d, Bytes)};

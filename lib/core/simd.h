@@ -106,6 +106,9 @@ ALWAYS_INLINE Shorts mul_q15(Shorts a, Shorts b) {
 ALWAYS_INLINE Ints pair_products(Shorts a, Shorts b) {
 #if defined(X86)
     return Ints(X86(madd_epi16)(Native(a), Native(b)));
+#elif defined(__aarch64__)
+    const int16x8_t x = int16x8_t(a), y = int16x8_t(b);
+    return Ints(vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y)));
 #else
     auto low = [](Shorts x) { return Ints(Words(x) << 16) >> 16; };
     return low(a) * low(b) + (Ints(a) >> 16) * (Ints(b) >> 16);
@@ -127,6 +130,9 @@ ALWAYS_INLINE bool any(V mask) {
     return _mm512_test_epi64_mask(Native(mask), Native(mask));
 #elif defined(__AVX2__)
     return !_mm256_testz_si256(Native(mask), Native(mask));
+#elif defined(__aarch64__)
+    // One pairwise maximum folds it into 64 bits, sooner than a reduction across the lanes would.
+    return vgetq_lane_u64(uint64x2_t(vpmaxq_u32(uint32x4_t(mask), uint32x4_t(mask))), 0);
 #else
     uint64_t words[VECTOR_BYTES / 8], all = 0;
     std::memcpy(words, &mask, sizeof words);
