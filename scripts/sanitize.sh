@@ -14,7 +14,7 @@ fi
 
 cmake -B build/sanitize -G Ninja -DNEURALDEC_SANITIZE=ON >/dev/null
 for target in $targets; do
-    cmake --build build/sanitize --target baseline "$target" >/dev/null
+    cmake --build build/sanitize --target cpu "$target" >/dev/null
     echo "AddressSanitizer on $target"
     # Python itself is not instrumented, so the runtime is preloaded and its leaks are not ours.
     LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \

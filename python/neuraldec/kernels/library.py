@@ -22,8 +22,10 @@ def _open(name: str) -> ctypes.CDLL:
 @cache
 def available_targets() -> tuple[str, ...]:
     """The SIMD targets that were built and that this processor runs, narrowest first."""
-    runnable = TARGETS[: _open("baseline").nd_cpu_level() + 1]
-    return tuple(name for name in runnable if _path(name).exists())
+    runnable = TARGETS[: _open("cpu").nd_cpu_level() + 1]
+    if not (built := tuple(name for name in runnable if _path(name).exists())):
+        raise ImportError("the kernels were built for another processor: install the package here")
+    return built
 
 
 @cache
