@@ -10,6 +10,7 @@ from neuraldec.checks import one_of
 from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_bytes
 from neuraldec.families import FAMILIES
 from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, soft_symbols
+from neuraldec.iq import interleaved, paired
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.front_end.arrays import read_with_front_end
 from neuraldec.runtime.front_end.controller import front_end_for
@@ -180,7 +181,7 @@ class Decoding(Coding):
     def reals(self, items: np.ndarray, format: str | None = None) -> np.ndarray:
         if self.modulation != "real":
             is_real = self.modulation == "bpsk" and not self.front_end
-            return items.real if is_real else items.view(np.float32)
+            return items.real if is_real else interleaved(items)
         return soft_symbols(items, format or self.format, bit_order(self.lsb_first))
 
     def __call__(
@@ -188,7 +189,7 @@ class Decoding(Coding):
     ) -> Decoded:
         model, how, snr_db = model or self.model, self.how, None
         if self.front_end:  # a packet, which has no neighbours
-            y = frames.view(np.complex64) if self.constellation else frames
+            y = paired(frames) if self.constellation else frames
             how = how | {"front_end": self.front_end, "modulation": self.constellation}
             decoded, passed = read_with_front_end(model, y, output=self.output, **how)
             self.health.see_verdicts(passed)

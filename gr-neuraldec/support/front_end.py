@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.faults import FaultLog
+from neuraldec.iq import paired
 from neuraldec.runtime.front_end.gathering import Pieces
 from neuraldec.runtime.front_end.readers import Reading
 
@@ -71,7 +72,7 @@ class FrontEndPipeline:
             if (bits := coding.pilot_bits(tag)) is not None:
                 start = tag.offset - tag.offset % pieces.length * (not coding.model.context)
                 pieces.mark_pilot(start, bits)
-        self._pass_on(pieces.push(values.view(np.complex64) if self._planes == 2 else values))
+        self._pass_on(pieces.push(paired(values) if self._planes == 2 else values))
 
     def _pass_on(self, readings: list[Reading]) -> None:
         for reading in readings:

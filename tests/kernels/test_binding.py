@@ -53,3 +53,19 @@ def test_a_positional_record_still_reaches_a_kernel():
     gru = kernels.function("nd_gru", "record f32* int f32* int int f32*")
     gru(kernels.record("int int int int", 2, 2, 1, 1), np.zeros(77, np.float32), 0, x, 1, 3, y)
     assert not y.any()
+
+
+def test_complex_samples_reach_a_kernel_only_in_single_precision():
+    turn_back, out = kernels.function("nd_turn_back"), np.empty(4, np.complex64)
+    turn_back(np.ones(4, np.complex64), 4, np.array([0.25, 0, 0]), out)
+    assert np.allclose(out, -1j, atol=1e-5)
+    with pytest.raises(TypeError, match="not this complex128 one"):
+        turn_back(np.ones(4, complex), 4, np.zeros(3), out)
+
+
+def test_no_module_views_samples_as_another_type_without_converting_them():
+    """NumPy 2 widens complex64 in a product with a float64 scalar, and the view is then garbage."""
+    bare = re.compile(r"""\.view\((np\.(float32|complex64)|["'](f4|c8)["'])\)""")
+    paths = [p for name in ("python", "gr-neuraldec") for p in (ROOT / name).rglob("*.py")]
+    of_raw_bytes = {"formats.py", "model_file.py"}
+    assert {p.name for p in paths if bare.search(p.read_text())} - of_raw_bytes == {"iq.py"}

@@ -7,6 +7,7 @@ import numpy as np
 
 from neuraldec.air.rates import Rates
 from neuraldec.air.resampling import Resampler, low_pass
+from neuraldec.iq import paired
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Dongle:
         self.faults, self._rate, self._amplitude = faults, rates.sample_rate, amplitude
         self._rng = np.random.default_rng(seed)
         self._deviation = amplitude * math.sqrt(rates.sps / 2 * 10 ** (-faults.snr_db / 10))
-        self._paths = np.array(faults.echoes, np.complex64) / np.linalg.norm(faults.echoes)
+        self._paths = (np.array(faults.echoes) / np.linalg.norm(faults.echoes)).astype(np.complex64)
         self._delays = np.rint(np.arange(len(self._paths)) * rates.sps).astype(int)
         self._past = np.zeros(self._delays[-1], np.complex64)
         self._interpolator = Resampler(low_pass(7, 0.5), 7, 1024)
@@ -76,9 +77,9 @@ class Dongle:
         return carrier
 
     def __call__(self, samples: np.ndarray) -> np.ndarray:
-        y = self._sampled(self._echoed(samples))
+        y = self._sampled(self._echoed(np.asarray(samples, np.complex64)))
         if len(y):
             y *= self._carrier(len(y))
-        noise = self._rng.standard_normal(2 * len(y), np.float32).view(np.complex64)
+        noise = paired(self._rng.standard_normal(2 * len(y), np.float32))
         y += np.float32(self._deviation) * noise
         return y + np.complex64(self.faults.spike * self._amplitude * (0.8 + 0.6j))

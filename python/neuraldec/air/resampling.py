@@ -45,12 +45,12 @@ class Resampler:
         """At the times start + i * step of the complex64 x, which has zeros on either side."""
         out, when = np.empty(count, np.complex64), np.array([start, step], float)
         table = self._table, len(self._table), self.taps
-        _resample(x.view(np.float32), len(x), *table, when, count, out.view(np.float32))
+        _resample(x, len(x), *table, when, count, out)
         return out
 
 
 def turned_back(x: np.ndarray, *cycles: float) -> np.ndarray:
     """By a + b t + c t² cycles at sample t."""
     out = np.empty_like(x)
-    _turn_back(x.view(np.float32), len(x), np.array(cycles, float), out.view(np.float32))
+    _turn_back(x, len(x), np.array(cycles, float), out)
     return out

@@ -6,6 +6,7 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.channels.channel import MOST_DELAY, Channel
+from neuraldec.iq import paired
 
 NEEDS_COMPLEX = "complex taps, drift and I/Q imbalance need complex symbols"
 
@@ -16,7 +17,7 @@ def _gaussian(rng: np.random.Generator, count: int, dtype: np.dtype) -> np.ndarr
     """Of unit power."""
     if dtype.kind == "f":
         return rng.standard_normal(count, np.float32)
-    return (rng.standard_normal(2 * count, np.float32) * np.float32(0.5**0.5)).view(np.complex64)
+    return paired(rng.standard_normal(2 * count, np.float32) * np.float32(0.5**0.5))
 
 
 class _Phase:
@@ -106,7 +107,7 @@ class ChannelStream:
         noise = _gaussian(self._noise, count, dtype)
         if channel.colour:
             planes = 1 + (dtype.kind == "c")
-            _colour(noise.view(np.float32), count, planes, channel.colour, self._last_noise)
+            _colour(noise, count, planes, channel.colour, self._last_noise)
         noise *= channel.variance**0.5
         if channel.kind == "t":
             noise *= np.sqrt((channel.nu - 2) / self._sizes.chisquare(channel.nu, count))

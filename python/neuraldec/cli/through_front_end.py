@@ -8,6 +8,7 @@ import numpy as np
 
 from neuraldec.cli.raw_files import whole_frames
 from neuraldec.faults import FaultLog
+from neuraldec.iq import paired
 from neuraldec.runtime import Model
 from neuraldec.runtime.front_end.controller import front_end_for
 from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces, constellation_for
@@ -34,7 +35,7 @@ def readings(model: Model, arguments: argparse.Namespace, symbols: Symbols) -> I
     length = (2 if constellation else 1) * (1 if model.context else pieces.length)
     for y in symbols:
         rows, held = whole_frames(np.concatenate([held, y]), length)
-        yield from pieces.push(rows.ravel().view(np.complex64 if constellation else np.float32))
+        yield from pieces.push(paired(rows.ravel()) if constellation else rows.ravel())
     yield from pieces.flush()
     if len(held):
         print(

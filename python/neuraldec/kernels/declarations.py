@@ -46,6 +46,9 @@ class Declared(NamedTuple):
             _NO_BYTES.from_buffer,
         )
 
+        # Floats may come as complex64. A caller's own `.view` would let complex128 through too.
+        pairs = np.dtype(np.complex64) if base == "float" else dtype
+
         def of_struct(value: Any) -> int | None:
             if type(value).__name__ != base:
                 if value is None:
@@ -57,12 +60,12 @@ class Declared(NamedTuple):
         def of_array(value: Any) -> int | None:
             if value is None:
                 return None
-            if value.dtype is dtype:
+            if value.dtype is dtype or value.dtype is pairs:
                 try:  # several times quicker than value.ctypes
                     return addressof(view(value))
                 except (TypeError, ValueError):
                     pass
-            if value.dtype != dtype or not value.flags.c_contiguous:
+            if value.dtype not in (dtype, pairs) or not value.flags.c_contiguous:
                 raise TypeError(
                     f"{name} must be a contiguous array of {base}, not this {value.dtype} one"
                 )

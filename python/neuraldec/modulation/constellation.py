@@ -8,6 +8,7 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.checks import real, suggestion
+from neuraldec.iq import interleaved
 from neuraldec.modulation.named import NAMES, named_points
 
 MOST_BITS = 12
@@ -66,7 +67,7 @@ class Constellation:
             part_bits=np.array([len(own) for own in places], np.int32),
             places=np.concatenate(places).astype(np.int32),
             axes=np.array(axes, np.float32),
-            points=np.concatenate(parts).astype(np.complex64).view(np.float32),
+            points=np.concatenate(parts).astype(np.complex64),
         )
 
     def symbols_for(self, n: int) -> int:
@@ -102,7 +103,7 @@ class Constellation:
         if y.dtype.kind == "f" and self.points.imag.any():
             raise ValueError("the symbols are real, but the constellation is complex")
         with np.errstate(over="ignore"):
-            values = np.ascontiguousarray(y, np.complex64).reshape(-1, symbols).view(np.float32)
+            values = interleaved(np.reshape(y, (-1, symbols)))
         snr = 0 if snr_db is None else 10 ** (min(real("snr_db", snr_db, -60, 300), 60) / 10)
         working = self.working_snr(rate, n)
         llrs = np.empty((len(values), symbols * self.bits), np.float32)

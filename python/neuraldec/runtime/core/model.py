@@ -14,6 +14,7 @@ from neuraldec.codes.lengths import resized_code
 from neuraldec.families import FAMILIES, resolve
 from neuraldec.faults import log
 from neuraldec.formats import WITHOUT_A_UNIT, format_of, lacks_signs, soft_symbols
+from neuraldec.iq import interleaved
 from neuraldec.modulation import Constellation, constellation_of
 from neuraldec.runtime.core.combining import demapped_parts, llrs_of_parts
 from neuraldec.runtime.core.levels import (
@@ -243,8 +244,7 @@ class Model:
         """
         y = np.asarray(y)
         if y.dtype.kind == "c":
-            y = np.ascontiguousarray(y, np.complex64)
-            y = y.view(np.float32) if 2 * y.shape[-1] == self.n else y.real
+            y = interleaved(y) if 2 * y.shape[-1] == self.n else y.real.astype(np.float32)
         restored = y.shape[-1:] == (self.code.n,)
         items = as_frames(y, self.code.n if restored else self.n, "symbols")
         has_erasures = restored and self.puncturing and items.dtype.kind == "f"
@@ -260,6 +260,11 @@ class Model:
         if self.puncturing and not restored:
             frames = self.puncturing.restore(frames)
         return frames, levels
+
+    def with_options(self, **options: Any) -> "Model":
+        """The same code and weights, decoded with other options, such as `finish=True`."""
+        spec = replace(self.spec, tensors=self.tensors)
+        return type(self)(self.name, spec, self.code, Options(**self.options.given | options))
 
     def resized(self, k: int) -> "Model":
         """The same weights on a sequence code's frames of k bits."""

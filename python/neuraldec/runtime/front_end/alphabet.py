@@ -77,12 +77,12 @@ class ComplexAlphabet(Alphabet):
 
     def distances(self, z: np.ndarray) -> np.ndarray:
         out = np.empty(z.shape[1], np.float32)
-        _nearest(self.points.view(np.float32), len(self.points), z, len(out), out)
+        _nearest(self.points, len(self.points), z, len(out), out)
         return out * np.float32(0.5)
 
     def expected(self, llrs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         out = np.empty((3, len(llrs)), np.float32)
-        _expected(self.points.view(np.float32), self.bits, llrs.T.copy(), len(llrs), out)
+        _expected(self.points, self.bits, llrs.T.copy(), len(llrs), out)
         return out[:2], out[2] * np.float32(0.5)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neuraldec.iq import interleaved
 from neuraldec.runtime.front_end.alphabet import ComplexAlphabet
 
 BLOCK = 32  # symbols
@@ -88,7 +89,7 @@ def follow(
     while power % 2 == 0:
         directions, power = directions * directions, power // 2
     sums = (weights * (directions if power == 1 else directions**power)).sum(1)
-    chance = float(np.square(weights.view(np.float32)).sum()) + 1e-9
+    chance = float(np.square(interleaved(weights)).sum()) + 1e-9
     pace, shows = _pace(sums, chance, before.pace * turns * BLOCK)
     pace /= turns * BLOCK
     middles = (np.arange(len(sums)) + 0.5) * BLOCK - 0.5

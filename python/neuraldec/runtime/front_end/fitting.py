@@ -21,6 +21,7 @@ SYMBOLS_A_TAP = 10
 LEAST_SYMBOLS, FITS = 64, 4
 STRETCH = 1024  # every fourth is held out
 PULSED_ABOVE = 0.12  # of the noise's power
+_TURNED_SIGNS = np.array([[1, -1], [-1, 1]], np.int8).reshape(2, 1, 2, 1)
 
 
 class Lesson(NamedTuple):
@@ -55,8 +56,9 @@ def reach_for(lesson: Lesson) -> int:
 
 def quarter_turned(matrix: np.ndarray) -> np.ndarray:
     """The same products, had every symbol been multiplied by j."""
-    (a, b), (c, d) = (np.split(half, 2, axis=1) for half in np.split(matrix, 2))
-    return np.block([[d, -c], [-b, a]])
+    rows, columns = len(matrix) // 2, matrix.shape[1] // 2
+    blocks = matrix.reshape(2, rows, 2, columns)[::-1, :, ::-1]
+    return (blocks * _TURNED_SIGNS).reshape(matrix.shape)
 
 
 def _response(

@@ -50,7 +50,7 @@ class Piece:
         self.rows, self.length = self.frames.shape
         self.working = self.alphabet.working_variance(reader.rate, reader.n)
         self.y = np.empty((self.alphabet.planes, len(y)), np.float32)
-        _even_level(y.view(np.float32), *self.y.shape, level, self.y)
+        _even_level(y, *self.y.shape, level, self.y)
 
     @property
     def turns(self) -> range:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes import ConvolutionalCode
+from neuraldec.iq import interleaved
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.levels import estimate_levels, levels_of_llrs
 from neuraldec.runtime.core.model import Decoded, Model
@@ -92,7 +93,7 @@ class StreamReader(FrameReader):
     def _real(self, y: np.ndarray) -> Any:
         if not self.constellation:
             return y
-        return y.view(np.float32) if self.constellation.bits == 2 else y.real.copy()
+        return interleaved(y) if self.constellation.bits == 2 else y.real.copy()
 
     def plain_llrs(self, y: np.ndarray) -> np.ndarray:
         symbols, levels = self._real(y).ravel(), LevelTracker(trusts_calm=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec.iq import paired
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.combining import Demapped
 from neuraldec.runtime.core.model import Model
@@ -36,6 +37,6 @@ def demapped(
     """Rows of I and Q, as their LLRs and their SNRs in dB."""
     if input != "symbols":
         raise ValueError(f"the input of a modulation is symbols, not {input!r}")
-    found = model.demap(np.ascontiguousarray(pairs).view(np.complex64), snr_db, constellation)
+    found = model.demap(paired(pairs), snr_db, constellation)
     assert found
     return found
