@@ -27,3 +27,7 @@ install(DIRECTORY grc/ DESTINATION ${NEURALDEC_PYTHON_DIR}/neuraldec/grc
         FILES_MATCHING PATTERN *.yml)
 install(DIRECTORY examples/ DESTINATION ${NEURALDEC_PYTHON_DIR}/neuraldec/examples
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+
+if(NOT SKBUILD)
+  include(cmake/DebianPackage.cmake)
+endif()

@@ -1,25 +1,62 @@
 BIN := .venv/bin
 SOURCES := CMakeLists.txt $(shell find cmake lib python gr-neuraldec grc examples -not -path '*__pycache__*' -type f)
 
-.PHONY: setup demo test lint sanitize soak entries results
+.PHONY: setup demo deb test test-debian13 test-arm64 test-deb lint sanitize soak entries results
+
+# A real install, so that tests and examples meet the package as users do. pip shows the compiler's
+# progress only among much else, which goes to a log.
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
+define install_package
+@echo "Building the kernels, and installing the package into .venv"
+@mkdir -p build
+@$(BIN)/python -m pip install -v --no-deps --no-build-isolation --force-reinstall \
+    --config-settings=build-dir=build/wheel "--config-settings=cmake.define.NEURALDEC_TARGETS=$(1)" . 2>&1 \
+    | tee build/install.log | sed -u -n '/^ *\[[0-9]*\/[0-9]*\]/p' || { cat build/install.log; exit 1; }
+endef
+
+.venv/decoding: pyproject.toml scripts/setup.sh
+	@bash scripts/setup.sh decoding
+	@touch $@
+
+.venv/development: .venv/decoding
+	@bash scripts/setup.sh development
+	@touch $@
+
+.venv/installed-native: .venv/decoding $(SOURCES)
+	@rm -f .venv/installed
+	$(call install_package,native)
+	@touch $@
+
+.venv/installed: .venv/development $(SOURCES)
+	$(call install_package,avx2;avx512;avx512bf16)
+	@touch $@ .venv/installed-native
 
 setup: .venv/installed
 
-.venv/ready: pyproject.toml scripts/setup.sh
-	bash scripts/setup.sh
-	touch $@
-
-# A real install, so that tests and examples meet the package as users do.
-.venv/installed: .venv/ready $(SOURCES)
-	$(BIN)/python -m pip install -q --no-deps --no-build-isolation --force-reinstall --config-settings=build-dir=build/wheel .
-	touch $@
-
-demo: setup
+demo: .venv/installed-native
 	$(BIN)/python examples/demo.py
+
+deb:
+	@bash scripts/setup.sh packaging
+	cmake -B build/deb -G Ninja -DCMAKE_INSTALL_PREFIX=/usr -DPYTHON_EXECUTABLE=/usr/bin/python3
+	cmake --build build/deb
+	cd build/deb && rm -f *.deb && cpack
+	mkdir -p dist && rm -f dist/*.deb && cp build/deb/*.deb dist/
 
 test: setup
 	bash scripts/sanitize.sh --quick
 	$(BIN)/python -m pytest -n logical --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
+	bash scripts/numpy2.sh
+
+test-debian13:
+	bash scripts/debian13.sh sh -c 'make demo && bash .ci/run && make test-deb'
+
+test-arm64:
+	bash scripts/arm64.sh
+
+test-deb: deb
+	bash scripts/check_deb.sh
 
 lint: setup
 	$(BIN)/ruff check .
