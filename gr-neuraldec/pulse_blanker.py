@@ -1,0 +1,51 @@
+import numpy as np
+
+from neuraldec.air.blanking import LONGEST, THRESHOLD_DB, Blanker, PulseFinder
+
+from .support.queued import HoldingBlock
+from .support.tags import Tag, tags_between
+
+SAMPLES_A_CALL = 1 << 15
+
+
+class pulse_blanker(HoldingBlock):
+    """In: complex samples, or float without `complex`. Out: the same, with pulses set to zero.
+
+    It goes in front of a demodulator, whose AGC and loops a pulse would throw off. A pulse is
+    `threshold_db` over the usual peak power, and lasts at most `longest` samples; so a burst of
+    your own must last at least twice that. The output lags by up to six times `longest`.
+    `blanked` is the share of the samples that it has set to zero.
+    """
+
+    holds = True
+
+    def __init__(
+        self, longest: int = LONGEST, threshold_db: float = THRESHOLD_DB, *, complex: bool = True
+    ) -> None:
+        dtype = np.complex64 if complex else np.float32
+        self._blanker = Blanker(dtype, PulseFinder(longest, threshold_db))
+        self._tags: list[Tag] = []  # that count from the first sample that is held
+        super().__init__(dtype, dtype, 1, 1, SAMPLES_A_CALL, (1, 1))
+
+    @property
+    def blanked(self) -> float:
+        return self._blanker.blanked / max(self._blanker.samples, 1)
+
+    def _put_out(self, samples: np.ndarray) -> None:
+        count = len(samples)
+        self.emit(samples, tags_between(self._tags, 0, count))
+        self._tags = tags_between(self._tags, count, count + self._blanker.held)
+
+    def take(self, items: np.ndarray, tags: list[Tag]) -> None:
+        self._tags += [tag.at(tag.offset + self._blanker.held) for tag in tags]
+        self._put_out(self._blanker.push(items))
+
+    def unfinished(self) -> bool:
+        return self._blanker.held > 0
+
+    def release(self) -> None:
+        self._put_out(self._blanker.flush())
+
+    def on_start(self) -> None:
+        self.release()  # into the queue, which a restart empties and reports
+        super().on_start()
