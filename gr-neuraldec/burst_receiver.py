@@ -5,7 +5,7 @@ import pmt
 from gnuradio import filter
 
 from neuraldec.air import Burst, BurstReceiver
-from neuraldec.air.header import FRAME_NUMBERS
+from neuraldec.air.header import FRAME_NUMBERS, MIRRORED
 from neuraldec.air.receiver import WIDEST
 from neuraldec.air.wide_receiver import WideReceiver
 from neuraldec.checks import real
@@ -43,6 +43,8 @@ class _burst_finder(QueuedBlock):
         for burst in self._receiver.push(items):
             self._account_for_gap(burst.header.first_frame, self._fill)
             self._put_out(burst)
+        if self._receiver.mirrored and not self.faults.counts["mirrored"]:
+            self.faults.report("mirrored", MIRRORED)
         if not self.frames_received and self.bad_headers >= 20 and not self.faults.counts["format"]:
             self.faults.report("format", str(self.trouble()))
 

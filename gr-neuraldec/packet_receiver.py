@@ -18,8 +18,9 @@ COMPLAIN_AFTER = 5  # bursts that gave no packet, before any has
 class packet_receiver(MessageSink):
     """In: complex baseband from a `packet_transmitter`. Out: (dict, u8vector) PDUs.
 
-    The dict has number, snr_db and carrier_offset, in Hz. Only a packet whose CRC is right comes
-    out. The others are logged, and counted in `packets_bad` and `packets_missing`; `trouble()` says
+    The dict has number, snr_db (of the code's real symbols), esn0_db, and carrier_offset in Hz.
+    Only a packet whose CRC is right comes out.
+    The others are logged, and counted in `packets_bad` and `packets_missing`; `trouble()` says
     why none has come. It finds a carrier within `max_offset` symbol rates: by default 50 kHz or one
     symbol rate, whichever is more. With `feedback` it listens at that endpoint, and packets come
     out once each and in order. The other settings are the transmitter's.
@@ -51,6 +52,7 @@ class packet_receiver(MessageSink):
 
     def _publish(self, packet: Received) -> None:
         metadata = dict(snr_db=float(packet.snr_db), carrier_offset=float(packet.offset))
+        metadata["esn0_db"] = self.format.esn0_db(metadata["snr_db"])
         self.publish("out", pdu_of(packet.data, number=packet.number, **metadata))
 
     def _read(self, samples: np.ndarray | None) -> None:

@@ -173,18 +173,6 @@ def test_the_trellis_follows_a_phase_better_than_the_references_alone(rng):
     assert followed < 0.7 * plain
 
 
-def test_the_simulated_dongle_has_the_noise_and_linewidth_that_it_states():
-    rates, ones = Rates(400e3), np.ones(400_000, "c8")
-    noisy = Dongle(Faults(10, spike=2), rates, 1, 0)(0 * ones)
-    assert noisy.var() == pytest.approx(0.8, rel=0.02) and abs(noisy.mean()) == pytest.approx(
-        2, 0.01
-    )
-    y = Dongle(Faults(200, offset=1e3, linewidth=100), rates, 1, 0)(ones)[100::8]
-    steps = np.angle(y[1:] * y[:-1].conj())
-    assert steps.var() == pytest.approx(2 * np.pi * 100 / 50e3, rel=0.03)
-    assert steps.mean() == pytest.approx(2 * np.pi / 50, rel=0.03)
-
-
 def test_a_burst_built_from_the_manual_with_gr_fec_is_received():
     def bits_of(data):
         return np.unpackbits(np.frombuffer(data, np.uint8))

@@ -20,7 +20,7 @@ class Detector:
         side = int(np.ceil(max_offset * 2 * len(preamble)))
         trials = np.arange(-side, side + 1) / (2 * len(preamble))
         turns = np.outer(trials, np.arange(0, len(preamble), SEGMENT))
-        self._rotations = np.exp(2j * np.pi * turns).astype(np.complex64).view(np.float32)
+        self._rotations = np.exp(2j * np.pi * turns).astype(np.complex64)
 
     def peaks(self, samples: np.ndarray) -> list[float]:
         """Fractional starts, from sample sps to sps + reach short of the end."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from neuraldec.runtime.front_end.fitting import Lesson, fit, quarter_turned
 from neuraldec.runtime.front_end.link import Link
-from neuraldec.runtime.front_end.signals import Filter, as_complex, correlate
+from neuraldec.runtime.front_end.signals import Filter, as_complex, correlate, runs_of
 
 REACHES = 4, 9, 18  # of the fits that are tried; echoes may lie two thirds as far
 SYMBOLS_A_REACH = 20
@@ -39,14 +39,22 @@ class Equaliser:
         return as_complex(self._filter(np.array([z.real, z.imag], np.float32)))
 
 
-def equaliser_for(z: np.ndarray, known: np.ndarray) -> Equaliser | None:
-    """For symbols z of unit gain and steady phase. None if no filter would be better."""
-    y, x, count = _planes(z).clip(-LARGEST, LARGEST), _planes(known), len(z)
-    if not _has_memory(y - x, x):
+def equaliser_for(
+    z: np.ndarray, known: np.ndarray, blanked: np.ndarray | None = None, is_rough: bool = False
+) -> Equaliser | None:
+    """For symbols z of unit gain and steady phase. None if no filter would be better.
+
+    A rough one tries only the longest fit, which takes a third of the time.
+    """
+    clear = np.ones(len(z), bool) if blanked is None else ~blanked
+    y, x, count = _planes(z).clip(-LARGEST, LARGEST), _planes(known), np.count_nonzero(clear)
+    if not _has_memory(error := (y - x) * clear, x):
         return None
-    best, least = None, float(np.square(y - x).mean())
-    for reach in (reach for reach in REACHES if reach * SYMBOLS_A_REACH <= count):
-        found = fit(Lesson(y, x, np.ones(count, bool)), reach, on_a_line=True)
+    best, least = None, float(np.square(error).sum()) / (2 * count)
+    runs = np.diff(runs_of(clear))  # a fit uses only the windows that hold no blanked symbol
+    reaches = [r for r in REACHES if (runs - 2 * r).clip(0).sum() >= r * (SYMBOLS_A_REACH - 2)]
+    for reach in reaches[-1:] if is_rough else reaches:
+        found = fit(Lesson(y, x, clear), reach, on_a_line=True)
         taps = found.response.taps
         # The phase goes on turning, so the filter must treat I and Q alike.
         coloured = (found.noise + quarter_turned(found.noise)) / 2

@@ -14,6 +14,7 @@ HEADER_SYMBOLS = 564  # real ones
 FRAME_NUMBERS = 1 << 24
 _FIELDS = struct.Struct("<IHH")  # frame number and count, pilot flags, first pilot index
 _CHECK_BYTES = 3
+MIRRORED = "the spectrum is mirrored, as when I and Q are swapped; it is decoded all the same"
 
 
 class Header(NamedTuple):

@@ -4,6 +4,7 @@ import numpy as np
 
 from neuraldec.air.recovery import MOST_DRIFT
 from neuraldec.checks import one_of
+from neuraldec.iq import interleaved, paired
 from neuraldec.pilots import pilot_bits
 
 PREAMBLE = 192
@@ -44,11 +45,11 @@ class Layout:
 
     def modulate(self, reals: np.ndarray, first: int = 0) -> np.ndarray:
         x = reals * self._scrambler[first : first + len(reals)]
-        return x.view(np.complex64) * np.float32(0.5**0.5) if self.reals == 2 else x
+        return paired(x) * np.float32(0.5**0.5) if self.reals == 2 else x
 
     def demodulate(self, symbols: np.ndarray, first: int = 0) -> np.ndarray:
         symbols = symbols.astype(np.complex64)
-        x = symbols.view(np.float32) * np.float32(2**0.5) if self.reals == 2 else symbols.real
+        x = interleaved(symbols) * np.float32(2**0.5) if self.reals == 2 else symbols.real
         return x * self._scrambler[first : first + len(x)]
 
     def symbols(self, header: np.ndarray, payload: np.ndarray | None = None) -> np.ndarray:

@@ -4,31 +4,50 @@ These codes work near 0 dB, where loops that trust their own decisions slip.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from neuraldec.air.blanking import PulseFinder
 from neuraldec.air.equalising import Equaliser, equaliser_for
 from neuraldec.air.phase import Track
 from neuraldec.air.rates import Rates
 from neuraldec.air.recovery import MOST_DRIFT, PROBE, probe_slope
-from neuraldec.air.resampling import PULSE_SPAN, Resampler, root_raised_cosine, turned_back
+from neuraldec.air.resampling import PULSE_SPAN, Resampler, turned_back
+from neuraldec.air.selectivity import selective_pulse
 
+LONGEST_PULSE = 128  # symbols
 GROWTH = 3  # from one span of a burst to the next, over which what was fitted still holds
 
 
 class Filters:
-    """The matched filter, and its output a little late less that a little early."""
+    """The matched filter, and its output a little late less that a little early.
 
-    def __init__(self, rates: Rates) -> None:
+    If it `blanks`, there is a pulse finder for the samples, and another for the symbols.
+    """
+
+    def __init__(self, rates: Rates, blanks: bool = False) -> None:
         self.rates, sps = rates, rates.working
+        self.finders = [PulseFinder(LONGEST_PULSE * each) for each in (sps, 1) if blanks]
 
         def pulse(t: np.ndarray) -> np.ndarray:
-            return root_raised_cosine(t / sps, rates.rolloff) / sps
+            return selective_pulse(rates.rolloff, PULSE_SPAN // 2)(t / sps) / sps
 
         sizes = PULSE_SPAN / 2 * sps, math.ceil(256 / sps)
         self.matched = Resampler(pulse, *sizes)
         self.swing = Resampler(lambda t: pulse(t + PROBE * sps) - pulse(t - PROBE * sps), *sizes)
         self.slope = probe_slope(rates.rolloff)
+
+
+class _Reading(NamedTuple):
+    mixed: np.ndarray  # samples, with the carrier taken out
+    z: np.ndarray  # the matched filter's output
+    blanked: np.ndarray  # for each of those symbols
+
+    @property
+    def unevenness(self) -> float:
+        sizes = abs(self.z).astype(float)
+        return float(sizes.std() / (sizes.mean() + 1e-60))
 
 
 class Lock:
@@ -40,17 +59,50 @@ class Lock:
         self._drift = self.chirp = 0.0
         self._equaliser: Equaliser | None = None
         self._trained = 0  # symbols
+        self.is_mirrored = False
+
+    def mirror(self) -> None:
+        """From now on the samples are conjugated, which also undoes swapped I and Q."""
+        self.is_mirrored, self.frequency, self.chirp = True, -self.frequency, -self.chirp
+        self.forget_echoes()
 
     def _mixed(self, samples: np.ndarray, count: int) -> np.ndarray:
         step = self._sps * (1 + self._drift)
         a, b, t = self.frequency / step, self.chirp / step**2 / 2, self._start
         end = int(t + (count + PULSE_SPAN) * step)
-        return turned_back(samples[:end], t * (b * t - a), a - 2 * b * t, b)
+        samples = samples[:end].conj() if self.is_mirrored else samples[:end]
+        return turned_back(samples, t * (b * t - a), a - 2 * b * t, b)
 
-    def _read(self, mixed: np.ndarray, count: int, filter: Resampler | None = None) -> np.ndarray:
-        filter = filter or self._filters.matched
-        z = filter(mixed, self._start, self._sps * (1 + self._drift), count)
+    def _filtered(self, mixed: np.ndarray, count: int, filter: Resampler) -> np.ndarray:
+        return filter(mixed, self._start, self._sps * (1 + self._drift), count)
+
+    def _matched(self, mixed: np.ndarray, blanked: np.ndarray) -> _Reading:
+        z = self._filtered(mixed, len(blanked), self._filters.matched)
+        if self._filters.finders:
+            blanked = blanked | self._filters.finders[1](z)
+            z[blanked] = 0
+        return _Reading(mixed, z, blanked)
+
+    def _read(self, samples: np.ndarray, count: int) -> _Reading:
+        """Pulses are blanked in the samples, before the filter spreads them, if that does better.
+
+        It does not where they are a neighbour's, which the filter alone would have rejected.
+        """
+        mixed, finders = self._mixed(samples, count), self._filters.finders
+        plain = self._matched(mixed, np.zeros(count, bool))
+        if not finders or not (hit := finders[0](mixed)).any():
+            return plain
+        places = self._start + self._sps * (1 + self._drift) * np.arange(count)
+        blanked = self._matched(mixed * ~hit, hit.take(np.rint(places).astype(int), mode="clip"))
+        return min(plain, blanked, key=lambda reading: reading.unevenness)
+
+    def _equalised(self, z: np.ndarray) -> np.ndarray:
         return self._equaliser(z) if self._equaliser else z
+
+    def _tracked(self, reading: _Reading, known: np.ndarray) -> tuple[np.ndarray, Track]:
+        z, places = self._equalised(reading.z), np.flatnonzero(known)
+        clear = places[~reading.blanked[places]]
+        return z, Track(z, known, (clear if 2 * len(clear) > len(places) else places).astype("i4"))
 
     def _fit_carrier(self, track: Track) -> None:
         t, keep = track.places[track.present].astype(float), track.present
@@ -84,23 +136,24 @@ class Lock:
 
     def refit(self, samples: np.ndarray, known: np.ndarray) -> None:
         """One step towards the timing and carrier of these symbols, where they are not zero."""
-        places, mixed = np.flatnonzero(known).astype(np.int32), self._mixed(samples, len(known))
-        track = Track(self._read(mixed, len(known)), known, places)
-        swing = self._read(mixed, len(known), self._filters.swing)
+        reading = self._read(samples, len(known))
+        track = self._tracked(reading, known)[1]
+        swing = self._filtered(reading.mixed, len(known), self._filters.swing)
+        swing = self._equalised(swing * ~reading.blanked)
         self._fit_carrier(track)
-        self._fit_timing(track, swing[places] * known[places].conj())
+        self._fit_timing(track, swing[track.places] * known[track.places].conj())
 
     def train(self, samples: np.ndarray, known: np.ndarray, count: int) -> bool:
         """On a burst's start, whose first `count` symbols are all known. True if it has echoes."""
-        z, track = self.read(samples, known)
-        self._equaliser, self._trained = (
-            equaliser_for(track.smoothed(z)[:count], known[:count]),
-            count,
-        )
-        if self._equaliser and track.wander > 1e-4:  # the echoes hid the phase, and now do not
+        reading = self._read(samples, len(known))
+        (z, track), blanked = self._tracked(reading, known), reading.blanked[:count]
+        wanders, self._trained = track.wander > 1e-4, count
+        self._equaliser = equaliser_for(track.smoothed(z)[:count], known[:count], blanked, wanders)
+        if self._equaliser and wanders:  # the echoes hid the phase, and now do not
             steady = Track(self._equaliser(z), known, track.places).smoothed(z)[:count]
-            gain = np.vdot(known[:count], steady) / count
-            self._equaliser = equaliser_for(steady / np.complex64(gain + 1e-9), known[:count])
+            gain = np.vdot(known[:count], steady) / max(count - np.count_nonzero(blanked), 1)
+            steady /= np.complex64(gain + 1e-9)
+            self._equaliser = equaliser_for(steady, known[:count], blanked)
         return self._equaliser is not None
 
     def follow(self, samples: np.ndarray, known: np.ndarray) -> None:
@@ -111,5 +164,4 @@ class Lock:
             self.refit(samples, known[:span])
 
     def read(self, samples: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, Track]:
-        z = self._read(self._mixed(samples, len(known)), len(known))
-        return z, Track(z, known, np.flatnonzero(known).astype(np.int32))
+        return self._tracked(self._read(samples, len(known)), known)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from neuraldec import kernels
+from neuraldec.iq import interleaved
 
 RATES = np.geomspace(1e-3, 0.6, 16, dtype=np.float32)  # of forgetting; the best predictor wins
 SLOW_RATE = 0.02  # for the carrier's strength
@@ -17,13 +18,13 @@ _unwander = kernels.function("nd_unwander")
 
 def _sums(values: np.ndarray, places: np.ndarray, rate: float) -> np.ndarray:
     sums = np.empty_like(values)
-    _neighbours(values.view(np.float32), places, len(places), rate, sums.view(np.float32))
+    _neighbours(values, places, len(places), rate, sums)
     return sums
 
 
 def _best_rate(values: np.ndarray, places: np.ndarray) -> float:
     scores = np.empty_like(RATES)
-    _agreements(values.view(np.float32), places, len(places), RATES, len(RATES), scores)
+    _agreements(values, places, len(places), RATES, len(RATES), scores)
     return float(RATES[scores.argmax()])
 
 
@@ -81,15 +82,15 @@ class Track:
         """
         if self.wander < TRELLIS_ABOVE or not sizes[0]:
             return self.smoothed(z)
-        parts, is_known = known.view(np.float32).reshape(-1, 2), (known != 0)[:, None]
+        parts, is_known = interleaved(known).reshape(-1, 2), (known != 0)[:, None]
         each = np.where(is_known, abs(parts), np.array(sizes, np.float32))
         out, unit = np.empty_like(z), z * np.float32(1 / self.gain)
         unit /= np.maximum(abs(unit) / np.float32(1e3), 1)
         means = np.sign(parts)
         if believed is not None:
-            means += np.clip(believed.view(np.float32).reshape(-1, 2) / sizes[0], -0.999, 0.999)
+            means += np.clip(interleaved(believed).reshape(-1, 2) / sizes[0], -0.999, 0.999)
         how = len(z), self.noise, CAUTION * self.wander
-        _unwander(unit.view(np.float32), each, means, *how, out.view(np.float32))
+        _unwander(unit, each, means, *how, out)
         return out
 
     def lost(self, places: np.ndarray) -> np.ndarray:

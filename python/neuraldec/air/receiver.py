@@ -22,6 +22,12 @@ class Burst(NamedTuple):
     damaged: np.ndarray  # for each frame: the reference symbols were lost, as after an overflow
 
 
+class _Open(NamedTuple):
+    header: Header
+    recovery: Recovery
+    is_mirrored: bool
+
+
 class BurstReceiver:
     """Every sample is searched, also inside a burst, so a burst that was cut hides no other."""
 
@@ -33,8 +39,8 @@ class BurstReceiver:
         self._chunks = [np.zeros(self._lead, np.complex64)]
         self._origin, self._end, self._searched = 0, self._lead, 0
         self._starts: deque[float] = deque()
-        self._open: tuple[Header, Recovery] | None = None  # for the first of _starts
-        self.bad_headers = 0
+        self._open: _Open | None = None  # for the first of _starts
+        self.bad_headers = self.mirrored = 0
 
     @property
     def inside_burst(self) -> bool:
@@ -43,7 +49,7 @@ class BurstReceiver:
     @property
     def open_headers(self) -> list[Header]:
         """Of the burst that is still coming in."""
-        return [self._open[0]] if self._open else []
+        return [self._open.header] if self._open else []
 
     def _needed(self) -> int:
         """The sample up to which the first candidate needs the stream."""
@@ -76,19 +82,23 @@ class BurstReceiver:
         self._chunks, self._origin = [held[keep - self._origin :]], keep
         return bursts
 
-    def _read_header(self, window: np.ndarray, start: float) -> tuple[Header, Recovery] | None:
-        burst, recovery = self.format, Recovery(start, self._sps, self._rolloff)
-        recovery.fit(window, burst.known[: self._header_end])
-        header = burst.header.decode(
-            burst.demodulate(recovery.symbols(window, burst.header_places))
-        )
-        if header is None or not 1 <= header.frames <= burst.frames:
-            self.bad_headers += 1
-            return None
-        return header, recovery
-
-    def _read_payload(self, window: np.ndarray, header: Header, recovery: Recovery) -> Burst:
+    def _read_header(self, window: np.ndarray, start: float) -> _Open | None:
         burst = self.format
+        for is_mirrored in (False, True):
+            samples = window.conj() if is_mirrored else window
+            recovery = Recovery(start, self._sps, self._rolloff)
+            recovery.fit(samples, burst.known[: self._header_end])
+            soft = burst.demodulate(recovery.symbols(samples, burst.header_places))
+            if (header := burst.header.decode(soft)) and 1 <= header.frames <= burst.frames:
+                self.mirrored += is_mirrored
+                return _Open(header, recovery, is_mirrored)
+        self.bad_headers += 1
+        return None
+
+    def _read_payload(
+        self, window: np.ndarray, header: Header, recovery: Recovery, is_mirrored: bool
+    ) -> Burst:
+        burst, window = self.format, window.conj() if is_mirrored else window
         recovery.fit(window, burst.with_header(header))
         symbols = recovery.symbols(window, burst.payload_places)
         weak = np.repeat(recovery.strength(burst.payload_places) < DAMAGED_BELOW, burst.reals)

@@ -56,16 +56,18 @@ class Scanner:
 
     `binary` says that the payload's real symbols are near ±1, which helps to follow the phase.
     `foreign` counts clear bursts whose header is not of this format, and `unreadable` weak ones.
+    `mirrored` counts those that came with I and Q swapped. If it `blanks`, pulses become erasures.
     """
 
-    def __init__(self, format: Format, rates: Rates, binary: bool) -> None:
+    def __init__(self, format: Format, rates: Rates, binary: bool, blanks: bool = False) -> None:
         self.format, self.rates, self._sps = format, rates, rates.working
-        self._tuner, self._search, self._filters = Tuner(rates), Search(rates), Filters(rates)
+        self._tuner, self._search = Tuner(rates), Search(rates)
+        self._filters = Filters(rates, blanks)
         self._head = Layout(HEADER_SYMBOLS, REFERENCE_EVERY * format.reals, format.reals)
         self._dense = int(self._head.header_places[-1]) + 1
         self._header_sizes = (0.5**0.5, 0.5**0.5) if format.reals == 2 else (1.0, 0.0)
         self._payload_sizes = self._header_sizes if binary else (0.0, 0.0)
-        self.foreign = self.unreadable = self.opened = 0
+        self.foreign = self.unreadable = self.opened = self.mirrored = 0
         self._begin()
 
     def _begin(self) -> None:
@@ -147,6 +149,10 @@ class Scanner:
             z, track = lock.read(samples, known)
             symbols = track.symbols(z, known, self._header_sizes)[self._head.header_places]
             opened = self.format.open(self._head.demodulate(symbols))
+            # The preamble and the references are real, so only the header shows a mirror.
+            if not opened and (opened := self.format.open(self._head.demodulate(symbols.conj()))):
+                lock.mirror()
+                self.mirrored += 1
             if opened or is_second_try or not lock.train(samples, known, PREAMBLE):
                 break
         if opened:
@@ -172,9 +178,8 @@ class Scanner:
         soft = layout.payload_of(track.symbols(z, burst.known, self._payload_sizes))
         there = len(samples) / self._sps - MARGIN
         lost = track.lost(layout.payload_places) | (layout.payload_places > there)
-        offset = (lock.frequency + lock.chirp * min(layout.length, there) / 2) * (
-            self.rates.symbol_rate
-        )
+        frequency = lock.frequency + lock.chirp * min(layout.length, there) / 2
+        offset = (-frequency if lock.is_mirrored else frequency) * self.rates.symbol_rate
         snr_db = self._snr_db(track.noise)
         heard = Heard(burst.header, soft, lost.repeat(layout.reals), snr_db, offset)
         if (has_echoes or track.wander > TRELLIS_ABOVE) and self._payload_sizes[0]:

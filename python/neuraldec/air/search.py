@@ -10,14 +10,16 @@ from neuraldec import kernels
 from neuraldec.air.layout import PREAMBLE, preamble
 from neuraldec.air.rates import Rates
 from neuraldec.air.recovery import vertex
-from neuraldec.air.resampling import Resampler, root_raised_cosine, turned_back
+from neuraldec.air.resampling import Resampler, turned_back
+from neuraldec.air.selectivity import selective_pulse
 
 BANK_SPACING = 1 / 3  # symbol rates between the filters
-FILTER_REACH = 3  # symbols
+FILTER_REACH = 4  # symbols
 THRESHOLD = 21.0  # noise passes it about once in a million trials
 ECHOES = 24  # half symbols, either way, within which only the strongest path counts
 NEAR = 8  # half symbols, either way, in which the second test looks for that path
 SEGMENTS, SPECTRUM = 6, 1024
+CLEAR_OF_CHANCE = 8.0  # times what chance gives the segments' correlations; a preamble gives 32
 WORTH_A_HEADER, SURELY_A_BURST = 34.0, 50.0  # of the second test, whose most is 192
 
 _search = kernels.function("nd_search")
@@ -37,11 +39,10 @@ class Search:
         side = max(math.ceil(rates.reach / BANK_SPACING - 0.5), 0)
         self._centres = np.arange(-side, side + 1) * BANK_SPACING
         t = np.arange(-FILTER_REACH * self._sps, FILTER_REACH * self._sps + 1) / self._sps
-        taps = root_raised_cosine(t, rates.rolloff) / self._sps
+        pulse = selective_pulse(rates.rolloff, FILTER_REACH)
+        taps = pulse(t) / self._sps
         self._filters = (taps * np.exp(-2j * np.pi * np.outer(self._centres, t))).astype("c8")
-        self._pulse = Resampler(
-            lambda t: root_raised_cosine(t / self._sps, rates.rolloff), FILTER_REACH * self._sps, 1
-        )
+        self._pulse = Resampler(lambda t: pulse(t / self._sps), FILTER_REACH * self._sps, 1)
         self._preamble, self._reach = preamble(), rates.reach
         self.lead = ECHOES * self.half + FILTER_REACH * self._sps  # samples before the first start
         self.trail = self.lead + PREAMBLE * self._sps + 1  # and after the last
@@ -52,9 +53,9 @@ class Search:
         if len(x) < self.lead + starts * self.half + self.trail:
             raise ValueError("the samples end before the search does")
         metric, bank = np.empty(count, np.float32), np.empty(count, np.int32)
-        filters = self._filters.view(np.float32), *self._filters.shape
+        filters = self._filters, *self._filters.shape
         known = self._preamble, PREAMBLE
-        _search(x.view(np.float32), count, self.half, *filters, *known, metric, bank)
+        _search(x, count, self.half, *filters, *known, metric, bank)
         found = []
         for i in (np.flatnonzero(metric[ECHOES:-ECHOES] > THRESHOLD) + ECHOES).tolist():
             if metric[i - ECHOES : i + ECHOES + 1].argmax() == ECHOES:
@@ -91,10 +92,16 @@ class Search:
         tried = [f for f in (frequency - 1, frequency + 1) if abs(f) < self._reach + BANK_SPACING]
         tried.append(frequency)
         z = np.array([self._filtered(x, f, 2 * (PREAMBLE + NEAR)) for f in tried])
-        z /= np.maximum(abs(z), 3 * np.median(abs(z), axis=1).max() + np.float32(1e-30))
+        usual = np.median(abs(z), axis=1, keepdims=True) + np.float32(1e-30)
+        z /= np.maximum(abs(z), 3 * usual)
         products = sliding_window_view(z, 2 * PREAMBLE, axis=1)[..., ::2] * self._preamble
         sums = products.reshape(*products.shape[:2], SEGMENTS, -1).sum(axis=3)
         sizes = np.linalg.norm(sums, axis=2)
+        # A strong neighbour correlates more than the preamble, by chance, but not for its power.
+        chance = np.square(abs(z)).sum(axis=1) / 2
+        is_clear = np.square(sizes).max(axis=1) > CLEAR_OF_CHANCE * chance
+        is_clear[-1] = True
+        sizes *= is_clear[:, None] * usual
         which, place = divmod(int(sizes[:, 1:-1].argmax()), sizes.shape[1] - 2)
         before, at, after = sizes[which, place : place + 3].tolist()
         between = min(max(vertex(before, at, after), -1), 1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from neuraldec.air.rates import Rates
 from neuraldec.air.resampling import Resampler, low_pass
+from neuraldec.iq import interleaved, paired
 
 GROUP = 256  # symbols over which each mean is taken
 GROUPS = 15  # whose median is the spike, so that no pulse upsets it
@@ -14,9 +15,9 @@ LARGEST = 1e15
 
 def finite(samples: np.ndarray) -> np.ndarray:
     """A copy in which NaN is zero, and nothing is so large that its square overflows."""
-    parts = np.ascontiguousarray(samples, np.complex64).view(np.float32).clip(-LARGEST, LARGEST)
+    parts = interleaved(samples).clip(-LARGEST, LARGEST)
     parts[np.isnan(parts)] = 0
-    return parts.view(np.complex64)
+    return paired(parts)
 
 
 class _Decimator:
@@ -46,6 +47,10 @@ class Tuner:
     def __init__(self, rates: Rates) -> None:
         self._decimator = None if rates.sps == rates.working else _Decimator(rates)
         self._size = GROUP * rates.working
+        # A plain mean, or an estimate that moved in steps, would let a strong neighbour in.
+        window = np.hanning(self._size)
+        self._window = (window / window.sum()).astype(np.float32)
+        self._ramp = np.linspace(0, 1, self._size, dtype=np.float32)
         self._group = np.empty(0, np.complex64)  # as much of the next as has come
         self._means = np.empty(0, np.complex64)  # of the last groups
 
@@ -53,19 +58,21 @@ class Tuner:
         fresh = finite(samples)
         x = np.concatenate([self._group, self._decimator.push(fresh) if self._decimator else fresh])
         whole = len(x) // self._size
-        means = x[: whole * self._size].reshape(whole, self._size).mean(axis=1)
+        means = x[: whole * self._size].reshape(whole, self._size)
+        means = (means * self._window).sum(axis=1)
         is_out = len(self._group) if len(self._means) else 0
         self._group = x[whole * self._size :]
         known, means = len(self._means), np.concatenate([self._means, means])
         if not len(means):
             return x[:0]
-        self._means = means[-GROUPS:]
-        return x[is_out:] - np.repeat(self._spikes(means, known), self._size)[is_out : len(x)]
+        self._means, spikes = means[-GROUPS - 1 :], self._spikes(means, known - 1)[:, None]
+        gliding = spikes[:-1] + np.diff(spikes, axis=0) * self._ramp
+        return x[is_out:] - gliding.ravel()[is_out : len(x)]
 
     @staticmethod
     def _spikes(means: np.ndarray, first: int) -> np.ndarray:
         """For each group from the first on, by the groups before it. The very first has its own."""
         ends = np.maximum(np.arange(first, len(means) + 1), 1)[:, None]
         recent = ends - 1 - np.arange(GROUPS) % ends
-        parts = np.sort(means.view(np.float32).reshape(-1, 2)[recent], axis=1)
-        return parts[:, GROUPS // 2].copy().view(np.complex64)[:, 0]
+        parts = np.sort(interleaved(means).reshape(-1, 2)[recent], axis=1)
+        return paired(parts[:, GROUPS // 2])[:, 0]

@@ -20,6 +20,10 @@ class WideReceiver:
         return self.scanner.foreign + self.scanner.unreadable
 
     @property
+    def mirrored(self) -> int:
+        return self.scanner.mirrored
+
+    @property
     def open_headers(self) -> list[Header]:
         return self.scanner.open_headers
 

@@ -1,5 +1,6 @@
 """The burst of one packet, which is as long as the packet needs."""
 
+import math
 import struct
 import zlib
 from functools import lru_cache
@@ -60,6 +61,10 @@ class PacketFormat:
     def other_code(self) -> int:
         """How many headers were sound, but another code's."""
         return len(self._others)
+
+    def esn0_db(self, snr_db: float) -> float:
+        """From the SNR of the code's real symbols, which BPSK spares half of the noise."""
+        return snr_db - 10 * math.log10(2 / self.reals)
 
     def frames_for(self, length: int) -> int:
         return frames_for(length + self._tail, self.model.k)

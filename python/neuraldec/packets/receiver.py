@@ -1,25 +1,23 @@
 """Turns a radio's samples into packets, and accounts for those that do not come out."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from neuraldec.air.header import MIRRORED
 from neuraldec.air.rates import Rates
 from neuraldec.air.scanner import Heard, Scanner
 from neuraldec.faults import FaultLog
 from neuraldec.packets.bursts import PacketFormat
+from neuraldec.packets.decoding import PacketDecoder
 from neuraldec.packets.framing import Tally, packet_in
 from neuraldec.runtime import Model
-from neuraldec.runtime.front_end.readers import FrameReader
-
-SECOND_LOOKS = 2
 
 
 class Received(NamedTuple):
     number: int
     data: bytes
-    snr_db: float
+    snr_db: float  # of the code's real symbols
     offset: float  # of the carrier, in Hz
 
 
@@ -34,7 +32,9 @@ class PacketReceiver:
 
     def __init__(self, format: PacketFormat, rates: Rates, faults: FaultLog | None = None) -> None:
         self.format, self.tally = format, Tally(faults or FaultLog("packets"))
-        self.scanner = Scanner(format, rates, is_binary(format.model))
+        binary = is_binary(format.model)
+        self.scanner = Scanner(format, rates, binary, blanks=binary)
+        self.decoder = PacketDecoder(format.model, format.reals, binary)
         self.last: Heard | None = None
         self.samples = 0
 
@@ -46,6 +46,8 @@ class PacketReceiver:
         if samples is None and self.scanner.unreadable > unreadable:
             self.tally.bad += 1
             self.tally.faults.report("bad", "the samples ended inside a burst's header")
+        if self.scanner.mirrored and not self.tally.faults.counts["mirrored"]:
+            self.tally.faults.report("mirrored", MIRRORED)
         self.last = bursts[-1] if bursts else self.last
         return bursts
 
@@ -61,29 +63,15 @@ class PacketReceiver:
         if not frames or self.format.in_rounds:
             self.tally.note(number)
             return None
-        for bits in self._attempts(burst):
+        soft = burst.soft[: frames * self.format.n].reshape(frames, -1)
+        again = None if burst.lost.any() else burst.again
+        for bits in self.decoder.attempts(soft, burst.snr_db, again):
             if packet := packet_in(bits):
                 self.tally.accept(number)
                 return Received(*packet, burst.snr_db, burst.offset)
-        cause = f"failed its CRC, at an SNR of {burst.snr_db:.1f} dB"
+        cause = f"failed its CRC, at an SNR of {self.format.esn0_db(burst.snr_db):.1f} dB"
         self.tally.refuse(number, "was cut short or faded" if burst.lost.any() else cause)
         return None
-
-    def _attempts(self, burst: Heard) -> Iterator[np.ndarray]:
-        """Ever dearer ways to the bits, of which the CRC is the judge."""
-        model, snr_db = self.format.model, min(max(burst.snr_db, -20), 20)
-        y = burst.soft[: burst.header.frames * model.n].reshape(-1, model.n)
-        yield model.decode(y, snr_db)
-        yield model.decode(y)  # each frame's own estimate does better in a fade
-        if not burst.again or burst.lost.any() or model.context:
-            return
-        reader, rows = FrameReader(model, None, "bits", None), np.arange(len(y))
-        for _ in range(SECOND_LOOKS):
-            llrs = np.clip(y * np.float32(2 * 10 ** (snr_db / 10)), -30, 30)
-            beliefs = reader.beliefs(llrs, reader.read(llrs, rows), rows)
-            soft = burst.again(np.sign(beliefs), np.tanh((beliefs - llrs) / 2))
-            y = soft[: y.size].reshape(y.shape)
-            yield model.decode(y, snr_db)
 
     def trouble(self) -> str | None:
         """Why there has been no packet, if there has been none."""
@@ -93,7 +81,7 @@ class PacketReceiver:
         if self.last and tally.bad:
             return (
                 f"{tally.bad} packets were heard, but all were damaged; "
-                f"the last had an SNR of {self.last.snr_db:.1f} dB"
+                f"the last had an SNR of {self.format.esn0_db(self.last.snr_db):.1f} dB"
             )
         if self.format.other_code:
             return (
