@@ -1,15 +1,18 @@
 """Puts a file together from pieces that come in any order, and keeps it only if it is whole."""
 
+import glob
 import hashlib
 import itertools
 import os
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from neuraldec.faults import FaultLog
 from neuraldec.files import check_writable
-from neuraldec.transfer.pieces import Part, piece_in
+from neuraldec.transfer.journal import SUFFIX, Journal
+from neuraldec.transfer.pieces import Part, Piece, piece_in
 
 
 class Ranges:
@@ -34,7 +37,8 @@ class Ranges:
 class Assembly:
     """Pieces go into `partial`, which takes the wanted name once its digest is right.
 
-    With a `stream`, bytes are also written there as soon as all before them have come.
+    It goes on with a partial file that an earlier run left of the same transfer. With a `stream`,
+    bytes are also `passed_on` to that as soon as all before them have come, unless it `holds_back`.
     """
 
     def __init__(self, path: Path, faults: FaultLog, stream: BinaryIO | None = None) -> None:
@@ -45,6 +49,8 @@ class Assembly:
         self.size: int | None = None
         self._transfer: int | None = None
         self._wanted, self._file = b"", -1
+        self._journal: Journal | None = None
+        self.passed_on, self.holds_back, self.resumed = 0, False, 0  # the last in bytes
 
     @property
     def is_complete(self) -> bool:
@@ -55,17 +61,35 @@ class Assembly:
         return self.is_complete and self._digest.digest() == self._wanted
 
     @property
+    def is_delivered(self) -> bool:
+        return self.is_right and (not self._stream or self.passed_on == self._in_order)
+
+    @property
     def has_begun(self) -> bool:
         return self._transfer is not None
 
-    def _open(self) -> None:
+    def _resume(self, transfer: int) -> bool:
+        for name in sorted(glob.glob(f"{glob.escape(str(self._path))}.partial*{SUFFIX}")):
+            partial = Path(name.removesuffix(SUFFIX))
+            is_usable = partial.is_file() and os.access(partial, os.R_OK | os.W_OK)
+            if is_usable and (journal := Journal.resumed(partial, transfer)):
+                self.partial, self._file = partial, os.open(partial, os.O_RDWR)
+                self._journal = journal
+                for piece in journal.pieces(self._file, transfer):
+                    self._note(piece)
+                self.resumed = self.have.count
+                return True
+        return False
+
+    def _create(self, transfer: int) -> None:
         """What an earlier run kept is never written over."""
         for number in itertools.count():
-            self.partial = Path(f"{self._path}.partial{f'.{number}' * bool(number)}")
+            partial = Path(f"{self._path}.partial{f'.{number}' * bool(number)}")
             try:
-                self._file = os.open(self.partial, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+                self._file = os.open(partial, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
             except FileExistsError:
                 continue
+            self.partial, self._journal = partial, Journal.new(partial, transfer)
             return
 
     def take(self, packet: bytes) -> bool:
@@ -74,33 +98,64 @@ class Assembly:
             self._faults.report("foreign", "left out a packet that `neuraldec send` did not make")
             return False
         if self._transfer is None:
-            self._open()
+            if not self._resume(piece.transfer):
+                self._create(piece.transfer)
             self._transfer = piece.transfer
         if piece.transfer != self._transfer:
             self._faults.report("other", "left out a packet of another transfer")
             return False
-        if piece.part == Part.END and self.size is None:
-            self.size, self._wanted = piece.place, piece.data
-        elif piece.part == Part.DATA:
-            end = piece.place + len(piece.data)
-            self._store(piece.place, piece.data, end if self.size is None else min(end, self.size))
+        for news in self._new_in(piece):
+            self._store(news)
+        self._advance()
         return True
 
-    def _store(self, place: int, data: bytes, end: int) -> None:
-        for begin, stop in self.have.gaps(place, end):
-            if os.pwrite(self._file, data[begin - place : stop - place], begin) != stop - begin:
-                raise OSError(f"{self.partial} takes no more: is the disk full?")
-            self.have.add(begin, stop)
-        ready = self.have.edges[1] if self.have.edges[:1] == [0] else 0
-        while self._in_order < ready:
-            data = os.pread(self._file, min(ready - self._in_order, 1 << 20), self._in_order)
-            if not data:
+    def _new_in(self, piece: Piece) -> list[Piece]:
+        if piece.part == Part.END:
+            return [piece] * (self.size is None)
+        place, end = piece.place, piece.place + len(piece.data)
+        gaps = self.have.gaps(place, end if self.size is None else min(end, self.size))
+        return [piece._replace(place=a, data=piece.data[a - place : b - place]) for a, b in gaps]
+
+    def _note(self, piece: Piece) -> None:
+        if piece.part == Part.END:
+            self.size, self._wanted = piece.place, piece.data
+        else:
+            self.have.add(piece.place, piece.place + len(piece.data))
+
+    def _store(self, piece: Piece) -> None:
+        part, _, place, data = piece
+        if part == Part.DATA and os.pwrite(self._file, data, place) != len(data):
+            raise OSError(f"{self.partial} takes no more: is the disk full?")
+        if self._journal:
+            self._journal.add(part, place, data)
+        self._note(piece)
+
+    def _read(self, begin: int, end: int) -> Iterator[bytes]:
+        while begin < end:
+            if not (data := os.pread(self._file, min(end - begin, 1 << 20), begin)):
                 raise OSError(f"{self.partial} was cut short by another program")
-            if self._stream:
+            begin += len(data)
+            yield data
+
+    def _advance(self) -> None:
+        ready = self.have.edges[1] if self.have.edges[:1] == [0] else 0
+        if self._stream and not self.holds_back:
+            for data in self._read(self.passed_on, ready):
                 self._stream.write(data)
                 self._stream.flush()
+                self.passed_on += len(data)
+        for data in self._read(self._in_order, ready):
             self._digest.update(data)
             self._in_order += len(data)
+
+    def take_over_from(self, other: "Assembly") -> None:
+        """Goes on where `other` is in their stream, if the two agree so far."""
+        start = hashlib.sha256()
+        for data in self._read(0, min(other.passed_on, self._in_order)):
+            start.update(data)
+        if start.digest() == other._digest.digest():
+            self.passed_on, self.holds_back = other.passed_on, False
+            self._advance()
 
     def missing(self) -> list[tuple[int, int | None]]:
         """Each first byte and last byte. The last is None where the size is not known."""
@@ -118,10 +173,11 @@ class Assembly:
             os.fsync(self._file)
         finally:
             os.close(self._file)
+        is_spent = self.is_delivered or not self.have.count
         if self.is_right and not self._stream:
             self.partial.replace(self._path)
-        elif self.is_right or not self.have.count:
+        elif is_spent:
             self.partial.unlink()
-        else:
-            return
-        self.partial = None
+        if self._journal:  # a file that is complete but wrong would be so again
+            self._journal.close(delete=is_spent or (self.is_complete and not self.is_right))
+        self.partial = None if is_spent else self.partial
