@@ -6,8 +6,9 @@ import os
 import re
 import shlex
 import sys
+from contextlib import nullcontext
 
-from neuraldec import __version__
+from neuraldec import __version__, standard_output
 from neuraldec.cli.interrupts import INTERRUPTED, one_interrupt
 
 COMMANDS = {
@@ -46,7 +47,8 @@ def main(argv: list[str] | None = None) -> int:
             subparser.set_defaults(run=module.run, command=shlex.join(["neuraldec", *argv]))
     arguments = parser.parse_args(argv)
     try:
-        with one_interrupt(for_good=is_the_program):
+        output = nullcontext() if is_the_program else standard_output.given_back()
+        with one_interrupt(for_good=is_the_program), output:
             return arguments.run(arguments) or 0
     except KeyboardInterrupt:
         return INTERRUPTED
