@@ -1,16 +1,19 @@
 """Files and pipes of samples. The stock blocks convert no format, and block on a quiet pipe."""
 
 import errno
+import fcntl
 import os
 import select
 import stat
 import time
+import weakref
 from collections import deque
 from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
+from neuraldec import standard_output
 from neuraldec.air.dongle import Dongle
 from neuraldec.air.sample_files import SampleFile
 
@@ -26,9 +29,15 @@ WAIT_SECONDS = 0.02  # so that a flowgraph can be stopped
 
 def _opened(path: str, mode: str) -> Any:
     """Without waiting for the other end of a named pipe."""
+    if mode == "wb" and (claimed := standard_output.claim(path)) is not None:
+        return open(os.dup(claimed), mode, 0)
     if path == "-":
-        return open(os.dup(int(mode == "wb")), mode, 0)
+        return open(os.dup(0), mode, 0)
     return open(path, mode, 0, opener=lambda name, how: os.open(name, how | os.O_NONBLOCK, 0o666))
+
+
+def _item_of(file: SampleFile) -> type:
+    return np.float32 if file.is_real else np.complex64
 
 
 class sample_source(Block, gr.sync_block):
@@ -37,10 +46,11 @@ class sample_source(Block, gr.sync_block):
     def __init__(self, file: SampleFile, channel: int = 0) -> None:
         if not 0 <= channel < file.channels:
             raise ValueError(f"{file.path} has channels 0 to {file.channels - 1}, not {channel}")
-        super().__init__(None, [np.complex64], 1, 1, SAMPLES_A_CALL)
+        super().__init__(None, [_item_of(file)], 1, 1, SAMPLES_A_CALL)
         self.listen("wake", lambda _: None)
         self._file, self._channel, self._spans = file, channel, deque(file.spans)
-        self._stream = _opened(file.path, "rb")
+        self._stream = file.stream or _opened(file.path, "rb")
+        self.close = weakref.finalize(self, self._stream.close)
         self._place, self._partial, self._is_checked = 0, b"", file.dtype.kind != "f"
 
     def _read(self, most: int) -> bytes | None:
@@ -90,7 +100,7 @@ class sample_sink(Block, gr.sync_block):
     """A path of - is standard output. A named pipe waits for its reader."""
 
     def __init__(self, file: SampleFile) -> None:
-        super().__init__([np.complex64], None, 1, 1, SAMPLES_A_CALL)
+        super().__init__([_item_of(file)], None, 1, 1, SAMPLES_A_CALL)
         self._file, self._written = file, 0  # bytes of the next sample that have gone
         self._stream: Any = None
         self._open()
@@ -101,8 +111,20 @@ class sample_sink(Block, gr.sync_block):
         except OSError as error:
             if error.errno != errno.ENXIO or not stat.S_ISFIFO(os.stat(self._file.path).st_mode):
                 raise
+            return
+        weakref.finalize(self, self._stream.close)
+        if self._file.header:
+            self._stream.write(self._file.header(None))
+
+    def _fill_in_size(self) -> None:
+        header, descriptor = self._file.header, self._stream.fileno()
+        is_appended = fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND
+        if header and stat.S_ISREG(os.fstat(descriptor).st_mode) and not is_appended:
+            os.pwrite(descriptor, header(self._stream.tell() - len(header(None))), 0)
 
     def on_stop(self, finished: bool) -> None:
+        if self._stream and not self._stream.closed:
+            self._fill_in_size()
         if finished and self._stream:
             self._stream.close()
 

@@ -1,17 +1,20 @@
-"""Recordings of complex samples, raw or SigMF: how they are laid out, and their number types."""
+"""Recordings of samples, raw or SigMF: how they are laid out, and their number types."""
 
 import json
 import re
 import tarfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from neuraldec.checks import one_of, real, whole
+from neuraldec.iq import interleaved, paired
 from neuraldec.recordings import recording_files
 
 RAW_FORMATS = {"cf32": "<f4", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}
+PACKED_24 = np.dtype("V3")  # little-endian, as in WAV
 MOST_METADATA_BYTES = 64 << 20
 _SUFFIXES = {"sc16": "cs16", "ci16": "cs16", "sc8": "cs8", "ci8": "cs8", "u8": "cu8"}
 _SIGMF_TYPES = re.compile(r"([cr])(f32|f64|[iu]32|[iu]16|[iu]8)(?:_([lb]e))?")
@@ -25,11 +28,14 @@ class SampleFile(NamedTuple):
     sample_rate: float | None = None
     channels: int = 1
     spans: tuple[tuple[int, int | None], ...] = ((0, None),)
+    is_real: bool = False  # audio, which has no Q
+    stream: Any = None  # a pipe that is open already, since its header had to be read
+    header: Callable[[int | None], bytes] | None = None  # to write, before so many bytes of samples
 
     @property
     def stride(self) -> int:
         """Bytes from one sample of a channel to its next."""
-        return 2 * self.channels * self.dtype.itemsize
+        return (2 - self.is_real) * self.channels * self.dtype.itemsize
 
     def _range(self) -> tuple[float, float]:
         """The middle of an integer type, and its half width."""
@@ -37,17 +43,20 @@ class SampleFile(NamedTuple):
         return (half, half) if self.dtype.kind == "u" else (0, half - 0.5)
 
     def samples_of(self, data: bytes, channel: int = 0) -> np.ndarray:
-        """Integers have a full scale of one."""
-        parts = np.frombuffer(data, self.dtype).reshape(-1, self.channels, 2)[:, channel]
+        """As complex64, or float32 if they are real. Integers have a full scale of one."""
+        if self.dtype == PACKED_24:
+            widened = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), [(0, 0), (1, 0)])
+            return self._replace(dtype=np.dtype("<i4")).samples_of(widened.tobytes(), channel)
+        parts = np.frombuffer(data, self.dtype).reshape(-1, self.channels, 2 - self.is_real)
         with np.errstate(over="ignore", invalid="ignore"):
-            parts = np.ascontiguousarray(parts, np.float32)
+            parts = np.ascontiguousarray(parts[:, channel], np.float32)
         if self.dtype.kind != "f":
             middle, half = self._range()
             parts = (parts - np.float32(middle)) * np.float32(1 / half)
-        return parts.view(np.complex64)[:, 0]
+        return (parts if self.is_real else paired(parts))[:, 0]
 
     def bytes_of(self, samples: np.ndarray) -> bytes:
-        parts = samples.view(np.float32)
+        parts = samples if self.is_real else interleaved(samples)
         if self.dtype.kind != "f":
             middle, half = self._range()
             parts = np.rint(parts.clip(-1, 1) * half + middle)
@@ -62,7 +71,7 @@ def raw_file(path: str, format: str | None = None) -> SampleFile:
     """Without a `format` the name's ending says, and is otherwise taken for cf32."""
     suffix = Path(path).suffix.lower().lstrip(".")
     named = _SUFFIXES.get(suffix, suffix)
-    if not format and suffix in ("wav", "gz", "xz", "zst", "zip"):
+    if not format and suffix in ("wav", "gz", "xz", "zst", "zip", "flac", "mp3", "ogg"):
         raise ValueError(f"{path} is not raw samples: convert it to {', '.join(RAW_FORMATS)}")
     format = one_of("format", format or (named if named in RAW_FORMATS else "cf32"), RAW_FORMATS)
     return SampleFile(str(Path(path).expanduser()), np.dtype(RAW_FORMATS[format]))
