@@ -9,7 +9,7 @@ import contextlib
 
 import numpy as np
 from gnuradio import blocks, gr, neuraldec
-from gnuradio.neuraldec.radios import Radio, add_radio_arguments
+from gnuradio.neuraldec.radios import FILES, Radio, add_radio_arguments
 
 WINDOW = 1024
 ROUND = 2 * WINDOW  # symbols, and so the length of a burst
@@ -26,7 +26,7 @@ try:
     radio, top, sink = Radio(arguments), gr.top_block(), blocks.vector_sink_b()
 except (ValueError, OSError) as error:
     raise SystemExit(str(error)) from None
-if radio.kind in ("file", "sigmf"):
+if radio.kind in FILES:
     raise SystemExit("a feedback link needs a live radio")
 link = dict(model=arguments.model, endpoint=arguments.feedback, keys=arguments.keys)
 bursts = dict(frames_per_burst=1, vectors=False, **radio.rates)

@@ -27,6 +27,8 @@ from .packet_receiver import packet_receiver
 from .packet_transmitter import packet_transmitter
 from .pdu import pdu_decoder, pdu_encoder
 from .pilots import pilot_inserter, pilot_recorder, pilot_remover
+from .pulse_blanker import pulse_blanker
+from .queue_flusher import queue_flusher
 from .response_plot import response_plot
 from .running import run_until_done
 from .stream_decoder import stream_decoder
@@ -60,6 +62,8 @@ __all__ = [
     "pilot_inserter",
     "pilot_recorder",
     "pilot_remover",
+    "pulse_blanker",
+    "queue_flusher",
     "response_plot",
     "run_until_done",
     "stream_decoder",

@@ -1,4 +1,4 @@
-"""GRC entries of the burst pair, the packet pair, and packets without bursts."""
+"""GRC entries of the burst and packet pairs, and of the blocks that stand next to a radio."""
 
 from coding_fields import PILOT_KEY
 from link_entries import KEYS, VECTORS, frame_port
@@ -20,7 +20,7 @@ SENDING = [
         "Length tag",
         "string",
         "packet_len",
-        "Give a Soapy sink the same, so that it ends each burst. UHD heeds tx_eob by itself.",
+        "A UHD sink may be given the same. Leave a Soapy sink's empty, or it loses samples.",
     ),
 ]
 
@@ -117,8 +117,8 @@ def _packets() -> list[Yaml]:
             "packet_transmitter",
             "Packet Transmitter",
             CATEGORY,
-            "In: PDUs of 0 to 65535 bytes. Out: complex baseband, one burst for each, tagged for "
-            "a UHD or Soapy sink.",
+            "In: PDUs of 0 to 65535 bytes. Out: complex baseband, one burst for each. Put a "
+            "Queue Flusher between this and a radio.",
             [*shared, *SENDING],
             [message("in", optional=False)],
             [port("complex")],
@@ -129,9 +129,9 @@ def _packets() -> list[Yaml]:
             "packet_receiver",
             "Packet Receiver",
             CATEGORY,
-            "In: a radio's samples. Out: the PDUs of a Packet Transmitter, with number, snr_db and "
-            "carrier_offset. It takes out the carrier offset, DC, echoes and phase noise. A packet "
-            "that is damaged or missing is logged and counted, and never comes out.",
+            "In: a radio's samples. Out: the PDUs of a Packet Transmitter, with number, esn0_db "
+            "and carrier_offset. It takes out the carrier offset, DC, echoes, phase noise and "
+            "pulses. A damaged or missing packet is logged and counted, and never comes out.",
             [*shared, _max_offset("50 kHz or the symbol rate, whichever is more")],
             [port("complex")],
             [message("out")],
@@ -171,4 +171,51 @@ def _framing() -> list[Yaml]:
     ]
 
 
-AIR_ENTRIES = [*_bursts(), *_packets(), *_framing()]
+def _next_to_a_radio() -> list[Yaml]:
+    samples = [port("${ 'complex' if is_complex else 'float' }")]
+    return [
+        entry(
+            "pulse_blanker",
+            "Pulse Blanker",
+            CATEGORY,
+            "In: samples. Out: the same, with pulses of interference set to zero. Put it in front "
+            "of a demodulator, whose AGC and loops a pulse would throw off.",
+            [
+                switch(
+                    "is_complex", "Complex", True, "Or float.", argument="complex=${is_complex}"
+                ),
+                parameter(
+                    "longest",
+                    "Longest pulse",
+                    "int",
+                    1024,
+                    "In samples. A burst of your own must last at least twice this.",
+                ),
+                parameter(
+                    "threshold_db", "Threshold (dB)", "real", 3, "Over the usual peak power."
+                ),
+            ],
+            samples,
+            samples,
+            asserts=["128 <= longest <= 1 << 20", "0 <= threshold_db <= 60"],
+        ),
+        entry(
+            "queue_flusher",
+            "Queue Flusher",
+            CATEGORY,
+            "In: bursts for a radio. Out: the same, and zeros that push them through its driver's "
+            "queue. Without it, a HackRF holds back a lone burst, and loses the last ones.",
+            [
+                parameter("sample_rate", "Sample rate", "real", 2e6, "The radio's.", hide="none"),
+                parameter("buffer_size", "Buffer size", "int", 131072, "Zeros after a lone burst."),
+                parameter("buffers", "Buffers", "int", 20, "Of zeros, at the end of the stream."),
+                SENDING[1],
+            ],
+            [port("complex")],
+            [port("complex")],
+            asserts=["sample_rate >= 1", "1 <= buffer_size <= 1 << 24", "1 <= buffers <= 1 << 16"],
+        ),
+    ]
+
+
+AIR_ENTRIES = [*_bursts(), *_packets(), *_framing(), *_next_to_a_radio()]

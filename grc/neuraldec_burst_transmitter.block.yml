@@ -293,6 +293,6 @@ documentation: |
 
   Amplitude: The RMS; peaks reach about twice it.
 
-  Length tag: Give a Soapy sink the same, so that it ends each burst. UHD heeds tx_eob by
-  itself.
+  Length tag: A UHD sink may be given the same. Leave a Soapy sink's empty, or it loses
+  samples.
 file_format: 1

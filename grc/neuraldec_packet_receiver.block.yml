@@ -250,9 +250,9 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     polys, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ sample_rate >=
     2 * symbol_rate > 0 }', '${ 0.15 <= rolloff <= 1 }']
 documentation: |
-  In: a radio's samples. Out: the PDUs of a Packet Transmitter, with number, snr_db and
-  carrier_offset. It takes out the carrier offset, DC, echoes and phase noise. A packet
-  that is damaged or missing is logged and counted, and never comes out.
+  In: a radio's samples. Out: the PDUs of a Packet Transmitter, with number, esn0_db and
+  carrier_offset. It takes out the carrier offset, DC, echoes, phase noise and pulses. A
+  damaged or missing packet is logged and counted, and never comes out.
 
   Model: A shipped model, a classical decoder, or a variable with a name or a path.
 

@@ -198,8 +198,8 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     polys, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ sample_rate >=
     2 * symbol_rate > 0 }', '${ 0.15 <= rolloff <= 1 }']
 documentation: |
-  In: PDUs of 0 to 65535 bytes. Out: complex baseband, one burst for each, tagged for a
-  UHD or Soapy sink.
+  In: PDUs of 0 to 65535 bytes. Out: complex baseband, one burst for each. Put a Queue
+  Flusher between this and a radio.
 
   Model: A shipped model, a classical decoder, or a variable with a name or a path.
 
@@ -260,6 +260,6 @@ documentation: |
 
   Amplitude: The RMS; peaks reach about twice it.
 
-  Length tag: Give a Soapy sink the same, so that it ends each burst. UHD heeds tx_eob by
-  itself.
+  Length tag: A UHD sink may be given the same. Leave a Soapy sink's empty, or it loses
+  samples.
 file_format: 1

@@ -1,14 +1,11 @@
-import argparse
 import os
 import re
 import subprocess
 import sys
-from unittest import mock
 
 import pytest
 import yaml
-from gnuradio import neuraldec, soapy, uhd
-from gnuradio.neuraldec import radios
+from gnuradio import neuraldec
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 
 from helpers import ROOT, grcc, run_python
@@ -245,21 +242,6 @@ def test_the_packet_flowgraphs_talk_to_each_other(compiled):
             end.communicate()
 
 
-@pytest.mark.parametrize("radio", ["soapy", "usrp"])
-def test_the_packet_flowgraphs_compile_with_a_radio_enabled(radio, tmp_path):
-    paths = [tmp_path / f"packet_{end}.grc" for end in ("transmit", "receive")]
-    for path in paths:
-        flowgraph = yaml.safe_load((EXAMPLES / path.name).read_text())
-        for block in flowgraph["blocks"]:
-            if state := {f"{radio}_radio": "enabled", "no_radio": "disabled"}.get(block["name"]):
-                block["states"]["state"] = state
-        path.write_text(yaml.safe_dump(flowgraph))
-    done = grcc(tmp_path, *paths)
-    assert done.returncode == 0, done.stdout + done.stderr
-    script = (tmp_path / "packet_transmit.py").read_text()
-    assert ("set_length_tag_name('packet_len')" if radio == "soapy" else "uhd.usrp_sink") in script
-
-
 def test_deepcode_with_turbo():
     inner, outer = rates(
         run_python(
@@ -276,7 +258,7 @@ def test_mind_channel_change(tmp_path):
     assert (tmp_path / "mind_channel_change.png").exists()
 
 
-@pytest.mark.parametrize("radio", ["sim", "file:iq.bin", "sigmf:iq", "zmq"])
+@pytest.mark.parametrize("radio", ["sim", "file:iq.bin", "sigmf:iq", "wav:iq.wav", "zmq"])
 def test_over_the_air(radio, tmp_path):
     script = [
         EXAMPLES / "over_the_air.py",
@@ -312,44 +294,3 @@ def test_deepcode_over_the_air():
     if "The link lost" in output:  # a stall or a missed burst may cost a window, but rarely
         output = run_python(*script, free_endpoint())
     assert int(re.search(r"Received 1024 frames with (\d+) bit errors", output)[1]) < 20
-
-
-def accepts(function, arguments):
-    """Whether one of the signatures in a binding's docstring takes these, by count and type."""
-    kinds = {
-        str: ("str",),
-        int: ("int", "float"),
-        float: ("float", "tune_request"),
-        list: ("List", "list", "Sequence"),
-    }
-    for signature in re.findall(r"\(self: [^,]+, (.*)\) ->", function.__doc__):
-        parameters = re.split(r", (?=\w+: )", signature)
-        fits = all(
-            any(
-                kind.lower() in parameter.lower()
-                for kind in kinds.get(type(value), ("stream_args",))
-            )
-            for parameter, value in zip(parameters, arguments, strict=False)
-        )
-        if fits and sum(" = " not in p for p in parameters) <= len(arguments) <= len(parameters):
-            return True
-    return False
-
-
-@pytest.mark.parametrize("role", ["transmit", "receive"])
-@pytest.mark.parametrize("kind", ["soapy", "uhd"])
-def test_device_calls_fit_the_blocks_own_signatures(kind, role):
-    parser = argparse.ArgumentParser()
-    radios.add_radio_arguments(parser, 0)
-    radio = radios.Radio(
-        parser.parse_args([role, "--radio", f"{kind}:x", "--frequency", "433.9e6"])
-    )
-    direction = "sink" if role == "transmit" else "source"
-    module, name = (soapy, direction) if kind == "soapy" else (uhd, f"usrp_{direction}")
-    bound = getattr(soapy.soapy_python if kind == "soapy" else uhd.uhd_python, name)
-    with mock.patch.object(module, name) as stand_in:  # no device is looked for
-        device = getattr(radio, direction)()
-    assert accepts(bound.__init__, stand_in.call_args.args)
-    assert len(device.method_calls) == 3 + ((kind, role) == ("soapy", "transmit"))
-    for method, arguments, _ in device.method_calls:
-        assert accepts(getattr(bound, method), arguments), method

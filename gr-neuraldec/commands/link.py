@@ -6,37 +6,53 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
 
+from neuraldec import standard_output
 from neuraldec.cli.arguments import load_options
 from neuraldec.faults import log
 from neuraldec.recordings import recording_files
 
-from ..radios import Radio
+from ..radios import FILES, Radio
 
 TICK_SECONDS = 0.01
+DRIVER_SECONDS = 10.0  # for a flowgraph to start or stop, and for a device's samples to move
 
 
 def radio_for(arguments: argparse.Namespace, role: str) -> Radio:
     if arguments.radio == "sim":
         raise ValueError("sim is both ends at once: use file:PATH, with --simulate at one end")
+    if arguments.keys and not arguments.endpoint:
+        raise ValueError("--keys is for --feedback")
     radio = Radio(argparse.Namespace(**vars(arguments), role=role))
     if arguments.endpoint and is_recording(radio):
         raise ValueError("feedback needs a live radio: a device, zmq or a named pipe")
-    if arguments.keys and not arguments.endpoint:
-        raise ValueError("--keys is for --feedback")
     return radio
+
+
+def device_line(radio: Radio) -> str | None:
+    """What was chosen for the user."""
+    if not radio.device:
+        return None
+    gain = "its own gain" if radio.device.gain is None else f"a gain of {radio.device.gain:g} dB"
+    return f"The radio runs at {radio.rates['sample_rate']:.0f} samples a second, with {gain}"
+
+
+def _claimed(radio: Radio) -> int | None:
+    is_written = radio.kind in ("file", "wav") and radio.transmits
+    return standard_output.claim(radio.address) if is_written else None
 
 
 def is_recording(radio: Radio) -> bool:
     path = Path(radio.address).expanduser()
-    is_plain = radio.address != "-" and (path.is_file() or not path.exists())
-    return radio.kind == "sigmf" or (radio.kind == "file" and is_plain)
+    is_stream = radio.address == "-" or _claimed(radio) is not None
+    is_plain = not is_stream and (path.is_file() or not path.exists())
+    return radio.kind == "sigmf" or (radio.kind in FILES and is_plain)
 
 
 def files_of(radio: Radio) -> list[Any]:
@@ -45,8 +61,10 @@ def files_of(radio: Radio) -> list[Any]:
             *recording_files(radio.address.removesuffix(".sigmf")),
             radio.file and radio.file.path,
         ]
+    if (claimed := _claimed(radio)) is not None:
+        return [claimed]
     if radio.file and radio.file.path == "-":
-        return [int(radio.transmits)]
+        return [0]
     return [radio.file and radio.file.path]
 
 
@@ -100,15 +118,36 @@ def stopped_by_signal() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+def _in_time(what: str, action: Callable[[], None]) -> None:
+    """GNU Radio waits for ever on a driver that fails or sticks in its block's own thread."""
+    errors: list[Exception] = []
+
+    def act() -> None:
+        try:
+            action()
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=act, daemon=True)
+    thread.start()
+    thread.join(DRIVER_SECONDS)
+    if thread.is_alive():
+        raise TimeoutError(f"the radio's driver did not {what} within {DRIVER_SECONDS:g} s")
+    if errors:
+        raise errors[0]
+
+
 @contextmanager
-def running(top: gr.top_block, progress: Progress) -> Iterator[None]:
+def running(top: gr.top_block, progress: Progress, has_driver: bool = False) -> Iterator[None]:
     log.addHandler(progress)
-    top.start()
     try:
-        yield
+        _in_time("start its stream", top.start) if has_driver else top.start()
+        try:
+            yield
+        finally:
+            top.stop()
+            _in_time("stop", top.wait) if has_driver else top.wait()
     finally:
-        top.stop()
-        top.wait()
         log.removeHandler(progress)
 
 

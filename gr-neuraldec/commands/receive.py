@@ -1,5 +1,4 @@
 import argparse
-import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -7,11 +6,12 @@ from typing import Any, BinaryIO
 
 from gnuradio import gr
 
+from neuraldec import standard_output
 from neuraldec.cli.arguments import files_read
 from neuraldec.cli.interrupts import INTERRUPTED
 from neuraldec.files import check_distinct
 from neuraldec.packets import Received
-from neuraldec.transfer import Assembly
+from neuraldec.transfer import Reception
 
 from ..packet_receiver import packet_receiver
 from .link import (
@@ -19,6 +19,7 @@ from .link import (
     Progress,
     block_options,
     check,
+    device_line,
     files_of,
     is_recording,
     radio_for,
@@ -28,15 +29,20 @@ from .link import (
 
 USUAL_TIMEOUT = 10.0
 GOODBYE_SECONDS = 3.0  # of silence from a sender that has yet to learn that all has arrived
+SILENT_DEVICE_SECONDS = 3.0
 RANGES_SHOWN = 20
+# Each of these faults explains those after it.
+FEEDBACK_CAUSES = {
+    "model": "the sender has another --model or --modulation",
+    "keys": "a sender was refused, since the two ends do not have the same --keys",
+    "stranger": "the sender does not use this --feedback",
+}
 
 
 def _output(name: str) -> tuple[Path, BinaryIO | None]:
     """The name that partial results are kept beside, and the pipe if the output is one."""
-    if name == "-":
-        stream = open(os.dup(1), "wb")  # noqa: SIM115
-        os.dup2(2, 1)  # GNU Radio and the drivers print there
-        return Path("received"), stream
+    if (claimed := standard_output.claim(name)) is not None:
+        return Path("received"), open(claimed, "wb", closefd=False)
     path = Path(name).expanduser()
     if path.exists() and not path.is_file() and not path.is_dir():
         return Path("received"), open(path, "wb")
@@ -44,15 +50,34 @@ def _output(name: str) -> tuple[Path, BinaryIO | None]:
 
 
 class _Receiving:
-    def __init__(self, block: packet_receiver, assembly: Assembly, progress: Progress) -> None:
-        self._block, self._assembly, self._progress = block, assembly, progress
+    def __init__(
+        self,
+        block: packet_receiver,
+        reception: Reception,
+        progress: Progress,
+        timeout: float | None,
+    ) -> None:
+        self._block, self._reception, self._progress = block, reception, progress
+        self._timeout, self._patience = timeout, timeout or USUAL_TIMEOUT
         self._snrs_db = self._offset = 0.0
-        self._packets = 0
+        self._packets = self._samples = 0
+        self._began = self._sampled_at = time.monotonic()
+        self._wanted_at = timeout and self._began  # when a packet of some transfer last came
+        self._hears_only_strangers = False
+        self._announced: set[Path | None] = set()
         block.on_packet = self._take
 
     def _take(self, packet: Received) -> None:
-        if not self._assembly.take(packet.data) and self._block.link:
+        if self._reception.take(packet.data):
+            self._wanted_at = time.monotonic()
+        elif self._block.link:
             raise ValueError("another transfer began before this one was over")
+        elif self._wanted_at and time.monotonic() > self._wanted_at + self._patience:
+            self._hears_only_strangers = True
+        latest = self._reception.latest
+        if latest.resumed and latest.partial not in self._announced:
+            self._announced.add(latest.partial)
+            self._progress.say(f"Going on from the {latest.resumed} bytes in {latest.partial}")
         self._snrs_db, self._offset = self._snrs_db + packet.snr_db, packet.offset
         self._packets += 1
 
@@ -62,27 +87,45 @@ class _Receiving:
         text = f"{block.packets_received} packets good, {losses}"
         if not self._packets:
             return text
-        return f"{text}; SNR {self._snrs_db / self._packets:.1f} dB, carrier {self._offset:+.0f} Hz"
+        esn0_db = block.format.esn0_db(self._snrs_db / self._packets)
+        return f"{text}; SNR {esn0_db:.1f} dB, carrier {self._offset:+.0f} Hz"
 
     def _line(self) -> str:
-        have, size = self._assembly.have.count, self._assembly.size
+        have, size = self._reception.latest.have.count, self._reception.latest.size
         if self._block.heard_at is None:
             scanner = self._block.receiver.scanner
             is_silent = not (scanner.foreign or scanner.unreadable)
             return f"Listening; {'no burst yet' if is_silent else self._block.trouble()}"
         return f"Received {have} bytes{f' of {size}' * (size is not None)}; {self._link_line()}"
 
-    def listen(self, chain: list[Any], timeout: float | None, may_stall: bool) -> None:
-        block, began = self._block, time.monotonic()
-        while not self._assembly.is_complete and not block.detail().done():
+    def _stall(self) -> str | None:
+        block = self._block
+        since = block.heard_at or (self._timeout and self._began)
+        if since and block.link and not self._timeout:
+            # A sender that still asks is waiting for its input, or will give up by itself.
+            since = max(since, block.link.asked_at)
+        if since and time.monotonic() > since + self._patience:
+            return f"No burst for {self._patience:g} s"
+        return f"No packet of a transfer for {self._patience:g} s" * self._hears_only_strangers
+
+    def _check_device(self, source: Any) -> None:
+        """A device that is unplugged or cannot stream only gives nothing."""
+        is_taken_up = source.nitems_written(0) <= self._block.receiver.samples
+        if source.nitems_written(0) != self._samples or not is_taken_up:
+            self._samples, self._sampled_at = source.nitems_written(0), time.monotonic()
+        if time.monotonic() > self._sampled_at + SILENT_DEVICE_SECONDS:
+            raise OSError(f"the radio has given no samples for {SILENT_DEVICE_SECONDS:g} s")
+
+    def listen(self, chain: list[Any], may_stall: bool, has_device: bool) -> None:
+        block, self._sampled_at = self._block, time.monotonic()
+        while not self._reception.latest.is_complete and not block.detail().done():
             time.sleep(TICK_SECONDS)
             check(chain)
+            if has_device:
+                self._check_device(chain[0])
             self._progress.show(self._line())
-            since = block.heard_at or (timeout and began)
-            # A sender that still asks is waiting for its input, or will give up by itself.
-            since = since and max(since, block.link.asked_at if block.link and not timeout else 0)
-            if may_stall and since and time.monotonic() > since + (timeout or USUAL_TIMEOUT):
-                self._progress.say(f"No burst for {timeout or USUAL_TIMEOUT:g} s")
+            if may_stall and (stall := self._stall()):
+                self._progress.say(stall)
                 return
         check(chain)
         while (link := block.link) and not link.sender_is_done and not block.error:
@@ -90,19 +133,31 @@ class _Receiving:
                 return
             time.sleep(TICK_SECONDS)
 
-    def conclude(self, name: str) -> bool:
-        assembly, say = self._assembly, self._progress.say
-        if assembly.is_right:
+    def _why_nothing_came(self) -> str:
+        counts = self._block.faults.counts
+        for fault, cause in FEEDBACK_CAUSES.items():
+            if counts[fault]:
+                return cause
+        return self._block.trouble() or "the packets that came are not of `neuraldec send`"
+
+    def conclude(self, name: str, knows_why: bool) -> bool:
+        """If it `knows_why` it has failed, an error is about to say so."""
+        assembly, say = self._reception.latest, self._progress.say
+        for path in self._reception.others_kept:
+            say(f"A part of another transfer is kept in {path}")
+        if assembly.is_delivered:
             say(f"Received {name}: {assembly.size} bytes, whose SHA-256 matches")
             say(self._link_line())
             return True
         if not assembly.has_begun:
-            cause = self._block.trouble() or "the packets that came are not of `neuraldec send`"
-            if self._block.faults.counts["stranger"]:
-                cause = "the sender does not use this --feedback"
-            say(f"neuraldec: nothing was received: {cause}")
+            if not knows_why:
+                say(f"neuraldec: nothing was received: {self._why_nothing_came()}")
             return False
         say(self._line())
+        if assembly.is_right:
+            say(f"neuraldec: {name} has the start of another transfer than the one that is whole")
+            say(f"That one is kept in {assembly.partial}")
+            return False
         gaps = [f"{a} to {'the end' if b is None else b}" for a, b in assembly.missing()]
         if not gaps:
             say("neuraldec: every byte came, but the SHA-256 does not match")
@@ -125,24 +180,31 @@ def receive(arguments: argparse.Namespace) -> int:
     radio, progress = radio_for(arguments, "receive"), Progress(arguments.quiet)
     top = gr.top_block()
     inputs = [*files_of(radio), *files_read(arguments, arguments.model)]
-    check_distinct([1 if arguments.output == "-" else arguments.output], inputs)
+    check_distinct([standard_output.claim(arguments.output) or arguments.output], inputs)
     options = block_options(arguments, radio)
     if arguments.max_offset:
         options["max_offset"] = arguments.max_offset / options["symbol_rate"]
     path, stream = _output(arguments.output)
     block = packet_receiver(arguments.model, **options)
     block.complains = False  # the conclusion says it
-    assembly = Assembly(path, block.faults, stream)
-    receiving, chain = _Receiving(block, assembly, progress), radio.connect(top, [], [block])
-    failure = 1
+    reception = Reception(path, block.faults, stream)
+    receiving = _Receiving(block, reception, progress, arguments.timeout)
+    chain, has_device = radio.connect(top, [], [block]), bool(radio.device)
+    if (line := device_line(radio)) and not arguments.quiet:
+        progress.say(line)
+    failure, knows_why = 1, False
     try:
-        with stopped_by_signal(), running(top, progress):
-            receiving.listen(chain, arguments.timeout, may_stall=not is_recording(radio))
+        with stopped_by_signal(), running(top, progress, has_device):
+            receiving.listen(chain, not is_recording(radio), has_device)
     except KeyboardInterrupt:
         failure = INTERRUPTED
+    except OSError:
+        knows_why = True
+        raise
     finally:
-        assembly.close()
-        is_whole = receiving.conclude(
-            "standard output" if arguments.output == "-" else arguments.output
-        )
+        reception.close()
+        if radio.file:
+            chain[0].close()  # so that a pipe's writer learns that it has no reader
+        name = "standard output" if arguments.output == "-" else arguments.output
+        is_whole = receiving.conclude(name, knows_why)
     return 0 if is_whole else failure

@@ -17,19 +17,22 @@ from neuraldec.transfer import Source, pieces
 
 from ..packet_transmitter import packet_transmitter
 from .link import (
+    DRIVER_SECONDS,
     TICK_SECONDS,
     Progress,
     block_options,
     check,
+    device_line,
     files_of,
     is_recording,
     radio_for,
     running,
 )
+from .recording_size import size_line
 
 USUAL_BYTES, DEEPCODE_BYTES = 1000, 200
 USUAL_TIMEOUT = 30.0
-LEFT_SECONDS = 2.0  # for which a socket takes nothing, once its receiver has left
+LEFT_SECONDS = 2.0  # for which a socket waits for another receiver, once one has left
 PACKETS_AHEAD = 64
 
 
@@ -56,6 +59,7 @@ class _Sending:
         self._arguments, self._source, self._chain = arguments, source, chain
         self._progress, self._block, self._link = progress, chain[0], chain[0].link
         self._made, self._moved_at = 0, time.monotonic()
+        self.first_wait = math.inf  # for the other end
 
     def _progress_made(self) -> int:
         """A count that rises while all is well, and is zero until the other end is there."""
@@ -68,7 +72,7 @@ class _Sending:
         raise NotImplementedError
 
     def _timeout(self) -> float:
-        return self._arguments.timeout or (USUAL_TIMEOUT if self._made else math.inf)
+        return self._arguments.timeout or (USUAL_TIMEOUT if self._made else self.first_wait)
 
     def _tick(self) -> None:
         check(self._chain)
@@ -107,7 +111,8 @@ class _OneWay(_Sending):
         return f"pass {self._pass}, {self._link.sent} packets{waits}"
 
     def _stalled(self, seconds: float) -> None:
-        if self._made >= self._whole_at and seconds > LEFT_SECONDS:
+        is_deserted = getattr(self._chain[-1], "is_deserted", False)
+        if is_deserted and self._made >= self._whole_at and seconds > LEFT_SECONDS:
             raise BrokenPipeError
         if seconds > self._timeout():
             raise TimeoutError(f"the radio has taken no samples for {self._timeout():g} s")
@@ -178,12 +183,19 @@ def send(arguments: argparse.Namespace) -> int:
     block = packet_transmitter(arguments.model, amplitude=arguments.amplitude, **options)
     block.complains = False  # the outcome, or an error, says how far it came
     with nullcontext(sys.stdin.buffer) if is_pipe else open(arguments.file, "rb") as stream:
-        source = Source(stream, _piece_bytes(block.format, arguments.packet_bytes))
+        piece = _piece_bytes(block.format, arguments.packet_bytes)
+        source = Source(stream, piece)
+        is_sized = is_recording(radio)
+        line = size_line(radio, block, source.size, piece) if is_sized else device_line(radio)
+        if line and not arguments.quiet:
+            progress.say(line)
         chain = radio.connect(top, [block], [])
         sending = (_WithFeedback if arguments.endpoint else _OneWay)(
             arguments, source, chain, progress
         )
-        with running(top, progress):
+        if radio.device and not arguments.endpoint:
+            sending.first_wait = DRIVER_SECONDS
+        with running(top, progress, has_driver=bool(radio.device)):
             outcome = sending.run()
             seconds = block.nitems_written(0) / block.rates.sample_rate
     progress.say(f"{outcome}: {seconds:.1f} s on the air")

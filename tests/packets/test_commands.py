@@ -3,12 +3,16 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import tarfile
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
 import sigmf
+import zmq
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 from gnuradio.neuraldec.measurements.packets import lossy_link
 
@@ -57,12 +61,66 @@ def test_gaps_are_named_and_kept_apart_from_the_wanted_name_and_a_repeat_fills_t
     assert len(bursts) == 2 * (11 + 4)
     Path("copy").write_text("the user's own")
     holed = [burst for i, burst in enumerate(bursts) if i not in (3, 4, 11, 15 + 7)]
-    for kept in ("copy.partial", "copy.partial.1"):
+    Path("copy.partial").write_text("of a release that kept no journal")
+    kept = DATA[:2000] + bytes(2000) + DATA[4000:10000] + bytes(7)
+    for _ in range(2):
         assert receive(np.concatenate(holed[:12])) == 1
         assert "Missing bytes: 2000 to 3999, 10000 to 10006\n" in capfd.readouterr().err
-        assert Path(kept).read_bytes() == DATA[:2000] + bytes(2000) + DATA[4000:10000] + bytes(7)
+        assert Path("copy.partial.1").read_bytes() == kept
     assert Path("copy").read_text() == "the user's own"
-    assert receive(np.concatenate(holed)) == 0 and Path("copy").read_bytes() == DATA
+    assert receive(np.concatenate(holed), "-o", "afresh") == 0
+    assert receive(np.concatenate([bursts[i] for i in (3, 4, 11)])) == 0
+    assert "Going on from the 8000 bytes in copy.partial.1" in capfd.readouterr().err
+    assert Path("copy").read_bytes() == Path("afresh").read_bytes() == DATA
+    assert [p.read_text() for p in Path().glob("*partial*")] == [
+        "of a release that kept no journal"
+    ]
+
+
+def test_the_transfer_that_completes_is_delivered(capfd):
+    first = split(on_air())[:4]
+    Path("sent").write_bytes(DATA[::-1])
+    assert receive(np.concatenate([*first, on_air()])) == 0
+    assert Path("copy").read_bytes() == DATA[::-1]
+    assert "another transfer is kept in copy.partial\n" in capfd.readouterr().err
+
+
+def test_packets_of_no_transfer_do_not_put_off_the_timeout():
+    burst = bursts_of([b"hello"], Rates(200e3))[0].tobytes()
+    pipes = dict(stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0)
+    with started("receive", "-o", "copy", "--radio", "file:-", "--timeout", 1, **pipes) as other:
+        with pytest.raises(BrokenPipeError):
+            wait_until(lambda: not other.stdin.write(burst), 30)
+        assert other.wait(30) == 1 and b"No packet of a transfer for 1 s" in other.stderr.read()
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+def test_the_snr_that_is_reported_is_the_one_that_was_simulated(modulation, capfd):
+    how, snr_db = ("--modulation", modulation, "--model", "nnms-nr"), -3 if modulation < "q" else 1
+    Path("sent").write_bytes(DATA[:3000])
+    receive(on_air(*how, "--simulate", "--snr-db", snr_db), *how)
+    said = capfd.readouterr().err
+    assert float(re.findall(r"SNR (\S+) dB", said)[-1]) == pytest.approx(snr_db, abs=0.5)
+    assert "no effect" not in said
+
+
+@pytest.mark.parametrize("flag", ["--snr-db=16", "--gain=0", "--ppm=3", "--frequency=1e9"])
+def test_a_flag_that_has_no_effect_is_pointed_out(flag, caplog):
+    on_air(flag)
+    assert f"{flag.partition('=')[0]} has no effect" in caplog.text
+
+
+@pytest.mark.parametrize("radio", ["file:a.cs8", "wav:a.wav", "sigmf:a"])
+def test_send_says_how_large_a_recording_will_be(radio, capfd):
+    assert command("send", "sent", "--radio", radio, "--repeat", 2, "--sample-rate", 5e5) == 0
+    megabytes = float(re.match(r"\S+ will take (\S+) MB; --sample-rate", capfd.readouterr().err)[1])
+    assert sum(p.stat().st_size for p in Path().glob("a.*")) / 1e6 == pytest.approx(megabytes, 0.01)
+
+
+def test_a_recording_that_the_disk_cannot_hold_is_refused_before_it_replaces_one(capfd):
+    Path("a").write_text("older")
+    assert command("send", "sent", "--radio", "file:a", "--repeat", 10**6, "--sample-rate=1e9") == 1
+    assert " is free" in capfd.readouterr().err and Path("a").read_text() == "older"
 
 
 def test_a_cut_off_recording_counts_its_loss(capfd):
@@ -255,3 +313,70 @@ def test_a_receiver_that_is_started_again_gets_the_whole_file_with_keys():
         with started("receive", "-o", "copy", *link) as second:
             assert (second.wait(60), sender.wait(60)) == (0, 0)
     assert Path("copy").read_bytes() == DATA * 15
+
+
+def test_a_wrong_model_under_feedback_is_named_at_both_ends():
+    link, pipe = ("--radio", "zmq:ipc://air", "--feedback", "ipc://back"), subprocess.PIPE
+    with (
+        started("send", "sent", *link, "--model", "nnms-bch-63-51", stderr=pipe) as sender,
+        started("receive", "-o", "copy", *link, stderr=pipe) as receiver,
+    ):
+        assert sender.wait(30) == 1 and b"another model" in sender.stderr.read()
+        receiver.terminate()
+        said = receiver.stderr.read().decode()
+    assert said.endswith("the sender has another --model or --modulation\n") and "gain" not in said
+
+
+# As GNU Radio 3.10.7 and later do on a user's first run, and drivers at any time.
+CHATTY = """
+import os, sys
+from neuraldec.cli import main
+sys.addaudithook(lambda act, of: act == "import" and "gnuradio" in of[0] and os.write(1, b"log"))
+sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_no_log_gets_into_the_data_on_standard_output(name, tmp_path):
+    def output_of(*words, **how):
+        env = os.environ | {"HOME": str(tmp_path)}
+        done = subprocess.run(
+            [sys.executable, "-c", CHATTY, *words, *SLOW], capture_output=True, env=env, **how
+        )
+        assert done.returncode == 0 and b"log" in done.stderr
+        return done.stdout
+
+    samples = output_of("send", "sent", "--radio", f"file:{name}")
+    assert samples == (on_air(), Path("air.cf32").read_bytes())[1]
+    assert output_of("receive", "-o", name, "--radio", "file:-", input=samples) == DATA
+
+
+@contextmanager
+def reader_of(address):
+    with zmq.Context() as context, context.socket(zmq.PULL) as socket:
+        socket.rcvhwm, socket.rcvbuf, socket.rcvtimeo, socket.linger = 1, 1 << 16, 30_000, 0
+        socket.connect(address)
+        yield socket
+
+
+@pytest.mark.parametrize("transport", ["ipc", "tcp"])
+def test_a_slow_reader_gets_every_sample(transport):
+    address, taken = "ipc://air" if transport == "ipc" else free_endpoint(), b""
+    whole = (on_air(), Path("air.cf32").read_bytes())[1]
+    with started("send", "sent", "--radio", f"zmq:{address}") as sender, reader_of(address) as air:
+        while len(taken) < len(whole) and air.poll(20_000):
+            was_early, taken = len(taken) < 0.6 * len(whole), taken + air.recv()
+            time.sleep(2.5 if was_early and len(taken) >= 0.6 * len(whole) else 0.02)
+        assert sender.wait(30) == 0
+    assert taken == whole
+
+
+@pytest.mark.parametrize("stays", [True, False])
+def test_the_sender_fails_if_its_reader_stalls_in_a_later_pass_or_leaves_in_the_first(stays):
+    wanted, words = len(on_air()) * (12 if stays else 4), ("--repeat", 4, "--timeout", 2.5)
+    with started("send", "sent", "--radio", "zmq:ipc://air", *words) as sender:
+        with reader_of("ipc://air") as air:
+            while wanted > 0:
+                wanted -= len(air.recv())
+            assert not stays or sender.wait(30) == 1
+        assert sender.wait(30) == 1

@@ -9,7 +9,16 @@ from neuraldec.air.sample_files import RAW_FORMATS
 from neuraldec.checks import real
 from neuraldec.cli.arguments import add_load_options
 
-_RADIOS = "file:PATH, sigmf:PATH, zmq:tcp://127.0.0.1:5556, soapy:driver=NAME or uhd:ARGS"
+AUDIO_CENTRE, AUDIO_SAMPLE_RATE, AUDIO_SYMBOL_RATE = 1500.0, 48e3, 1600.0  # fills 420 to 2580 Hz
+_RADIOS = "soapy:driver=NAME, uhd:ARGS, file:PATH, sigmf:PATH, wav:PATH or zmq:tcp://127.0.0.1:5556"
+
+
+class _Noted(argparse.Action):
+    """Adds to `given`, by which a value is told from the same one as a default."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        setattr(namespace, self.dest, value)
+        namespace.given = {*getattr(namespace, "given", ()), self.dest}
 
 
 def positive(text: str) -> float:
@@ -26,18 +35,42 @@ def add_radio_options(
     add = parser.add_argument_group("the radio").add_argument
     parser.set_defaults(usual_sample_rate=sample_rate)
     add("--radio", default=radio, required=not radio, help=f"{radio}, " * bool(radio) + _RADIOS)
-    add("--sample-rate", type=positive, help=f"default: a SigMF file's own, or {sample_rate:.0f}")
+    add(
+        "--sample-rate",
+        type=positive,
+        help=f"default: a recording's own, or {sample_rate:.0f}, or the nearest that a device has",
+    )
     add(
         "--symbol-rate",
         type=positive,
         default=symbol_rate,
+        action=_Noted,
         help="the same at both ends; default: "
-        + (f"{symbol_rate:.0f}" if symbol_rate else "half that"),
+        + (f"{symbol_rate:.0f}" if symbol_rate else "half that")
+        + f", or {AUDIO_SYMBOL_RATE:.0f} for audio",
     )
-    add("--frequency", type=positive, help="of a device, in Hz; choose one that you may use")
-    add("--gain", type=float, default=20, help="of a device, in dB")
-    add("--format", choices=RAW_FORMATS, help="of a raw file; default: its name's ending, or cf32")
-    add("--channel", type=int, help="of a SigMF recording that has several")
+
+    add = parser.add_argument_group("a device").add_argument
+    add("--frequency", type=positive, help="in Hz; choose one that you may use")
+    add("--gain", type=float, help="in dB; default: about two thirds of the device's range")
+    add("--agc", action="store_true", help="let a receiver set its own gain")
+    add("--antenna", help="a connector's name, such as TX/RX")
+    add("--bandwidth", type=positive, help="of its analogue filter, in Hz")
+    add("--ppm", type=float, help="by how much its clock is fast, in parts per million")
+
+    add = parser.add_argument_group("a file").add_argument
+    add("--format", choices=RAW_FORMATS, help="default: the name's ending, or cf32; in WAV, cs16")
+    add("--channel", type=int, help="of a SigMF recording that has several, or of stereo --audio")
+    add(
+        "--audio",
+        type=positive,
+        nargs="?",
+        const=AUDIO_CENTRE,
+        metavar="HZ",
+        help=f"the WAV file is audio around this frequency, {AUDIO_CENTRE:.0f} unless given",
+    )
+
+    add = parser.add_argument_group("a simulated channel").add_argument
     add(
         "--simulate",
         action="store_const",
@@ -51,7 +84,7 @@ def add_radio_options(
         const="dongle",
         help="add noise, a 20 kHz offset, drift, a DC spike, echoes and phase noise",
     )
-    add("--snr-db", type=float, default=snr_db, help="Es/N0 of the simulated channel")
+    add("--snr-db", type=float, default=snr_db, action=_Noted, help=f"Es/N0; default: {snr_db:g}")
 
 
 def add_link_options(parser: argparse.ArgumentParser, timeout: str) -> None:

@@ -1,5 +1,6 @@
 import argparse
 
+from neuraldec import standard_output
 from neuraldec.cli.radio_options import add_link_options, in_gnu_radio, positive
 
 
@@ -17,4 +18,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    standard_output.claim(arguments.output)  # before GNU Radio can print there
     return in_gnu_radio("commands.receive").receive(arguments)

@@ -1,5 +1,6 @@
 import argparse
 
+from neuraldec import standard_output
 from neuraldec.cli.radio_options import add_link_options, in_gnu_radio
 
 
@@ -20,4 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    kind, _, place = arguments.radio.partition(":")
+    if kind in ("file", "wav"):
+        standard_output.claim(place)  # before GNU Radio can print there
     return in_gnu_radio("commands.send").send(arguments)
