@@ -1,9 +1,5 @@
 #!/usr/bin/env python3
-"""Sends a file through `neuraldec send`, a simulated dongle and `neuraldec receive`.
-
-The dongle samples at 2.4 MHz. It is 20 kHz off and drifting, and has a DC spike as strong as the
-signal, two echoes, and 100 Hz of phase noise. A pipe stands for the air.
-"""
+"""Compares each neural method with a classical decoder, and sends a file over a simulated radio."""
 
 import argparse
 import filecmp
@@ -14,18 +10,31 @@ from pathlib import Path
 
 import numpy as np
 
+from compare_decoders import print_table
+
+TRANSFER = """\
+Now a file goes from `neuraldec send` to `neuraldec receive`, through a simulated dongle that
+samples at 2.4 MHz. It is 20 kHz off and drifting, and has a DC spike as strong as the signal, two
+echoes, and 100 Hz of phase noise. A pipe stands for the air.
+"""
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=Path, help="default: 50 kB of random bytes")
-    parser.add_argument("--model", default="nnms-wimax-576-432")
-    parser.add_argument("--snr-db", type=float, default=16)
+    parser.add_argument("--model", default="nnms-wimax-576-432", help="for the file")
+    parser.add_argument("--snr-db", type=float, default=16, help="for the file")
+    parser.add_argument("--no-table", action="store_true", help="only send the file")
     arguments = parser.parse_args()
+    if not arguments.no_table:
+        print_table()
+        print()
+
     model = Path(arguments.model).absolute()
     command = [sys.executable, "-m", "neuraldec"]
     link = ["--radio", "file:-", "--model", str(model) if model.exists() else arguments.model]
     dongle = ["--simulate-dongle", "--snr-db", str(arguments.snr_db)]
-    print(f"{__doc__.splitlines()[2]}\n{__doc__.splitlines()[3]}\n", flush=True)
+    print(TRANSFER, flush=True)
 
     with tempfile.TemporaryDirectory() as folder:
         sent = arguments.file.absolute() if arguments.file else Path(folder, "sent")
