@@ -1,6 +1,7 @@
 """Each install route gives working blocks outside the checkout."""
 
 import os
+import shutil
 import subprocess
 import sysconfig
 import zipfile
@@ -53,11 +54,12 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     assert_works(tmp_path / "site")
     env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     run_python("-m", "neuraldec", "examples", "mine", cwd=tmp_path, env=env)
-    assert "came back intact" in run_python("mine/demo.py", cwd=tmp_path, env=env)
+    assert "came back intact" in run_python("mine/demo.py", "--no-table", cwd=tmp_path, env=env)
 
 
-def test_cmake_install(tmp_path):
+def test_cmake_install_with_clang(tmp_path, monkeypatch):
     prefix, build = tmp_path / "prefix", tmp_path / "build"
+    monkeypatch.setenv("CXX", shutil.which("clang++") or "c++")  # the wheel above had GCC
     settings = f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DCMAKE_BUILD_TYPE={BUILD_TYPE}", BASELINE_ONLY
     for arguments in (
         ["-S", ROOT, "-B", build, *settings],
@@ -85,3 +87,13 @@ def test_cmake_refuses_old_tools(setting, script, cause, tmp_path):
     arguments = ["cmake", "-S", ROOT, "-B", tmp_path / "build", f"-D{setting}={tool}"]
     done = subprocess.run(arguments, capture_output=True, text=True)
     assert done.returncode and cause in done.stderr
+
+
+def test_set_up_refuses_an_old_python_before_it_makes_anything(tmp_path):
+    shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
+    (python := tmp_path / "python").write_text("#!/bin/sh\necho 3.9.18\n")
+    python.chmod(0o755)
+    words, env = ["bash", tmp_path / "scripts/setup.sh", "decoding"], {"PYTHON": str(python)}
+    done = subprocess.run(words, env=os.environ | env, capture_output=True, text=True)
+    assert done.returncode == 1 and f"3.11 or later, and {python} is 3.9.18" in done.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["python", "scripts"]

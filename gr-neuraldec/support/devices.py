@@ -27,7 +27,9 @@ class _Soapy:
             self.block = getattr(soapy, direction)(address, "fc32", 1, "", "", [""], [""])
         except ValueError as error:
             way = "transmit" if direction == "sink" else "receive"
-            raise RuntimeError(f"it cannot {way}" if "0 channels" in str(error) else error) from None
+            raise RuntimeError(
+                f"it cannot {way}" if "0 channels" in str(error) else error
+            ) from None
 
     def spans(self, setting: str) -> Spans:
         found = getattr(self.block, f"get_{setting}_range")(0)

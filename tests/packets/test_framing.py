@@ -86,5 +86,8 @@ def test_fuzzed_pieces_never_make_a_file_or_leave_its_folder(tmp_path, rng):
         assembly.take(packet[: rng.integers(60)] if rng.random() < 0.3 else packet)
     assembly.close()
     assert assembly.have.count and not assembly.is_right
-    assert [path.name for path in tmp_path.iterdir()] == ["wanted.partial"]
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "wanted.partial",
+        "wanted.partial.journal",
+    }
     assert piece_in(Piece(Part.DATA, 1, MOST_BYTES, b"x").packed()) is None
