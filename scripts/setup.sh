@@ -76,7 +76,7 @@ decoding)
     pip_install -r <(requirements)
     ;;
 development)
-    ! uses_apt || install_packages git clang libsoapysdr-dev python3-scipy "${PACKAGING[@]}"
+    ! uses_apt || install_packages git clang libsoapysdr-dev uhd-soapysdr python3-scipy "${PACKAGING[@]}"
     echo "Adding torch, Dask and the developers' tools to .venv"
     install_torch
     pip_install -r <(requirements train plot dask dev)

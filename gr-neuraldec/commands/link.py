@@ -1,7 +1,9 @@
 """What the two commands share: the radio, a flowgraph that is watched, and a line of progress."""
 
 import argparse
+import atexit
 import logging
+import os
 import signal
 import sys
 import threading
@@ -132,6 +134,7 @@ def _in_time(what: str, action: Callable[[], None]) -> None:
     thread.start()
     thread.join(DRIVER_SECONDS)
     if thread.is_alive():
+        atexit.register(os._exit, 1)  # the usual exit would unload the driver under its thread
         raise TimeoutError(f"the radio's driver did not {what} within {DRIVER_SECONDS:g} s")
     if errors:
         raise errors[0]

@@ -75,6 +75,7 @@ class Mock : public SoapySDR::Device {
     std::mutex mutex;
     std::condition_variable has_room;
     std::deque<Sample> queue;
+    std::ofstream sent;
 
     std::ifstream heard;
     struct { double rate = 0, frequency = 0; } sender;
@@ -89,10 +90,16 @@ class Mock : public SoapySDR::Device {
         return value;
     }
 
-    // Only a full buffer is sent, and zeros if there is none.
+    void radiate(const Sample* samples, size_t count) {
+        if (!sent.is_open()) {
+            sent.open(air, std::ios::binary);
+            sent.write((char*)&rate, sizeof rate).write((char*)&frequency, sizeof frequency);
+        }
+        sent.write((const char*)samples, count * sizeof(Sample)).flush();
+    }
+
+    // A HackRF sends only a full buffer, and zeros if there is none.
     void transmit() {
-        std::ofstream out(air, std::ios::binary);
-        out.write((char*)&rate, sizeof rate).write((char*)&frequency, sizeof frequency);
         for (auto next = Clock::now(); is_active; std::this_thread::sleep_until(next)) {
             next = Clock::now() + std::chrono::duration_cast<Clock::duration>(Seconds(BUFFER / rate));
             std::vector<Sample> buffer(BUFFER);
@@ -101,7 +108,7 @@ class Mock : public SoapySDR::Device {
                 queue.erase(queue.begin(), queue.begin() + BUFFER);
                 has_room.notify_all();
             }
-            out.write((char*)buffer.data(), BUFFER * sizeof(Sample)).flush();
+            radiate(buffer.data(), BUFFER);
         }
     }
 
@@ -180,7 +187,8 @@ public:
     }
 
     Stream* setupStream(int way, const std::string&, const std::vector<size_t>&, const Kwargs&) override {
-        if (fault == "setup" || (fault == "second-setup" && ++setups > 1))
+        setups++;
+        if (fault == "setup" || (fault == "second-setup" && setups > 1))
             throw std::runtime_error("the USB interface is claimed by another program");
         direction = way;
         return reinterpret_cast<Stream*>(this);
@@ -189,7 +197,7 @@ public:
     int activateStream(Stream*, int, long long, size_t) override {
         is_active = true;
         due = Clock::now();
-        if (direction == SOAPY_SDR_TX) transmitter = std::thread(&Mock::transmit, this);
+        if (direction == SOAPY_SDR_TX && make.name == "hackrf") transmitter = std::thread(&Mock::transmit, this);
         return 0;
     }
 
@@ -204,6 +212,11 @@ public:
 
     // The end-of-burst flag is not heeded.
     int writeStream(Stream*, const void* const* buffers, size_t count, int&, long long, long us) override {
+        if (make.name != "hackrf") {
+            radiate((const Sample*)buffers[0], count);
+            std::this_thread::sleep_for(Seconds(count / rate));
+            return count;
+        }
         std::unique_lock lock(mutex);
         if (!has_room.wait_for(lock, us * 1us, [&] { return queue.size() < BUFFERS * BUFFER; }))
             return SOAPY_SDR_TIMEOUT;
@@ -218,7 +231,7 @@ public:
         std::normal_distribution<float> noise(0, 0.1);
         Sample* out = (Sample*)buffers[0];
         size_t done = 0;
-        for (bool is_silent = false; done < count && fault != "stall"; done++) {
+        for (bool is_silent = false; done < count && is_active && fault != "stall"; done++) {
             Sample z = 0;
             is_silent = is_silent || (place + 1 >= window.size() && !listen());
             // A transmitter that is still there may be in the middle of a burst.

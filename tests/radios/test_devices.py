@@ -39,8 +39,8 @@ def with_mock_drivers_alone(drivers, tmp_path, monkeypatch):
 
 
 def words_for(command, driver, more):
-    radio = f"--radio soapy:driver={driver} --frequency 433.92e6"
-    return [*COMMAND, *f"{command} {radio} {more}".split()]
+    radio = driver if ":" in driver else f"soapy:driver={driver}"
+    return [*COMMAND, *f"{command} --radio {radio} --frequency 433.92e6 {more}".split()]
 
 
 def through(command, driver, more=""):
@@ -97,10 +97,13 @@ def test_feedback_works_through_the_drivers_queues():
     assert Path("copy").read_bytes() == DATA
 
 
-def test_the_rate_that_a_usrp_rounds_to_is_the_one_used():
-    status, said = through(SEND, "n210", "--sample-rate 2.4e6")
+@pytest.mark.parametrize("usrp", ["n210", "uhd:type=soapy,driver=n210"])
+def test_the_rate_that_a_usrp_rounds_to_is_the_one_used(usrp):
+    if "uhd" in usrp and not any(Path("/usr/lib").glob("*/uhd/modules/libsoapySupport.so")):
+        pytest.skip("UHD reaches the mock through the package uhd-soapysdr")
+    status, said = through(SEND, usrp, "--sample-rate 2.4e6")
     assert status == 0 and "runs at 2380952 samples" in said and len(packets_on_air()) == 7
-    assert through(RECEIVE, "n210", "--sample-rate 1.1e6 --antenna RX2 --bandwidth 2e5")[0] == 0
+    assert through(RECEIVE, usrp, "--sample-rate 1.1e6 --antenna RX2 --bandwidth 2e5")[0] == 0
     assert told("n210").items() >= {"antenna": "RX2", "bandwidth": "200000"}.items()
 
 
