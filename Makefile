@@ -1,4 +1,5 @@
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n logical --maxprocesses 4 --dist loadfile
 SOURCES := CMakeLists.txt $(shell find cmake lib python gr-neuraldec grc examples -not -path '*__pycache__*' -type f)
 
 .PHONY: setup demo deb test test-debian13 test-arm64 test-deb lint sanitize soak entries results
@@ -32,6 +33,15 @@ endef
 	$(call install_package,avx2;avx512;avx512bf16)
 	@touch $@ .venv/installed-native
 
+# GNU Radio works only with the NumPy that it was built against, so another is kept beside .venv.
+# It serves the tests that need no GNU Radio, and mypy, which NumPy 2.2's own stubs mislead.
+NUMPY_2 := build/numpy2
+HAS_NUMPY_2 := $(BIN)/python -c "import numpy, sys; sys.exit(numpy.__version__ < '2')"
+WITHOUT_GNU_RADIO = $(shell grep -rLE '^(from|import) (gnuradio|pmt|flowgraphs|air)\b' tests --include 'test_*.py')
+$(NUMPY_2)/installed: .venv/development
+	$(BIN)/pip install -q --upgrade --no-warn-conflicts --target $(NUMPY_2) "numpy==2.3.*" scipy matplotlib
+	@touch $@
+
 setup: .venv/installed
 
 demo: .venv/installed-native
@@ -44,10 +54,10 @@ deb:
 	cd build/deb && rm -f *.deb && cpack
 	mkdir -p dist && rm -f dist/*.deb && cp build/deb/*.deb dist/
 
-test: setup
+test: setup $(NUMPY_2)/installed
 	bash scripts/sanitize.sh --quick
-	$(BIN)/python -m pytest -n logical --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
-	bash scripts/numpy2.sh
+	$(PYTEST) $(PYTEST_ARGS)
+	$(HAS_NUMPY_2) || PYTHONPATH=$(CURDIR)/$(NUMPY_2) $(PYTEST) $(sort $(WITHOUT_GNU_RADIO))
 
 test-debian13:
 	bash scripts/debian13.sh sh -c 'make demo && bash .ci/run && make test-deb'
@@ -58,13 +68,13 @@ test-arm64:
 test-deb: deb
 	bash scripts/check_deb.sh
 
-lint: setup
+lint: setup $(NUMPY_2)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy python/neuraldec examples grc cmake
+	PYTHONPATH=$(NUMPY_2) $(BIN)/mypy python/neuraldec examples grc cmake
 	# A hyphen cannot be in a package's name, so mypy meets the blocks under another.
 	mkdir -p build/typing && ln -sfn ../../gr-neuraldec build/typing/gr_neuraldec
-	MYPYPATH=python:build/typing $(BIN)/mypy -p gr_neuraldec
+	PYTHONPATH=$(NUMPY_2) MYPYPATH=python:build/typing $(BIN)/mypy -p gr_neuraldec
 
 sanitize: setup
 	bash scripts/sanitize.sh

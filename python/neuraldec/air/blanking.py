@@ -46,7 +46,8 @@ class Blanker:
         hit = self._finder(self._held[: end + self._context])[self._past : end]
         out = self._held[self._past : end].copy()
         out[hit] = 0
-        self.samples, self.blanked = self.samples + count, self.blanked + np.count_nonzero(hit)
+        self.samples += count
+        self.blanked += int(np.count_nonzero(hit))
         self._past = min(end, self._context)
         self._held = self._held[end - self._past :]
         return out

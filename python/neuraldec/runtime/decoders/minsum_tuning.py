@@ -52,7 +52,7 @@ class _Trial:
             for _ in range(2):
                 for weight in weights[places].tolist():
                     errors = self.errors((rule, weight), snr_db)
-                    wrong[rule, weight] = np.count_nonzero(errors.any(axis=1) if frames else errors)
+                    wrong[rule, weight] = int((errors.any(axis=1) if frames else errors).sum())
                 best = min(places, key=lambda place: wrong[rule, weights[place]])
                 places = np.clip([best - 1, best + 1], 0, len(weights) - 1)
         return wrong

@@ -47,7 +47,7 @@ def _tried(
         promise = -float(reading.misfit.mean())
     elif not sent.any():  # posteriors grow where the checks agree with the symbols
         promise = float(abs(reader.beliefs(llrs, reading, ...)).sum() / (abs(llrs).sum() + 1e-9))
-    return _Trial(delay, turn, sent.any(1), against, promise)
+    return _Trial(delay, turn, np.any(sent, axis=1), against, promise)
 
 
 def _best(trials: list[_Trial]) -> _Trial:
