@@ -83,6 +83,7 @@ def cells(errors: Any, seconds: float) -> tuple[str, str]:
 
 def print_table(seconds: float = 1.0) -> None:
     """Each model gets as many frames as take it about that long."""
+    gr.logging().set_default_level(gr.log_levels.warn)  # a first run logs into the table
     print(ROW.format("Method", "SNR dB", "BER", "Mbit/s", "Classical", "BER", "Mbit/s"), flush=True)
     for each in COMPARISONS:
         model, seed = neuraldec.load(each.model), 1 + secrets.randbelow(1 << 30)
