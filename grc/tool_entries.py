@@ -71,6 +71,24 @@ def _interference() -> list[Parameter]:
     ]
 
 
+def _bit_throttle() -> Yaml:
+    """GNU Radio 3.10.5 has one entry for its throttle, and later releases deprecate that one."""
+    rate = parameter("rate", "Bit rate", "real", 100000, "In bits a second.", hide="none")
+    summary = (
+        "In and out: bits, one a byte. This is GNU Radio's Throttle, which holds a simulation to "
+        "real time. Unlike the stock entries, it opens without a warning in every GNU Radio 3.10."
+    )
+    bits = [port("byte")]
+    throttle = entry("bit_throttle", "Bit Throttle", "Tools", summary, [rate], bits, bits)
+    throttle["flags"].append("throttle")
+    throttle["templates"] = {
+        "imports": "from gnuradio import blocks",
+        "make": "blocks.throttle(1, ${rate})",
+        "callbacks": ["set_sample_rate(${rate})"],
+    }
+    return throttle
+
+
 def _tools() -> list[Yaml]:
     def only(kind: str, name: str, label: str, default: float, help: str) -> Parameter:
         return parameter(
@@ -177,6 +195,7 @@ def _tools() -> list[Yaml]:
             [port("float", label="log BER", hide="${ not trace }"), message("stats")],
             asserts=["k >= 1", "report_every >= 1", "window >= 1"],
         ),
+        _bit_throttle(),
         _error_plot(),
         _response_plot(),
     ]

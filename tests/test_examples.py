@@ -2,10 +2,11 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
-from gnuradio import neuraldec
+from gnuradio import gr, neuraldec
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 
 from helpers import ROOT, grcc, run_python
@@ -53,6 +54,17 @@ def test_each_qt_flowgraph_decodes_and_shows_it_in_a_window_that_fits(name, comp
     assert re.search(r": (BER \d\.\de-\d, with|no errors in) [\d,]+ ", line)
     clipped_pixels, ber = map(float, figures.split())
     assert clipped_pixels == 0 and ber < 0.06
+
+
+def test_no_flowgraph_has_a_block_that_this_gnu_radio_deprecates():
+    stock = Path(gr.prefix(), "share/gnuradio/grc/blocks")
+    used = {b["id"] for path in FLOWGRAPHS for b in yaml.safe_load(path.read_text())["blocks"]}
+    paths = [path for name in used for path in stock.glob(f"{name}.block.yml")]
+    assert paths
+    for entry in (yaml.safe_load(path.read_text()) for path in paths):
+        assert "deprecated" not in f"{entry.get('flags')} {entry.get('category')}".lower(), entry[
+            "id"
+        ]
 
 
 def test_the_headless_flowgraph_runs(compiled):
@@ -182,11 +194,12 @@ def test_the_entries_are_up_to_date_and_cover_every_block(tmp_path):
         p.name: p.read_text() for p in ENTRIES
     }
     blocks = set(neuraldec.__all__) - {"__version__", "grc", "load", "decoder", "run_until_done"}
+    blocks.add("bit_throttle")  # an entry for a stock block
     assert {path.name for path in ENTRIES} == {f"neuraldec_{name}.block.yml" for name in blocks}
 
 
 BUILD_EVERY_ENTRY = """
-from gnuradio import gr, neuraldec
+from gnuradio import blocks, gr, neuraldec
 from gnuradio.grc.core.platform import Platform
 from PyQt5 import Qt
 application = Qt.QApplication(["", "-platform", "offscreen"])
