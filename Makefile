@@ -37,7 +37,9 @@ endef
 # It serves the tests that need no GNU Radio, and mypy, which NumPy 2.2's own stubs mislead.
 NUMPY_2 := build/numpy2
 HAS_NUMPY_2 := $(BIN)/python -c "import numpy, sys; sys.exit(numpy.__version__ < '2')"
-WITHOUT_GNU_RADIO = $(shell grep -rLE '^(from|import) (gnuradio|pmt|flowgraphs|air)\b' tests --include 'test_*.py')
+# test_targets.py only repeats the kernels' tests on each SIMD target.
+WITHOUT_GNU_RADIO = -m "not gnuradio" $(sort $(shell grep -rLE '^(from|import) (gnuradio|pmt|flowgraphs|air)\b' \
+    tests --include 'test_*.py' --exclude test_targets.py))
 $(NUMPY_2)/installed: .venv/development
 	$(BIN)/pip install -q --upgrade --no-warn-conflicts --target $(NUMPY_2) "numpy==2.3.*" scipy matplotlib
 	@touch $@
@@ -57,7 +59,7 @@ deb:
 test: setup $(NUMPY_2)/installed
 	bash scripts/sanitize.sh --quick
 	$(PYTEST) $(PYTEST_ARGS)
-	$(HAS_NUMPY_2) || PYTHONPATH=$(CURDIR)/$(NUMPY_2) $(PYTEST) $(sort $(WITHOUT_GNU_RADIO))
+	$(HAS_NUMPY_2) || PYTHONPATH=$(CURDIR)/$(NUMPY_2) $(PYTEST) $(WITHOUT_GNU_RADIO)
 
 test-debian13:
 	bash scripts/debian13.sh sh -c 'make demo && bash .ci/run && make test-deb'

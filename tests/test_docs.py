@@ -19,6 +19,7 @@ def test_docstring_examples(module):
     assert result.attempted and not result.failed
 
 
+@pytest.mark.gnuradio
 def test_the_readmes_flowgraph_runs():
     code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
     assert 0 < float(run_python("-c", code).split()[-1]) < 1e-2

@@ -74,6 +74,7 @@ def test_ber_writes_a_csv_and_a_plot_in_which_names_stay_text(tmp_path, monkeypa
     assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.gnuradio
 def test_bench_fills_every_column(capsys):
     assert neuraldec("bench", "nnms-bch-63-51", "--seconds", 0.05) == 0
     row = capsys.readouterr().out.strip().splitlines()[-1].strip("| ").split(" | ")
@@ -100,6 +101,7 @@ def test_report_writes_its_pages(tmp_path):
     assert "| deepcode-m1db |" in (tmp_path / "feedback.md").read_text()
 
 
+@pytest.mark.gnuradio
 def test_install_grc_and_doctor(tmp_path):
     env = os.environ | {"HOME": str(tmp_path), "GRC_BLOCKS_PATH": ""}
     run_python("-m", "neuraldec", "install-grc", env=env)
