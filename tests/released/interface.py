@@ -13,7 +13,9 @@ import neuraldec
 from neuraldec.cli import COMMANDS
 
 # Programs of their own, and the blocks' internals, which say that they are not public.
-NOT_PUBLIC = ("__main__", "sionna_peer", "support")
+NOT_PUBLIC = ("__main__", "examples", "sionna_peer", "support")
+# The manual, the examples or the GRC entries use these modules, so all that they define is public.
+DOCUMENTED = ("neuraldec.sync", "gnuradio.neuraldec.grc", "gnuradio.neuraldec.radios")
 
 
 def arguments_of(function):
@@ -47,10 +49,13 @@ def _defined_in(path):
     for node in ast.parse(path.read_text()).body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
             yield node.name
+        elif isinstance(node, ast.Assign):
+            stored = (n.id for n in ast.walk(node.targets[0]) if isinstance(n, ast.Name))
+            yield from (name for name in stored if not name.startswith("_"))
 
 
 def names():
-    """Each module's functions and classes, and all that a package exports."""
+    """Every module's path, all that a package exports, and what a documented module defines."""
     found = {}
     for package in (neuraldec, blocks):
         folder = Path(package.__file__).parent
@@ -60,8 +65,11 @@ def names():
                 continue
             dotted = ".".join([package.__name__, *parts]).removesuffix(".__init__")
             module = importlib.import_module(dotted)
-            for name in [*_defined_in(path), *getattr(module, "__all__", ())]:
-                found.setdefault(dotted, {}).update(_members(name, getattr(module, name)))
+            defined = _defined_in(path) if dotted in DOCUMENTED else ()
+            public = [*defined, *getattr(module, "__all__", ())]
+            found[dotted] = dict(
+                m for name in public for m in _members(name, getattr(module, name))
+            )
     return found
 
 

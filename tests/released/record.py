@@ -12,8 +12,9 @@ import numpy as np
 from gnuradio import neuraldec as nd
 from gnuradio.neuraldec.measurements.arrays import collect, source
 
+import neuraldec
 from interface import entries, flags, names
-from neuraldec import Channel, ChannelStream, get_code, load
+from neuraldec import Channel, ChannelStream, FrontEnd, get_code, load
 from neuraldec.cli import main
 from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.feedback.wire import Kind, Message, pack
@@ -23,6 +24,9 @@ from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
 
 MIND = Request("mind", effort=0.01, settings=dict(hidden=4, batch=4, pilots=4))
+QUASI_CYCLIC = Request("qcnnms", "wifi-648-324", effort=0.05, settings=dict(iterations=4, snr_db=3))
+SENT = bytes(range(256))
+LINK = ["--sample-rate", "125000", "--packet-bytes", "150"]
 SWEEP = "ber mine.safetensors minsum --snr 5 --errors 0 --frames 3000 --workers 1"
 kept = {}
 
@@ -41,27 +45,51 @@ def model_and_journal():
     main([*SWEEP.split(), "--journal", "sweep.jsonl", "--csv", "sweep.csv"])
 
 
-def checkpoint():
-    request = Request("nrsc", effort=0.004, settings=dict(hidden=4, batch=4))
-
+def train_until(request, output, last_step, last_phase=None):
     def interrupt(phase, done, steps, loss):
-        if done == 29:
+        if done == last_step and last_phase in (None, phase):
             os.kill(os.getpid(), signal.SIGINT)
 
     with suppress(KeyboardInterrupt):
-        Run(request, "nrsc.safetensors").train(interrupt)
+        Run(request, output).train(interrupt)
+
+
+def checkpoint():
+    request = Request("nrsc", effort=0.004, settings=dict(hidden=4, batch=4))
+    train_until(request, "nrsc.safetensors", 29)
     Run(request, "whole").train()
     kept["trained_head"] = load("whole").tensors["stage.head.weight"]
     Path("whole").unlink()
 
 
 def mind_checkpoint():
-    def interrupt(phase, done, steps, loss):
-        if (phase, done) == ("meta-train", 2):
-            os.kill(os.getpid(), signal.SIGINT)
+    train_until(MIND, "mind.safetensors", 2, "meta-train")
 
-    with suppress(KeyboardInterrupt):
-        Run(MIND, "mind.safetensors").train(interrupt)
+
+def quasi_cyclic():
+    train_until(QUASI_CYCLIC, "resumed-qc.safetensors", 6)
+    Run(QUASI_CYCLIC, "qc.safetensors").train()
+    model = load("qc.safetensors", precision="float")
+    y = noisy(model, np.array([pilot_bits(i, model.k) for i in range(2)]), 3)
+    kept.update(qc_in=y, qc_out=model.decode(y, 3, output="llr"))
+
+
+def multipath(model, frames, seed):
+    bits = np.random.default_rng(seed).integers(0, 2, (frames, model.k), np.uint8)
+    return bits, ChannelStream(Channel(snr_db=14, taps=(1, 0.7, 0.4)), seed)(model.encode(bits))
+
+
+def front_end():
+    model, learner = load("nnms-wimax-576-432"), FrontEnd()
+    model.decode(multipath(model, 120, 0)[1], front_end=learner)
+    learner.save("front-end.safetensors")
+    kept["response_db"] = learner.response_db()
+
+
+def transfer():
+    Path("sent").write_bytes(SENT)
+    main(["send", "sent", "--radio", "file:send.cs8", *LINK])
+    Path("sent").unlink()
 
 
 def recording():
@@ -88,6 +116,10 @@ def feedback():
         Kind.SAMPLES: ((7,), [0.5, -2]),
         Kind.BEGIN: ((0, 4, 0.25, 9), []),
         Kind.COMMIT: ((), [9, 213]),
+        Kind.REPORT: ((9,), [0.25, -1]),
+        Kind.ASK: ((digest, 3, -1), []),
+        Kind.STATUS: ((5, 8, 2), [4, 6]),
+        Kind.ECHO: ((7,), [1.5, -0.5]),
     }
     messages = {}
     for kind in Kind:
@@ -107,13 +139,15 @@ def write_listing(path, listing):
 
 
 if __name__ == "__main__":
-    examples = Path(__file__).absolute().parents[2] / "examples"
+    examples = Path(neuraldec.__file__).parent / "examples"
     Path(sys.argv[1]).mkdir()
     os.chdir(sys.argv[1])
-    for write in (model_and_journal, checkpoint, mind_checkpoint, recording, burst, feedback):
+    for write in (model_and_journal, checkpoint, mind_checkpoint, quasi_cyclic, front_end):
+        write()
+    for write in (recording, burst, transfer, feedback):
         write()
     np.savez("expected.npz", **kept)
     for listing in (names, flags, entries):
         write_listing(f"{listing.__name__}.json", listing())
-    for example in ("demo.py", "nnms_headless.grc"):
+    for example in ("demo.py", "nnms_headless.grc", "front_end_qt.grc", "packet_receive.grc"):
         shutil.copy(examples / example, example)

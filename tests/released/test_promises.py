@@ -15,14 +15,14 @@ from gnuradio.neuraldec.measurements.feedback import free_endpoint
 import interface
 from flowgraphs import run, source
 from helpers import ROOT, command, grcc, run_python
-from neuraldec import load
+from neuraldec import FrontEnd, load
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.feedback.wire import Kind, pack, unpack
 from neuraldec.pilots import pilot_bits
 from neuraldec.recordings import read_pilots
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
-from record import MIND, SWEEP
+from record import LINK, MIND, QUASI_CYCLIC, SENT, SWEEP, multipath
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 
@@ -34,6 +34,12 @@ def in_a_copy_of_the_release(request, tmp_path, monkeypatch):
 
 def listed(name):
     return json.loads(Path(f"{name}.json").read_text())
+
+
+def recorded(name):
+    if not Path(name).exists():
+        pytest.skip("this release had no such file")
+    return name
 
 
 def pilots(frames, k):
@@ -61,6 +67,7 @@ def test_the_comparison_of_arguments_can_fail():
 def test_every_name_imports_and_takes_its_arguments():
     broken = []
     for module, members in listed("names").items():
+        importlib.import_module(module)
         for name, arguments in members.items():
             try:
                 value = functools.reduce(getattr, name.split("."), importlib.import_module(module))
@@ -86,8 +93,8 @@ def test_its_script_runs():
     assert "came back intact" in run_python("demo.py", ROOT / "LICENSE")
 
 
-def test_its_flowgraph_compiles_and_runs():
-    done = grcc(Path.cwd(), "nnms_headless.grc")
+def test_its_flowgraphs_compile_and_one_runs():
+    done = grcc(Path.cwd(), *Path().glob("*.grc"))
     assert done.returncode == 0, done.stdout + done.stderr
     assert "(frames . 5000)" in run_python("nnms_headless.py")
 
@@ -118,6 +125,37 @@ def test_a_checkpoint_of_mind_loads_and_resumes_in_its_own_phase():
     y = np.random.default_rng(0).normal(0, 1.5, (4, 200))
     before, after = (m.decode(y, 0, output="llr") for m in (old, load("mind.safetensors")))
     assert np.allclose(before, after, atol=0.1)
+
+
+def test_a_quasi_cyclic_model_decodes_as_it_did():
+    model, expected = load(recorded("qc.safetensors"), precision="float"), np.load("expected.npz")
+    decoded = model.decode(expected["qc_in"], 3, output="llr")
+    assert np.allclose(decoded, expected["qc_out"], atol=1e-2)
+
+
+def test_a_quasi_cyclic_checkpoint_resumes_to_the_same_weights():
+    whole = load(recorded("qc.safetensors")).tensors
+    resumed, steps = Run(QUASI_CYCLIC, "resumed-qc.safetensors"), []
+    resumed.resume()
+    resumed.train(lambda phase, done, total, loss: steps.append(done))
+    assert steps == [8, 9, 10]
+    for name, weights in load("resumed-qc.safetensors").tensors.items():
+        assert np.allclose(weights, whole[name], atol=2e-3)
+
+
+def test_a_saved_front_end_knows_its_channel_without_learning_again():
+    saved, model = FrontEnd(recorded("front-end.safetensors")), load("nnms-wimax-576-432")
+    assert np.allclose(saved.response_db(), np.load("expected.npz")["response_db"], atol=0.1)
+    saved.frozen = True
+    bits, y = multipath(model, 20, 1)
+    assert np.array_equal(model.decode(y, front_end=saved), bits)
+    assert not np.array_equal(model.decode(y), bits)
+
+
+def test_a_capture_of_send_gives_its_file():
+    capture = f"file:{recorded('send.cs8')}"
+    run_python("-m", "neuraldec", "receive", "-o", "copy", "--radio", capture, *LINK[:2])
+    assert Path("copy").read_bytes() == SENT
 
 
 def test_a_pilot_recording_reads_whole():
