@@ -71,6 +71,8 @@ class Radio:
         self.rates = self._rates()
         if self.audio:
             audio.check_fits(self.audio, Rates(**self.rates))  # type: ignore[arg-type]
+        elif self.kind == "wav":
+            self._check_room_for_iq(**self.rates)
         if self.kind in FILES and self.transmits:
             self.file = self._file_to_write()
         arguments.sample_rate = self.rates["sample_rate"]
@@ -119,6 +121,13 @@ class Radio:
         if file.channels > 1 and self.arguments.channel is None:
             log.warning("of the recording's %d channels, 0 is read: see --channel", file.channels)
         return file
+
+    def _check_room_for_iq(self, sample_rate: float, symbol_rate: float) -> None:
+        if sample_rate < SPS * symbol_rate:
+            raise ValueError(
+                f"a WAV file of I and Q at {sample_rate:g} samples a second is too slow for "
+                f"{symbol_rate:g} baud: give --audio if it is sound, or else --symbol-rate"
+            )
 
     def _file_to_write(self) -> SampleFile | None:
         format = self.arguments.format

@@ -137,6 +137,11 @@ def test_audio_crosses_an_ssb_radio_and_another_sound_card(sideband, rng):
     assert arrives("file:mono.wav") and arrives("wav:stereo.wav", "--audio", "--channel", 1)
 
 
+def test_stereo_sound_that_is_taken_for_i_and_q_gets_advice(capfd):
+    wavfile.write("stereo.wav", 44100, np.zeros((100, 2), "<i2"))
+    assert not arrives("wav:stereo.wav") and "give --audio" in capfd.readouterr().err
+
+
 def test_audio_goes_through_a_pipe_at_the_snr_that_is_simulated():
     link = "--radio", "wav:-", "--symbol-rate", "4000"
     sending = [*COMMAND, "send", "sent", *link, "--audio", "6000", "--simulate", "--snr-db", "10"]
@@ -151,6 +156,7 @@ def test_audio_goes_through_a_pipe_at_the_snr_that_is_simulated():
     ("more", "cause"),
     [
         ("wav:a.wav --audio --symbol-rate 50000 --sample-rate 192000", "either side of 1500 Hz"),
+        ("wav:a.wav --sample-rate 48000", "give --audio"),
         ("file:a.cf32 --audio", "needs a WAV file"),
         ("wav:a.wav --format cs8", "and not cs8"),
         ("wav:a.wav --sample-rate 200000.5", "is whole"),
