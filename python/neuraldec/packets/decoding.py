@@ -30,7 +30,7 @@ class PacketDecoder:
         self.weigher: Weigher = Network(shipped().network)
 
     @cached_property
-    def _last_resort(self) -> Model | None:
+    def last_resort(self) -> Model | None:
         """With ordered-statistics decoding, which fills in erasures that stop message passing."""
         model = self._model
         if "finish" in FAMILIES[model.family].options and not model.options.finish:
@@ -78,7 +78,7 @@ class PacketDecoder:
         llrs = llrs.ravel()[: soft.size].reshape(soft.shape).clip(-LARGEST_LLR, LARGEST_LLR)
         decoded = model.decode_with_status(llrs, input="llr")
         yield decoded.values
-        if self._last_resort and decoded.satisfied is not None and not decoded.satisfied.all():
+        if self.last_resort and decoded.satisfied is not None and not decoded.satisfied.all():
             failed = ~decoded.satisfied
-            decoded.values[failed] = self._last_resort.decode(llrs[failed], input="llr")
+            decoded.values[failed] = self.last_resort.decode(llrs[failed], input="llr")
             yield decoded.values

@@ -17,11 +17,13 @@ from neuraldec.evaluation.damage import damaged_packets
 from neuraldec.evaluation.peers import in_flowgraph
 from neuraldec.evaluation.report.air import STEP_DB, crossing
 from neuraldec.evaluation.report.context import Report, page, table
+from neuraldec.evaluation.report.crowded_band import MODEL, PACKET_BYTES, neighbours, pulses
 from neuraldec.faults import FaultLog
 from neuraldec.packets import Packet, PacketFormat, PacketReceiver, frames_of, packet_in
+from neuraldec.packets.decoding import PacketDecoder
 from neuraldec.runtime import load
 
-MODEL, PACKETS, PACKET_BYTES, FILE_SNR_DB = "nnms-wimax-576-432", 400, 1000, 16
+PACKETS, FILE_SNR_DB = 400, 16
 ALONE = "The decoder alone, with no receiver"
 CLEAN = Faults(5.2, clock=50e-6)
 # Each starts from an SNR near its answer.
@@ -45,7 +47,8 @@ def _lost(faults: Faults | None, packets: int, seed: int, snr_db: float) -> int:
     if not faults:
         noisy = ChannelStream(Channel(snr_db=snr_db), rng)
         heard = (noisy(model.encode(frames_of(packet, model.k))) for packet in sent)
-        return sum(packet_in(model.decode(y, snr_db)) is None for y in heard)
+        decoder = PacketDecoder(model, 2, True)
+        return sum(not any(map(packet_in, decoder.attempts(y, snr_db))) for y in heard)
     dongle = Dongle(replace(faults, snr_db=snr_db), rates, 1, int(rng.integers(1 << 60)))
     format, shaper = PacketFormat(model), Shaper(rates, 1)
     receiver = PacketReceiver(format, rates, FaultLog("", silent=True))
@@ -65,8 +68,8 @@ def _costs(report: Report) -> str:
         {count} packets {STEP_DB} dB apart, whose losses follow. Packets of {PACKET_BYTES} bytes go
         in {MODEL} and QPSK at 50 kbaud, and are sampled at 2.4 MHz by a clock that is 50 ppm out.
         The receiver is told nothing but the two rates. The first cost is that of synchronisation,
-        against the decoder alone, and the others are against no fault. Each SNR is good to about
-        0.05 dB."""
+        against the same decoding steps alone, and the others are against no fault. Each SNR is good
+        to about 0.05 dB."""
     return table("What each fault costs", method, ["Fault", "SNR", "Cost, dB"], rows)
 
 
@@ -113,5 +116,7 @@ def _damage(report: Report) -> str:
 
 
 def packets(report: Report) -> str:
-    parts = (part(report) for part in (_costs, _whole_file, _lost_bursts, _damage))
+    parts = (
+        part(report) for part in (_costs, neighbours, pulses, _whole_file, _lost_bursts, _damage)
+    )
     return page("Packets through a simulated dongle", *parts)
