@@ -4,16 +4,16 @@ import numpy as np
 import pmt
 from gnuradio import filter
 
-from neuraldec.air import Burst, BurstReceiver
-from neuraldec.air.header import FRAME_NUMBERS, MIRRORED
-from neuraldec.air.receiver import WIDEST
-from neuraldec.air.wide_receiver import WideReceiver
-from neuraldec.checks import real
+from neuraldec.common.checks import real
+from neuraldec.link.air import Burst, BurstReceiver
+from neuraldec.link.air.header import FRAME_NUMBERS, MIRRORED
+from neuraldec.link.air.receiver import WIDEST
+from neuraldec.link.air.wide_receiver import WideReceiver
 
-from .support.base import port
-from .support.burst_end import BurstEnd, BurstSettings
-from .support.queued import QueuedBlock
-from .support.tags import Tag
+from .support.radio.burst_end import BurstEnd, BurstSettings
+from .support.scheduler.base import port
+from .support.scheduler.queued import QueuedBlock
+from .support.scheduler.tags import Tag
 
 SAMPLES_A_CALL = 1 << 16
 USUAL_OFFSET = 0.02

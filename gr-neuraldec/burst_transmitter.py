@@ -3,14 +3,14 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.air import Header
-from neuraldec.air.shaper import Shaper
+from neuraldec.link.air import Header
+from neuraldec.link.air.shaper import Shaper
 from neuraldec.pilots import PILOT_PERIOD
 
-from .support.burst_end import BurstEnd, BurstSettings
-from .support.burst_tags import burst_tags
-from .support.framed import FramedBlock
-from .support.tags import Tag, integer_of
+from .support.radio.burst_end import BurstEnd, BurstSettings
+from .support.radio.burst_tags import burst_tags
+from .support.scheduler.framed import FramedBlock
+from .support.scheduler.tags import Tag, integer_of
 
 MOST_SAMPLES_A_CALL = 1 << 20
 

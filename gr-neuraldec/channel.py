@@ -7,10 +7,10 @@ from gnuradio import gr
 
 from neuraldec import Channel, ChannelStream
 from neuraldec.channels.stream import NEEDS_COMPLEX
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
 
-from .support.base import Block, port
-from .support.framed import frames_a_call
+from .support.scheduler.base import Block, port
+from .support.scheduler.framed import frames_a_call
 
 
 class channel(Block, gr.sync_block):

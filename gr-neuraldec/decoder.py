@@ -6,9 +6,9 @@ import numpy as np
 from gnuradio import gr
 
 from .stream_decoder import QueuedDecoder
-from .support.adapting import AdaptingDecoding
-from .support.coding import status_tags
-from .support.tags import read_tags, write_tags
+from .support.codec.adapting import AdaptingDecoding
+from .support.codec.coding import status_tags
+from .support.scheduler.tags import read_tags, write_tags
 
 
 class decoder(QueuedDecoder):

@@ -3,15 +3,15 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.checks import one_of
+from neuraldec.common.checks import one_of
 from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
-from .support.coding import load_for
-from .support.packer import Packer
-from .support.queued import QueuedBlock
-from .support.tags import Tag
-from .support.workarounds import WORK_DONE
+from .support.codec.coding import load_for
+from .support.framing.packer import Packer
+from .support.scheduler.queued import QueuedBlock
+from .support.scheduler.tags import Tag
+from .support.scheduler.workarounds import WORK_DONE
 
 
 class deepcode_decoder(QueuedBlock):

@@ -3,14 +3,14 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.faults import FaultLog
+from neuraldec.common.faults import FaultLog
 from neuraldec.feedback import DEFAULT_ENDPOINT, Transmitter
 from neuraldec.runtime.core.model import as_bits
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
-from .support.coding import load_for
-from .support.framed import FramedBlock
-from .support.tags import Tag
+from .support.codec.coding import load_for
+from .support.scheduler.framed import FramedBlock
+from .support.scheduler.tags import Tag
 
 
 class deepcode_encoder(FramedBlock):

@@ -3,8 +3,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .support.base import Block, batch_frames, port
-from .support.coding import Encoding, HasModel
+from .support.codec.coding import Encoding, HasModel
+from .support.scheduler.base import Block, batch_frames, port
 
 
 class encoder(HasModel, Block, gr.sync_block):

@@ -6,10 +6,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
 from neuraldec.evaluation.counts import Counts
 
-from .support.base import Block, port
+from .support.scheduler.base import Block, port
 
 # The reference waits in its buffer while the other path holds frames, such as a feedback window.
 BUFFER_BITS = 1 << 20

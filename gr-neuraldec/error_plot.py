@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import pmt
 from gnuradio import gr
 
-from neuraldec.checks import real, whole
+from neuraldec.common.checks import real, whole
 from neuraldec.evaluation.counts import Counts
 
-from .support.base import Block
+from .support.scheduler.base import Block
 
 MOST_POINTS = 10_000
 
@@ -34,7 +34,7 @@ class error_plot(Block, gr.basic_block):
         # Only a Qt flowgraph imports these. pyqtgraph then takes the binding that GNU Radio uses.
         import PyQt5.QtCore  # noqa: F401
 
-        from .support.rates_widget import RatesWidget
+        from .support.qt.rates_widget import RatesWidget
 
         super().__init__(None, None, 0, 0)
         self.readings = [deque[Reading](maxlen=MOST_POINTS) for _ in labels]

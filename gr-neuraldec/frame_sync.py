@@ -7,10 +7,10 @@ import pmt
 from neuraldec.formats import FORMATS, format_named, soft_symbols
 from neuraldec.sync import FrameFinder, Word
 
-from .support.base import port
-from .support.framed import frames_a_call
-from .support.queued import QueuedBlock
-from .support.tags import Tag
+from .support.scheduler.base import port
+from .support.scheduler.framed import frames_a_call
+from .support.scheduler.queued import QueuedBlock
+from .support.scheduler.tags import Tag
 
 SILENT_FRAMES = 100  # of input without a single word, after which it says so
 

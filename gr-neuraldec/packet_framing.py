@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.checks import whole
-from neuraldec.packets import Packet, PacketReader, frames_of
-from neuraldec.packets.framing import check_length
+from neuraldec.common.checks import whole
+from neuraldec.link.packets import Packet, PacketReader, frames_of
+from neuraldec.link.packets.framing import check_length
 
-from .support.base import port
-from .support.coding import load_for
-from .support.framed import frames_a_call
-from .support.messages import MessageSink, MessageSource, check_room, pdu_of
-from .support.tags import Tag
+from .support.codec.coding import load_for
+from .support.scheduler.base import port
+from .support.scheduler.framed import frames_a_call
+from .support.scheduler.messages import MessageSink, MessageSource, check_room, pdu_of
+from .support.scheduler.tags import Tag
 
 
 def _frame_bits(block: str, model: Any, options: dict[str, Any]) -> int:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.packets import PacketReceiver, Received
-from neuraldec.packets.inbox import Inbox
+from neuraldec.link.packets import PacketReceiver, Received
+from neuraldec.link.packets.inbox import Inbox
 
-from .support.messages import MessageSink, pdu_of
-from .support.packet_end import packet_settings
+from .support.radio.packet_end import packet_settings
+from .support.scheduler.messages import MessageSink, pdu_of
 
 SAMPLES_A_CALL = 1 << 16
 COMPLAIN_AFTER = 5  # bursts that gave no packet, before any has

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.air.shaper import Shaper
-from neuraldec.packets.senders import DeepcodeResender, Resender, Sender
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets.senders import DeepcodeResender, Resender, Sender
 
-from .support.burst_tags import burst_tags
-from .support.messages import MessageSource, check_room
-from .support.packet_end import packet_settings
-from .support.tags import Tag
+from .support.radio.burst_tags import burst_tags
+from .support.radio.packet_end import packet_settings
+from .support.scheduler.messages import MessageSource, check_room
+from .support.scheduler.tags import Tag
 
 SAMPLES_A_CALL = 1 << 15
 

@@ -8,10 +8,10 @@ from gnuradio import gr
 
 from neuraldec.formats import WITHOUT_A_UNIT, format_of
 
-from .support.adapting import AdaptingDecoding
-from .support.base import Block
-from .support.coding import Decoding, Encoding, HasModel
-from .support.packer import bit_order
+from .support.codec.adapting import AdaptingDecoding
+from .support.codec.coding import Decoding, Encoding, HasModel
+from .support.framing.packer import bit_order
+from .support.scheduler.base import Block
 
 MOST_PDU_ITEMS = 1 << 24
 

@@ -7,17 +7,17 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from neuraldec.checks import one_of, whole
-from neuraldec.faults import log
+from neuraldec.common.checks import one_of, whole
+from neuraldec.common.faults import log
 from neuraldec.pilots import PILOT_PERIOD, pilot_bits
-from neuraldec.recording_thread import RecordingThread
-from neuraldec.recordings import PilotWriter
+from neuraldec.pilots.recording_thread import RecordingThread
+from neuraldec.pilots.recordings import PilotWriter
 
-from .support.base import Block, port
-from .support.coding import load_for
-from .support.framed import FramedBlock, frames_a_call
-from .support.framer import Framer
-from .support.tags import Tag, bits_of_pilot, read_tags
+from .support.codec.coding import load_for
+from .support.framing.framer import Framer
+from .support.scheduler.base import Block, port
+from .support.scheduler.framed import FramedBlock, frames_a_call
+from .support.scheduler.tags import Tag, bits_of_pilot, read_tags
 
 
 class _PilotBlock(FramedBlock):

@@ -1,9 +1,9 @@
 import numpy as np
 
-from neuraldec.air.blanking import LONGEST, THRESHOLD_DB, Blanker, PulseFinder
+from neuraldec.link.air.blanking import LONGEST, THRESHOLD_DB, Blanker, PulseFinder
 
-from .support.queued import HoldingBlock
-from .support.tags import Tag, tags_between
+from .support.scheduler.queued import HoldingBlock
+from .support.scheduler.tags import Tag, tags_between
 
 SAMPLES_A_CALL = 1 << 15
 

@@ -2,11 +2,11 @@ import time
 
 import numpy as np
 
-from neuraldec.checks import real, whole
+from neuraldec.common.checks import real, whole
 
-from .support.burst_tags import LENGTH_TAG, tagged_as_burst
-from .support.queued import HoldingBlock
-from .support.tags import Tag
+from .support.radio.burst_tags import LENGTH_TAG, tagged_as_burst
+from .support.scheduler.queued import HoldingBlock
+from .support.scheduler.tags import Tag
 
 BUFFER, BUFFERS = 1 << 17, 20  # a HackRF's driver queues 15 of these, and its USB library 4
 SAMPLES_A_CALL = 1 << 15

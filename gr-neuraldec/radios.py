@@ -9,25 +9,25 @@ from typing import Any
 import zmq
 from gnuradio import gr, zeromq
 
-from neuraldec import standard_output
-from neuraldec.air.dongle import EVERY_FAULT, Dongle, Faults
-from neuraldec.air.rates import Rates
-from neuraldec.air.sample_files import SampleFile, is_sigmf, new_sigmf, raw_file, sigmf_file
-from neuraldec.air.wav import new_wav, starts_as_wav, wav_file
 from neuraldec.cli.radio_options import (
     AUDIO_CENTRE,
     AUDIO_SAMPLE_RATE,
     AUDIO_SYMBOL_RATE,
     add_radio_options,
 )
-from neuraldec.faults import log
+from neuraldec.common import standard_output
+from neuraldec.common.faults import log
+from neuraldec.link.air.dongle import EVERY_FAULT, Dongle, Faults
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.sample_files import SampleFile, is_sigmf, new_sigmf, raw_file, sigmf_file
+from neuraldec.link.air.wav import new_wav, starts_as_wav, wav_file
 
 from .queue_flusher import BUFFER, queue_flusher
 from .support import audio
-from .support.burst_tags import LENGTH_TAG  # noqa: F401 (scripts import it from here)
-from .support.devices import Device
-from .support.sample_io import sample_sink, sample_source, simulated_dongle
-from .support.zmq_sink import zmq_sink
+from .support.radio.burst_tags import LENGTH_TAG  # noqa: F401 (scripts import it from here)
+from .support.radio.devices import Device
+from .support.radio.sample_io import sample_sink, sample_source, simulated_dongle
+from .support.radio.zmq_sink import zmq_sink
 
 AMPLITUDE, SPS = 0.35, 2  # the burst blocks' defaults
 DEVICES, FILES = ("soapy", "uhd"), ("file", "sigmf", "wav")

@@ -3,7 +3,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .support.base import Block
+from .support.scheduler.base import Block
 
 
 class response_plot(Block, gr.basic_block):
@@ -16,7 +16,7 @@ class response_plot(Block, gr.basic_block):
         # Only a Qt flowgraph imports these. pyqtgraph then takes the binding that GNU Radio uses.
         import PyQt5.QtCore  # noqa: F401
 
-        from .support.response_widget import ResponseWidget
+        from .support.qt.response_widget import ResponseWidget
 
         super().__init__(None, None, 0, 0)
         self.latest: dict[str, Any] = {}

@@ -5,15 +5,15 @@ import numpy as np
 from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
-from .support.adapting import AdaptingDecoding, IsDecoder
-from .support.base import batch_frames, port
-from .support.endless import Endless
-from .support.framer import Framer
-from .support.front_end import FrontEndFrames, FrontEndPipeline, FrontEndStream
-from .support.packer import Packer
-from .support.pipelines import Frames, Pipeline, VariableFrames
-from .support.queued import HoldingBlock
-from .support.tags import Tag
+from .support.codec.adapting import AdaptingDecoding, IsDecoder
+from .support.codec.endless import Endless
+from .support.codec.front_end import FrontEndFrames, FrontEndPipeline, FrontEndStream
+from .support.codec.pipelines import Frames, Pipeline, VariableFrames
+from .support.framing.framer import Framer
+from .support.framing.packer import Packer
+from .support.scheduler.base import batch_frames, port
+from .support.scheduler.queued import HoldingBlock
+from .support.scheduler.tags import Tag
 
 
 class QueuedDecoder(IsDecoder, HoldingBlock):

@@ -6,13 +6,13 @@ import pmt
 
 from neuraldec.runtime.streams.encoder import restarts_by_default
 
-from .support.base import batch_frames
-from .support.coding import Encoding, HasModel
-from .support.framed import FramedBlock
-from .support.framer import scaled_tags
-from .support.packer import Packer, bit_order
-from .support.packets import Packets
-from .support.tags import Tag, tags_between
+from .support.codec.coding import Encoding, HasModel
+from .support.framing.framer import scaled_tags
+from .support.framing.packer import Packer, bit_order
+from .support.framing.packets import Packets
+from .support.scheduler.base import batch_frames
+from .support.scheduler.framed import FramedBlock
+from .support.scheduler.tags import Tag, tags_between
 
 
 class stream_encoder(HasModel, FramedBlock):

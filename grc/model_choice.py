@@ -3,16 +3,16 @@
 from fractions import Fraction
 
 from gnuradio.neuraldec.grc import size_field
-from gnuradio.neuraldec.support.coding import families_of
+from gnuradio.neuraldec.support.codec.coding import families_of
 from parts import Parameter, choice, parameter, switch
 
 from neuraldec import load, shipped_models
 from neuraldec.codes.standards import STANDARDS, sizes_of
 from neuraldec.codes.standards.fixed import NOMINAL_RATES
+from neuraldec.common.kinds import Choice, NumbersOrName, Switch, Text
 from neuraldec.families import FAMILIES, Option
 from neuraldec.families.options import EARLY_STOP, LIFT, OF_EVERY_FAMILY
 from neuraldec.families.tanner import OF_STANDARD_CODES
-from neuraldec.kinds import Choice, NumbersOrName, Switch, Text
 from neuraldec.runtime.core.loading import BASELINES
 
 HAS_MODULE = "'neuraldec' in vars()"  # GRC's own Python may lack it

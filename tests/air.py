@@ -5,9 +5,9 @@ from gnuradio import analog, blocks, channels
 from gnuradio.neuraldec.measurements.arrays import collect, source
 
 from neuraldec import load
-from neuraldec.air.rates import Rates
-from neuraldec.air.shaper import Shaper
-from neuraldec.packets import Packet, PacketFormat, PacketReceiver
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver
 
 MODEL = "nnms-wimax-576-432"
 EVERY_FAULT = dict(offset=-43e3, drift=200, spike=1, echoes=[1, 0.7, 0.4], linewidth=100)

@@ -15,10 +15,10 @@ from typing import Any
 
 from gnuradio import gr
 
-from neuraldec import standard_output
 from neuraldec.cli.arguments import load_options
-from neuraldec.faults import log
-from neuraldec.recordings import recording_files
+from neuraldec.common import standard_output
+from neuraldec.common.faults import log
+from neuraldec.pilots.recordings import recording_files
 
 from ..radios import FILES, Radio
 

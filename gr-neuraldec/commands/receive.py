@@ -6,12 +6,12 @@ from typing import Any, BinaryIO
 
 from gnuradio import gr
 
-from neuraldec import standard_output
 from neuraldec.cli.arguments import files_read
 from neuraldec.cli.interrupts import INTERRUPTED
-from neuraldec.files import check_distinct
-from neuraldec.packets import Received
-from neuraldec.transfer import Reception
+from neuraldec.common import standard_output
+from neuraldec.common.files import check_distinct
+from neuraldec.link.packets import Received
+from neuraldec.link.transfer import Reception
 
 from ..packet_receiver import packet_receiver
 from .link import (

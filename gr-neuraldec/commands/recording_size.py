@@ -5,9 +5,9 @@ import os
 import shutil
 from pathlib import Path
 
-from neuraldec.air.sample_files import raw_file
-from neuraldec.transfer.pieces import OVERHEAD
-from neuraldec.transfer.source import ENDS
+from neuraldec.link.air.sample_files import raw_file
+from neuraldec.link.transfer.pieces import OVERHEAD
+from neuraldec.link.transfer.source import ENDS
 
 from ..packet_transmitter import packet_transmitter
 from ..radios import Radio

@@ -9,11 +9,11 @@ from typing import Any
 
 from gnuradio import gr
 
-from neuraldec.checks import whole
 from neuraldec.cli.arguments import files_read
-from neuraldec.files import check_distinct
-from neuraldec.packets import PacketFormat, framing
-from neuraldec.transfer import Source, pieces
+from neuraldec.common.checks import whole
+from neuraldec.common.files import check_distinct
+from neuraldec.link.packets import PacketFormat, framing
+from neuraldec.link.transfer import Source, pieces
 
 from ..packet_transmitter import packet_transmitter
 from .link import (

@@ -15,11 +15,11 @@ from gnuradio import gr
 from gnuradio import neuraldec as nd
 
 from neuraldec import load
-from neuraldec.air.dongle import EVERY_FAULT, Dongle, Faults
-from neuraldec.air.rates import Rates
-from neuraldec.air.shaper import Shaper
 from neuraldec.evaluation.timing import one_core
-from neuraldec.packets import Packet, PacketFormat
+from neuraldec.link.air.dongle import EVERY_FAULT, Dongle, Faults
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets import Packet, PacketFormat
 
 from .arrays import source
 

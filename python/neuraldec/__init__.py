@@ -7,8 +7,11 @@
 True
 """
 
+from functools import partial
+
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode, ConvolutionalCode, TurboCode, get_code
+from neuraldec.common.moved import old_attribute
 from neuraldec.modulation import Constellation
 from neuraldec.runtime import Decoded, Model, load, shipped_models
 from neuraldec.runtime.front_end import FrontEnd
@@ -28,3 +31,4 @@ __all__ = [
     "load",
     "shipped_models",
 ]
+__getattr__ = partial(old_attribute, __name__)

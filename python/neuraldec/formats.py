@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of
+from neuraldec.common.checks import one_of
 
 # Each format's item. In all of them, the larger value means bit 1.
 FORMATS: dict[str, Any] = {

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.checks import one_of, real, whole
+from neuraldec.common.checks import one_of, real, whole
 
 LEAST_WORD, MOST_WORD, MOST_FRAME = 16, 1024, 1 << 20
 # A word's score is in nats: noise reaches a score s at fewer than one place in exp(s).

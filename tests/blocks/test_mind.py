@@ -13,7 +13,7 @@ from flowgraphs import finish, keyed, post, run, running, source, tag
 from helpers import transmit, wait_until
 from neuraldec import load, recording_thread
 from neuraldec.pilots import pilot_bits
-from neuraldec.recordings import read_pilots
+from neuraldec.pilots.recordings import read_pilots
 
 MIND, UNSEEN = "mind-757", "echo:echo=0.3,dc=0.5"
 

@@ -19,7 +19,7 @@ from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.evaluation import workers
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.evaluation.sweep import Sweep
-from neuraldec.recordings import PilotWriter
+from neuraldec.pilots.recordings import PilotWriter
 from neuraldec.training.federated import Receiver, federate
 from neuraldec.training.recipe import Request
 from neuraldec.training.recipes.nrsc import NrscRecipe

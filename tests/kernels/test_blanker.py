@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from neuraldec.air.blanking import Blanker, PulseFinder
+from neuraldec.link.air.blanking import Blanker, PulseFinder
 
 
 def reference(x, block, threshold):

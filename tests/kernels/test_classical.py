@@ -5,8 +5,8 @@ import pytest
 
 from helpers import transmit
 from neuraldec import get_code, load
-from neuraldec.air.detector import Detector
 from neuraldec.codes.sparse import SparseMatrix
+from neuraldec.link.air.detector import Detector
 from neuraldec.runtime.core.levels import estimate_levels
 from neuraldec.runtime.decoders.finish import OrderedStatistics
 

@@ -6,13 +6,13 @@ from gnuradio import neuraldec as nd
 from gnuradio.neuraldec.measurements.arrays import source as from_file
 from gnuradio.neuraldec.measurements.feedback import free_endpoint
 from gnuradio.neuraldec.measurements.packets import Relay
-from gnuradio.neuraldec.support.sample_io import simulated_dongle
+from gnuradio.neuraldec.support.radio.sample_io import simulated_dongle
 
 from air import EVERY_FAULT, MODEL, bursts_of, stock_dongle
 from flowgraphs import finish, keyed, post, run, running, source, tag
 from helpers import ONE_OF_EACH_FAMILY, wait_until
 from neuraldec import load
-from neuraldec.air.rates import Rates
+from neuraldec.link.air.rates import Rates
 
 
 def pdu_of(data):

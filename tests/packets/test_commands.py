@@ -18,8 +18,8 @@ from gnuradio.neuraldec.measurements.packets import lossy_link
 
 from air import EVERY_FAULT, MODEL, bursts_of, stock_dongle
 from helpers import COMMAND, command, wait_until
-from neuraldec.air.rates import Rates
-from neuraldec.transfer import Source
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.transfer import Source
 
 SLOW = ("--sample-rate", "200000")
 DATA = np.random.default_rng(0).bytes(10007)

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from neuraldec.common.faults import FaultLog
 from neuraldec.evaluation.damage import damaged_packets
-from neuraldec.faults import FaultLog
-from neuraldec.packets import Packet, PacketReader, frames_of, packet_in
-from neuraldec.transfer import Assembly
-from neuraldec.transfer.assembly import Ranges
-from neuraldec.transfer.pieces import MOST_BYTES, Part, Piece, piece_in
+from neuraldec.link.packets import Packet, PacketReader, frames_of, packet_in
+from neuraldec.link.transfer import Assembly
+from neuraldec.link.transfer.assembly import Ranges
+from neuraldec.link.transfer.pieces import MOST_BYTES, Part, Piece, piece_in
 
 
 def test_the_bytes_are_as_documented():

@@ -8,9 +8,9 @@ from gnuradio import neuraldec as nd
 from air import EVERY_FAULT, MODEL, bursts_of, received, stock_dongle
 from flowgraphs import run, source
 from neuraldec import Channel, ChannelStream, load
-from neuraldec.air.rates import Rates
-from neuraldec.air.resampling import root_raised_cosine
-from neuraldec.air.selectivity import selective_pulse
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.resampling import root_raised_cosine
+from neuraldec.link.air.selectivity import selective_pulse
 
 RATES, EDGE = Rates(400e3), 33750  # of our own band
 

@@ -11,12 +11,12 @@ from gnuradio.filter import firdes
 from air import EVERY_FAULT, MODEL, bursts_of, received, stock_dongle
 from flowgraphs import run, source
 from neuraldec import load
-from neuraldec.air.dongle import Dongle, Faults
-from neuraldec.air.phase import Track
-from neuraldec.air.rates import Rates
-from neuraldec.air.resampling import Resampler, low_pass, root_raised_cosine, turned_back
-from neuraldec.air.shaper import Shaper
-from neuraldec.packets import PacketFormat, PacketReceiver
+from neuraldec.link.air.dongle import Dongle, Faults
+from neuraldec.link.air.phase import Track
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.resampling import Resampler, low_pass, root_raised_cosine, turned_back
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets import PacketFormat, PacketReceiver
 
 WIDE = Rates(200e3)
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from neuraldec.faults import FaultLog
-from neuraldec.transfer import Reception
-from neuraldec.transfer.pieces import Part, Piece
-from neuraldec.transfer.reception import MOST_OPEN
+from neuraldec.common.faults import FaultLog
+from neuraldec.link.transfer import Reception
+from neuraldec.link.transfer.pieces import Part, Piece
+from neuraldec.link.transfer.reception import MOST_OPEN
 
 DATA, OTHER = (np.random.default_rng(seed).bytes(1000) for seed in (0, 1))
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from neuraldec import load
-from neuraldec.air.dongle import EVERY_FAULT, Dongle, Faults
-from neuraldec.air.rates import Rates
-from neuraldec.air.shaper import Shaper
-from neuraldec.packets import Packet, PacketFormat, PacketReceiver
+from neuraldec.link.air.dongle import EVERY_FAULT, Dongle, Faults
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver
 
 
 def test_the_simulated_dongle_has_the_noise_and_linewidth_that_it_states():

@@ -12,7 +12,7 @@ import yaml
 
 from air import received
 from helpers import COMMAND, ROOT, grcc, wait_until
-from neuraldec.air.rates import Rates
+from neuraldec.link.air.rates import Rates
 
 DATA = np.random.default_rng(0).bytes(3000)
 SEND, RECEIVE = "send sent", "receive -o copy"

@@ -11,7 +11,7 @@ from scipy.io import wavfile
 
 from flowgraphs import run
 from helpers import COMMAND, command
-from neuraldec.air.wav import new_wav, wav_file
+from neuraldec.link.air.wav import new_wav, wav_file
 
 DATA = np.random.default_rng(0).bytes(1500)
 

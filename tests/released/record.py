@@ -19,7 +19,7 @@ from neuraldec.cli import main
 from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.feedback.wire import Kind, Message, pack
 from neuraldec.pilots import pilot_bits
-from neuraldec.recordings import PilotWriter
+from neuraldec.pilots.recordings import PilotWriter
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
 

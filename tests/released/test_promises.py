@@ -19,7 +19,7 @@ from neuraldec import FrontEnd, load
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.feedback.wire import Kind, pack, unpack
 from neuraldec.pilots import pilot_bits
-from neuraldec.recordings import read_pilots
+from neuraldec.pilots.recordings import read_pilots
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
 from record import LINK, MIND, QUASI_CYCLIC, SENT, SWEEP, multipath
@@ -203,3 +203,17 @@ def test_its_deepcode_encoder_is_welcomed():
         answer = socket.recv()
     decoder.link.stop()
     assert answer.hex() == messages[Kind.WELCOME.name]["bytes"]
+
+
+@pytest.mark.parametrize(
+    ("old", "name"),
+    [
+        ("neuraldec.air.rates", "Rates"),
+        ("neuraldec.faults", "log"),
+        ("gnuradio.neuraldec.support.coding", "load_for"),
+    ],
+)
+def test_an_old_path_leads_to_the_module_itself_and_not_to_a_copy(old, name):
+    module = importlib.import_module(old)
+    assert hasattr(module, name) and module.__name__ != old
+    assert module is importlib.import_module(module.__name__)

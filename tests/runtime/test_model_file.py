@@ -10,7 +10,7 @@ import torch
 
 from helpers import ONE_OF_EACH_FAMILY, transmit
 from neuraldec import load
-from neuraldec.files import replacing
+from neuraldec.common.files import replacing
 from neuraldec.runtime.core.loading import PRETRAINED
 from neuraldec.runtime.core.model_file import read_spec, write_spec
 

@@ -12,7 +12,7 @@ from neuraldec.cli import main
 from neuraldec.cli.retrain import _arguments_of
 from neuraldec.codes.matrix_files.alist import format_alist
 from neuraldec.families import RECIPES, resolve
-from neuraldec.recordings import PilotWriter, read_pilots
+from neuraldec.pilots.recordings import PilotWriter, read_pilots
 from neuraldec.training.loop import Run
 from neuraldec.training.recipe import Request
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of, real, whole
+from neuraldec.common.checks import one_of, real, whole
 
 KINDS = ("awgn", "t", "radar", "markov", "rayleigh", "echo")
 MOST_DELAY = 4096

@@ -6,7 +6,7 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.channels.channel import MOST_DELAY, Channel
-from neuraldec.iq import paired
+from neuraldec.common.iq import paired
 
 NEEDS_COMPLEX = "complex taps, drift and I/Q imbalance need complex symbols"
 

@@ -8,8 +8,9 @@ import shlex
 import sys
 from contextlib import nullcontext
 
-from neuraldec import __version__, standard_output
+from neuraldec import __version__
 from neuraldec.cli.interrupts import INTERRUPTED, one_interrupt
+from neuraldec.common import standard_output
 
 COMMANDS = {
     "list": ("listing", "list the shipped models"),

@@ -9,9 +9,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from neuraldec.common.faults import log
+from neuraldec.common.kinds import Choice, NumbersOrName, Real, Switch, Whole
 from neuraldec.families import FAMILIES, OPTIONS, Option, families_with
-from neuraldec.faults import log
-from neuraldec.kinds import Choice, NumbersOrName, Real, Switch, Whole
 from neuraldec.runtime.core.loading import model_path
 
 

@@ -7,15 +7,15 @@ from pathlib import Path
 from statistics import median
 
 from neuraldec import kernels
-from neuraldec.checks import real
 from neuraldec.cli.arguments import add_load_options, files_read, load_options
+from neuraldec.common.checks import real
+from neuraldec.common.files import check_distinct, check_writable, replacing
 from neuraldec.evaluation import peers
 from neuraldec.evaluation.comparisons import Comparisons
 from neuraldec.evaluation.output import markdown_table
 from neuraldec.evaluation.standard_speeds import beside_release
 from neuraldec.evaluation.timing import Comparison, frames_a_second, one_core, operating_snr
 from neuraldec.families import FAMILIES
-from neuraldec.files import check_distinct, check_writable, replacing
 from neuraldec.runtime import load, shipped_models
 
 MODEL_RUNS = 5

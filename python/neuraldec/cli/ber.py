@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from neuraldec.channels import Channel
-from neuraldec.checks import real, whole
 from neuraldec.cli.arguments import (
     add_load_options,
     add_worker_options,
@@ -18,13 +17,14 @@ from neuraldec.cli.arguments import (
     files_read,
     load_options,
 )
+from neuraldec.common.checks import real, whole
+from neuraldec.common.files import check_distinct, check_writable
 from neuraldec.evaluation.experiment import SK, Experiment
 from neuraldec.evaluation.journal import Journal
 from neuraldec.evaluation.output import Curves, Point, check_plot, plot_curves, write_csv
 from neuraldec.evaluation.sweep import Sweep
 from neuraldec.evaluation.workers import make_workers
 from neuraldec.families import FAMILIES
-from neuraldec.files import check_distinct, check_writable
 from neuraldec.runtime.core.loading import BASELINES, find_spec
 from neuraldec.runtime.decoders.tanner import BlockModel
 

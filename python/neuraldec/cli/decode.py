@@ -8,7 +8,7 @@ import numpy as np
 from neuraldec.cli.arguments import load_options
 from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
 from neuraldec.cli.through_front_end import decode_frames, readings
-from neuraldec.faults import FaultLog
+from neuraldec.common.faults import FaultLog
 from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, likely_format, soft_symbols
 from neuraldec.runtime import Model, load
 from neuraldec.runtime.streams.depuncturer import Depuncturer

@@ -2,12 +2,12 @@ import argparse
 import os
 import sys
 
-from neuraldec.checks import whole
 from neuraldec.cli.arguments import files_read
+from neuraldec.common.checks import whole
+from neuraldec.common.files import check_distinct, check_writable
 from neuraldec.evaluation.workers import dask_client, worker_names
 from neuraldec.families import resolve
-from neuraldec.files import check_distinct, check_writable
-from neuraldec.recordings import recording_files
+from neuraldec.pilots.recordings import recording_files
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.model_file import write_spec
 

@@ -4,10 +4,10 @@ import argparse
 import importlib
 from typing import Any
 
-from neuraldec.air.rates import SYMBOL_RATE
-from neuraldec.air.sample_files import RAW_FORMATS
-from neuraldec.checks import real
 from neuraldec.cli.arguments import add_load_options
+from neuraldec.common.checks import real
+from neuraldec.link.air.rates import SYMBOL_RATE
+from neuraldec.link.air.sample_files import RAW_FORMATS
 
 AUDIO_CENTRE, AUDIO_SAMPLE_RATE, AUDIO_SYMBOL_RATE = 1500.0, 48e3, 1600.0  # fills 420 to 2580 Hz
 _RADIOS = "soapy:driver=NAME, uhd:ARGS, file:PATH, sigmf:PATH, wav:PATH or zmq:tcp://127.0.0.1:5556"

@@ -9,7 +9,7 @@ from typing import BinaryIO, TextIO
 import numpy as np
 
 from neuraldec.cli.arguments import add_load_options, files_read
-from neuraldec.files import check_distinct, replacing
+from neuraldec.common.files import check_distinct, replacing
 from neuraldec.modulation import NAMES
 
 READ_BYTES = 1 << 22

@@ -1,7 +1,7 @@
 import argparse
 
-from neuraldec import standard_output
 from neuraldec.cli.radio_options import add_link_options, in_gnu_radio, positive
+from neuraldec.common import standard_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

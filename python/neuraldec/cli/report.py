@@ -3,14 +3,14 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from neuraldec.checks import one_of, real
 from neuraldec.cli import main
 from neuraldec.cli.arguments import add_worker_options, cache_folder
+from neuraldec.common.checks import one_of, real
+from neuraldec.common.files import check_distinct, replacing
 from neuraldec.evaluation.journal import Journal
 from neuraldec.evaluation.report import SECTIONS, Report
 from neuraldec.evaluation.sweep import Sweep
 from neuraldec.evaluation.workers import make_workers
-from neuraldec.files import check_distinct, replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from neuraldec import __version__
-from neuraldec.checks import real
 from neuraldec.cli import train
 from neuraldec.cli.arguments import files_read
+from neuraldec.common.checks import real
+from neuraldec.common.files import check_distinct, check_writable, replacing
 from neuraldec.families import FAMILIES, FRONT_END, RECIPES
-from neuraldec.files import check_distinct, check_writable, replacing
 from neuraldec.runtime import Spec
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.model_file import read_spec

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from neuraldec.cli.raw_files import whole_frames
-from neuraldec.faults import FaultLog
-from neuraldec.iq import paired
+from neuraldec.common.faults import FaultLog
+from neuraldec.common.iq import paired
 from neuraldec.runtime import Model
 from neuraldec.runtime.front_end.controller import front_end_for
 from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces, constellation_for

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from neuraldec.cli.arguments import files_read, literal, setting
+from neuraldec.common.files import check_distinct
 from neuraldec.families import FAMILIES, OPTIONS, RECIPES, resolve
-from neuraldec.files import check_distinct
-from neuraldec.recordings import recording_files
+from neuraldec.pilots.recordings import recording_files
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.model_file import read_spec
 

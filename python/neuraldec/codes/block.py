@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of
 from neuraldec.codes.circulant_encoder import CirculantEncoder, encoding_program
 from neuraldec.codes.circulants import Circulants, Tying
 from neuraldec.codes.columns import columns_named
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.systematic import PEEL_ABOVE, SystematicEncoder, gr_fec_order
 from neuraldec.codes.tanner import TannerGraph
+from neuraldec.common.checks import one_of
 
 MESSAGE_LAYOUTS = ("first", "last", "gr-fec")
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of, whole
 from neuraldec.codes.polynomials import polynomials
 from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+from neuraldec.common.checks import one_of, whole
 
 MOST_BITS = 1 << 20
 TERMINATIONS = ("terminated", "truncated", "tailbiting", "streaming")

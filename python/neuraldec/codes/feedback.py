@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
 
 # The first four and last five steps have power weights of their own; the middle shares one.
 HEAD, TAIL = 4, 5

@@ -8,7 +8,7 @@ import numpy as np
 from neuraldec.codes.block import BlockCode
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.systematic import pack_rows, reduce_rows
-from neuraldec.faults import log
+from neuraldec.common.faults import log
 
 MOST_COLUMNS = 8192
 SEARCH_WORK, MOST_TRIALS = 30_000_000, 200  # entries reduced in the search for light checks

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of
+from neuraldec.common.checks import one_of
 
 MOST_BITS = 1 << 17
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import suggestion
 from neuraldec.codes.block import BlockCode
 from neuraldec.codes.constructions import CONSTRUCTIONS
 from neuraldec.codes.convolutional import ConvolutionalCode
@@ -18,7 +17,8 @@ from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.standards import STANDARDS, StandardCode, standard_code, standard_of
 from neuraldec.codes.turbo import TurboCode
 from neuraldec.codes.windowed import WindowedCode
-from neuraldec.faults import log
+from neuraldec.common.checks import suggestion
+from neuraldec.common.faults import log
 
 Code = BlockCode | ConvolutionalCode | TurboCode | WindowedCode | FeedbackCode
 

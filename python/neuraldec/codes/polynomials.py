@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from neuraldec.checks import suggestion
-from neuraldec.faults import log
+from neuraldec.common.checks import suggestion
+from neuraldec.common.faults import log
 
 CONVENTIONS = {
     "ccsds": [79, -109],

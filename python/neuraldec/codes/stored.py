@@ -3,10 +3,10 @@
 from itertools import chain
 from typing import Any
 
-from neuraldec.checks import one_of
 from neuraldec.codes.convolutional import MOST_BITS
 from neuraldec.codes.sparse import MOST_COLUMNS
-from neuraldec.kinds import Kind, ListOf, OrNone, Real, Switch, Text, Whole, checked_fields
+from neuraldec.common.checks import one_of
+from neuraldec.common.kinds import Kind, ListOf, OrNone, Real, Switch, Text, Whole, checked_fields
 
 
 class _Indices(Kind):

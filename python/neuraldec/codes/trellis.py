@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
 
 MOST_MEMORY, MOST_STREAMS = 8, 6
 

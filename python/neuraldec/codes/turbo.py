@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of, whole
 from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
 from neuraldec.codes.polynomials import polynomials
 from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+from neuraldec.common.checks import one_of, whole
 
 
 class TurboCode:

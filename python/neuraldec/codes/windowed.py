@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import whole
 from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
 from neuraldec.codes.trellis import MOST_MEMORY, Trellis, Walk, encode_walks
+from neuraldec.common.checks import whole
 
 # Steps repeated from a circular frame's other end, for the trellis and for the neural stages.
 TRELLIS_MARGIN, STAGE_MARGIN = 24, 12

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neuraldec.packets.framing import OVERHEAD, Packet, frames_of, packet_in
+from neuraldec.link.packets.framing import OVERHEAD, Packet, frames_of, packet_in
 
 K = 51  # bits a frame, so that frames and bytes do not line up
 

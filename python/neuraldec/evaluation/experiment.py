@@ -11,8 +11,8 @@ import numpy as np
 
 from neuraldec import __version__
 from neuraldec.channels import Channel, ChannelStream
-from neuraldec.checks import one_of
 from neuraldec.codes import code_from_config
+from neuraldec.common.checks import one_of
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.schalkwijk_kailath import schalkwijk_kailath
 from neuraldec.runtime import Model, Spec, load

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
+from neuraldec.common.faults import log
 from neuraldec.evaluation.counts import Counts
-from neuraldec.faults import log
 
 _HEADER = '{"neuraldec_journal": 1}'
 

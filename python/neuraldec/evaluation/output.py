@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from neuraldec.common.files import replacing
 from neuraldec.evaluation.counts import Counts
-from neuraldec.files import replacing
 
 
 class Point(NamedTuple):

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec.common.faults import log
 from neuraldec.evaluation.timing import Run, mean_time
-from neuraldec.faults import log
 
 
 def installed(*modules: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import count, islice
 from typing import Any
 
-from neuraldec.checks import real, whole
+from neuraldec.common.checks import real, whole
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.evaluation.journal import Chunk, Journal

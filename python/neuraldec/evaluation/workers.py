@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from neuraldec.codes.feedback import GROUPS, MOST_BITS, FeedbackCode
+from neuraldec.common.kinds import OrNone, Real, Whole
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import K
 from neuraldec.families.shapes import LAYERS, UNITS, cell, gru_stage, linear
-from neuraldec.kinds import OrNone, Real, Whole
 
 _FIELDS = {
     "encoder_hidden": UNITS,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from neuraldec.codes import TurboCode
+from neuraldec.common.kinds import Choice, ListOf, Whole
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, PUNCTURE, K
 from neuraldec.families.shapes import (
@@ -15,7 +16,6 @@ from neuraldec.families.shapes import (
     equaliser,
     gru_stage,
 )
-from neuraldec.kinds import Choice, ListOf, Whole
 
 FIELDS = {
     "stage": Choice("gru", "cnn"),

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from neuraldec.common.kinds import Kind
 from neuraldec.families.options import OF_EVERY_FAMILY, Option
-from neuraldec.kinds import Kind
 
 Config = dict[str, Any]
 Shapes = dict[str, tuple[int, ...]]

@@ -2,11 +2,11 @@
 
 from neuraldec.codes import BlockCode
 from neuraldec.codes.tanner import TannerGraph
+from neuraldec.common.kinds import Exactly
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import ITERATIONS
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
 from neuraldec.families.tanner import OF_BLOCK_CODES
-from neuraldec.kinds import Exactly
 
 G_UNITS = 16
 

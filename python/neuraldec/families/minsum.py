@@ -1,11 +1,11 @@
 """Min-sum: plain, tuned, learned and generated. Plain BP shares its loop."""
 
 from neuraldec.codes import BlockCode
+from neuraldec.common.kinds import Choice, Exactly, Kind, Real, Switch
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import CODE, ITERATIONS, Option
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
 from neuraldec.families.tanner import GENERATOR, OF_BLOCK_CODES, OF_STANDARD_CODES
-from neuraldec.kinds import Choice, Exactly, Kind, Real, Switch
 
 SCHEDULE = Option("schedule", "Schedule", "the order of the updates", Choice("flooding", "layered"))
 SCALE = Option("scale", "Scale", "multiplies each check's messages", Real(0.01, 1.99))

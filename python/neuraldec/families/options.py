@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from neuraldec.codes.block import MESSAGE_LAYOUTS
 from neuraldec.codes.convolutional import MOST_BITS, TERMINATIONS
 from neuraldec.codes.polynomials import CONVENTIONS
-from neuraldec.kinds import Choice, Kind, NumbersOrName, Switch, Text, Whole
+from neuraldec.common.kinds import Choice, Kind, NumbersOrName, Switch, Text, Whole
 
 MOST_ITERATIONS = 1000
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes import BlockCode
+from neuraldec.common.kinds import Exactly, Kind, ListOf, Whole
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import ITERATIONS
 from neuraldec.families.tanner import OF_BLOCK_CODES, OF_STANDARD_CODES
-from neuraldec.kinds import Exactly, Kind, ListOf, Whole
 
 KNOTS = 6  # weights are stored for iterations 1, 2, 4 ... 32
 ROW_WEIGHTS = 4

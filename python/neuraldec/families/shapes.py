@@ -1,7 +1,7 @@
 """The tensors of the layers that networks are made of, under torch's names."""
 
+from neuraldec.common.kinds import OrNone, Switch, Whole
 from neuraldec.families.family import Config, Shapes
-from neuraldec.kinds import OrNone, Switch, Whole
 
 UNITS, LAYERS = Whole(1, 4096), Whole(1, 64)
 TAPS = OrNone(Whole(0, 255))

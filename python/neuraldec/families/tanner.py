@@ -1,7 +1,7 @@
 """The options that the decoders of block codes share."""
 
+from neuraldec.common.kinds import NumbersOrName, Switch, Whole
 from neuraldec.families.options import ITERATIONS, LIFT, MESSAGE, PUNCTURE, K, Option
-from neuraldec.kinds import NumbersOrName, Switch, Whole
 
 FINISH = Option(
     "finish",

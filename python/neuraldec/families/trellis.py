@@ -3,6 +3,7 @@
 from typing import Any
 
 from neuraldec.codes import ConvolutionalCode, TurboCode
+from neuraldec.common.kinds import Kind, Switch
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import (
     CODE,
@@ -16,7 +17,6 @@ from neuraldec.families.options import (
     Option,
 )
 from neuraldec.families.shapes import UNITS, linear
-from neuraldec.kinds import Kind, Switch
 
 PADDED = Option(
     "padded",

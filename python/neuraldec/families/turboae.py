@@ -3,11 +3,11 @@
 import numpy as np
 
 from neuraldec.codes import WindowedCode
+from neuraldec.common.kinds import Choice, ListOf, Switch, Whole
 from neuraldec.families import deepturbo
 from neuraldec.families.family import Config, Family, Schema, Shapes
 from neuraldec.families.options import INTERLEAVER, ITERATIONS, PUNCTURE, K, Option
 from neuraldec.families.shapes import UNITS, linear
-from neuraldec.kinds import Choice, ListOf, Switch, Whole
 
 DECODER = Option(
     "decoder",

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import zmq
 
-from neuraldec.checks import real, whole
-from neuraldec.faults import FaultLog
+from neuraldec.common.checks import real, whole
+from neuraldec.common.faults import FaultLog
 from neuraldec.feedback import wire
 from neuraldec.feedback.samples import SampleLog
 from neuraldec.feedback.session import HEARTBEAT_SECONDS

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from neuraldec.checks import real, whole
-from neuraldec.faults import FaultLog
+from neuraldec.common.checks import real, whole
+from neuraldec.common.faults import FaultLog
 from neuraldec.feedback.forward_path import MOST_FLUSH, ForwardPath, random_signs
 from neuraldec.feedback.session import (
     HEARTBEAT_SECONDS,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.checks import real, suggestion
-from neuraldec.iq import interleaved
+from neuraldec.common.checks import real, suggestion
+from neuraldec.common.iq import interleaved
 from neuraldec.modulation.named import NAMES, named_points
 
 MOST_BITS = 12

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from neuraldec.moved import old_attribute
+from neuraldec.common.moved import old_attribute
 from neuraldec.runtime.core.loading import load, shipped_models
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.core.model_file import Spec

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import torch
 
-from neuraldec.checks import real, whole
+from neuraldec.common.checks import real, whole
+from neuraldec.common.files import check_writable
 from neuraldec.families import RECIPES, resolve
-from neuraldec.files import check_writable
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.model_file import Spec, read_spec, write_spec
 from neuraldec.runtime.core.torch_backend import place

@@ -9,10 +9,10 @@ import torch
 from torch import Tensor, nn
 
 from neuraldec.channels import Channel
-from neuraldec.checks import real, suggestion, whole
 from neuraldec.codes import code_from_config, get_code
+from neuraldec.common.checks import real, suggestion, whole
+from neuraldec.common.kinds import checked_fields
 from neuraldec.families import FAMILIES, resolve
-from neuraldec.kinds import checked_fields
 from neuraldec.runtime import Spec
 from neuraldec.runtime.core.loading import find_spec
 from neuraldec.runtime.core.model import Tensors

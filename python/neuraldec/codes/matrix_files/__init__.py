@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from neuraldec.checks import whole
 from neuraldec.codes.matrix_files.alist import looks_like_alist, parse_alist
 from neuraldec.codes.matrix_files.arrays import read_arrays_file
 from neuraldec.codes.matrix_files.found import MatrixFile
@@ -11,7 +10,8 @@ from neuraldec.codes.matrix_files.scipy_files import read_matlab, read_matrix_ma
 from neuraldec.codes.matrix_files.tables import parse_table, split_puncturing
 from neuraldec.codes.matrix_files.text import LineError, Text, decoded, read_text
 from neuraldec.codes.sparse import MOST_COLUMNS, SparseMatrix
-from neuraldec.faults import log
+from neuraldec.common.checks import whole
+from neuraldec.common.faults import log
 
 MOST_BYTES = 128 << 20
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from neuraldec.checks import whole
 from neuraldec.codes.circulants import Circulants
 from neuraldec.codes.standards.code import StandardCode, interleaved
 from neuraldec.codes.standards.tables import table
+from neuraldec.common.checks import whole
 
 # DVB-S2's short frames that carry less than the rate that they are called by.
 NOMINAL_RATES = {

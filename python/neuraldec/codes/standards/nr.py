@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neuraldec.checks import whole
 from neuraldec.codes.circulants import Circulants, Tying
 from neuraldec.codes.standards.code import StandardCode, interleaved
 from neuraldec.codes.standards.tables import table
+from neuraldec.common.checks import whole
 
 LIFTS = {a << j: a for a in (2, 3, 5, 7, 9, 11, 13, 15) for j in range(8) if a << j <= 384}
 CORE_ROWS, UNSENT_COLUMNS = 4, 2

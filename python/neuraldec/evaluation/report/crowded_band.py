@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.air.dongle import EVERY_FAULT, Dongle, Faults
-from neuraldec.air.rates import Rates
-from neuraldec.air.scanner import Scanner
-from neuraldec.air.shaper import Shaper
 from neuraldec.channels import Channel, ChannelStream
+from neuraldec.common.faults import FaultLog
+from neuraldec.common.iq import paired
 from neuraldec.evaluation.classical_weighing import SETTINGS
 from neuraldec.evaluation.report.context import Report, table
-from neuraldec.faults import FaultLog
-from neuraldec.iq import paired
-from neuraldec.packets import Packet, PacketFormat, PacketReceiver
+from neuraldec.link.air.dongle import EVERY_FAULT, Dongle, Faults
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.scanner import Scanner
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver
 from neuraldec.runtime import load
 from neuraldec.runtime.front_end.weigher import Weigher, unweighed
 

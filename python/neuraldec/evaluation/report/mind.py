@@ -8,7 +8,7 @@ import numpy as np
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.report.context import Report, ber, decoder, page, short, table
-from neuraldec.recordings import PilotWriter
+from neuraldec.pilots.recordings import PilotWriter
 from neuraldec.runtime import Model, Spec, load
 
 CHANNELS = {

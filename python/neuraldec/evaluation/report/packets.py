@@ -9,18 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
-from neuraldec.air.dongle import EVERY_FAULT, Dongle, Faults
-from neuraldec.air.rates import Rates
-from neuraldec.air.shaper import Shaper
 from neuraldec.channels import Channel, ChannelStream
+from neuraldec.common.faults import FaultLog
 from neuraldec.evaluation.damage import damaged_packets
 from neuraldec.evaluation.peers import in_flowgraph
 from neuraldec.evaluation.report.air import STEP_DB, crossing
 from neuraldec.evaluation.report.context import Report, page, table
 from neuraldec.evaluation.report.crowded_band import MODEL, PACKET_BYTES, neighbours, pulses
-from neuraldec.faults import FaultLog
-from neuraldec.packets import Packet, PacketFormat, PacketReceiver, frames_of, packet_in
-from neuraldec.packets.decoding import PacketDecoder
+from neuraldec.link.air.dongle import EVERY_FAULT, Dongle, Faults
+from neuraldec.link.air.rates import Rates
+from neuraldec.link.air.shaper import Shaper
+from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver, frames_of, packet_in
+from neuraldec.link.packets.decoding import PacketDecoder
 from neuraldec.runtime import load
 
 PACKETS, FILE_SNR_DB = 400, 16

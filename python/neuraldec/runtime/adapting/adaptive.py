@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
 from neuraldec.families import resolve
 from neuraldec.runtime.adapting.pilot_frames import Pilots, screen_pilots
 from neuraldec.runtime.core.model import Model

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import whole
+from neuraldec.common.checks import whole
+from neuraldec.common.faults import FaultLog
 from neuraldec.families import resolve
-from neuraldec.faults import FaultLog
 from neuraldec.runtime.adapting.adaptive import HOLD_OUT_EVERY, AdaptiveModel, Update
 from neuraldec.runtime.adapting.pilot_frames import Pilots, screen_pilots
 

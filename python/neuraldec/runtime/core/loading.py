@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from neuraldec.checks import suggestion
 from neuraldec.codes import get_code
 from neuraldec.codes.standards import STANDARDS, sizes_of, standard_code, standard_of
+from neuraldec.common.checks import suggestion
 from neuraldec.families import FAMILIES, FRONT_END, OPTIONS, families_with, resolve
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.core.model_file import Spec, read_spec

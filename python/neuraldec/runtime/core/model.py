@@ -8,13 +8,13 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from neuraldec.checks import one_of, real
 from neuraldec.codes import Puncturing
 from neuraldec.codes.lengths import resized_code
+from neuraldec.common.checks import one_of, real
+from neuraldec.common.faults import log
+from neuraldec.common.iq import interleaved
 from neuraldec.families import FAMILIES, resolve
-from neuraldec.faults import log
 from neuraldec.formats import WITHOUT_A_UNIT, format_of, lacks_signs, soft_symbols
-from neuraldec.iq import interleaved
 from neuraldec.modulation import Constellation, constellation_of
 from neuraldec.runtime.core.combining import demapped_parts, llrs_of_parts
 from neuraldec.runtime.core.levels import (

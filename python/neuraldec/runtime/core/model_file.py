@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.files import replacing
+from neuraldec.common.files import replacing
 
 FORMAT_VERSION = 1
 MOST_BYTES = 1 << 30

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from neuraldec.checks import suggestion
+from neuraldec.common.checks import suggestion
 from neuraldec.families import OPTIONS
 from neuraldec.families.options import MOST_ITERATIONS
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from neuraldec.codes import code_from_config
 from neuraldec.codes.stored import check_description
+from neuraldec.common.kinds import Real, Text, Whole, checked_fields
 from neuraldec.families import FAMILIES
-from neuraldec.kinds import Real, Text, Whole, checked_fields
 from neuraldec.runtime.core.model_file import Spec
 
 LARGEST_WEIGHT = 1e9  # far above any trained one, and its square is still a float32

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of, whole
+from neuraldec.common.checks import one_of, whole
 from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.model import Decoded, Model, as_bits, as_frames

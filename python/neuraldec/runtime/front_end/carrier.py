@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.iq import interleaved
+from neuraldec.common.iq import interleaved
 from neuraldec.runtime.front_end.alphabet import ComplexAlphabet
 
 BLOCK = 32  # symbols

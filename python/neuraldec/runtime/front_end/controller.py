@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neuraldec.checks import whole
-from neuraldec.faults import FaultLog
+from neuraldec.common.checks import whole
+from neuraldec.common.faults import FaultLog
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.front_end import stored
 from neuraldec.runtime.front_end.alphabet import alphabet_of

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes import ConvolutionalCode
-from neuraldec.iq import interleaved
+from neuraldec.common.iq import interleaved
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.levels import estimate_levels, levels_of_llrs
 from neuraldec.runtime.core.model import Decoded, Model

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.faults import log
+from neuraldec.common.faults import log
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.streams.encoder import restarts_by_default
 from neuraldec.runtime.streams.misfit import misfits

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from neuraldec.faults import FaultLog
+from neuraldec.common.faults import FaultLog
 from neuraldec.formats import format_of, lacks_signs, soft_symbols
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.streams.misfit import misfits

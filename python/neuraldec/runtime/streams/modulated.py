@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.iq import paired
+from neuraldec.common.iq import paired
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.combining import Demapped
 from neuraldec.runtime.core.model import Model

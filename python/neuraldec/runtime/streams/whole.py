@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.checks import one_of
+from neuraldec.common.checks import one_of
 from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.streams.endless import EndlessDecoder, Mark

@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from neuraldec.checks import one_of
-from neuraldec.faults import log
+from neuraldec.common.checks import one_of
+from neuraldec.common.faults import log
 from neuraldec.runtime import load
 from neuraldec.runtime.decoders.minsum_in_bytes import in_layer_order
 from neuraldec.training.recipe import Phase, Rng, with_gradient

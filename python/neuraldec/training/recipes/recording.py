@@ -8,8 +8,8 @@ from torch import Tensor
 from torch.nn import functional
 
 from neuraldec.codes import BlockCode, FeedbackCode
-from neuraldec.faults import log
-from neuraldec.recordings import read_pilots
+from neuraldec.common.faults import log
+from neuraldec.pilots.recordings import read_pilots
 from neuraldec.runtime import Model, load
 from neuraldec.runtime.adapting.adaptive import HOLD_OUT_EVERY
 from neuraldec.runtime.adapting.pilot_frames import Pilots, screen_pilots

@@ -1,0 +1,1 @@
+"""Runs a model inside an encoder or decoder block."""

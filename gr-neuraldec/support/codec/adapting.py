@@ -1,0 +1,146 @@
+"""Connects a decoder block's pilot tags and message ports to a learner."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+
+from neuraldec import Decoded, FrontEnd, Model
+from neuraldec.runtime.adapting.adaptive import AdaptiveModel, Update
+from neuraldec.runtime.adapting.learner import Learner
+from neuraldec.runtime.front_end import Report
+
+from ..scheduler.base import Block
+from ..scheduler.tags import Tag, bits_of_pilot
+from .coding import Decoding, HasModel
+
+_LEARNER_OPTIONS = ("steps", "every", "memory", "synchronous")
+
+
+class AdaptingDecoding(Decoding):
+    """With `adapt`, which MIND models have by default, it learns from frames tagged as pilots.
+
+    A front end takes the pilots instead, and the weights then stay as they are.
+    """
+
+    learner: Learner | None = None
+
+    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
+        self._learning = {name: options.pop(name) for name in _LEARNER_OPTIONS if name in options}
+        self._key, self._seed = options.pop("pilot_key", "pilot"), options.pop("pilot_seed", 0)
+        self.adapts = options.pop("adapt", None)
+        super().__init__(block, source, options)
+        self.synchronous = bool(self._learning.get("synchronous"))
+
+    def _wanted_front_end(self, given: Any) -> Any:
+        if self.adapts is None:
+            self.adapts = self.model.family.startswith("mind")
+        if self._block == "mind_decoder" and not isinstance(self.model, AdaptiveModel):
+            given = given or self.adapts  # there is no other way for it to adapt
+        self.adapts = self.adapts and not given
+        return given
+
+    def _check(self, model: Model) -> None:
+        super()._check(model)
+        if self.adapts and not isinstance(model, AdaptiveModel):
+            raise ValueError(
+                f"{model.name} cannot adapt; mind, trellis and tinyturbo models can, and any model "
+                "takes front_end=True"
+            )
+
+    def attach(self, block: Block) -> None:
+        super().attach(block)
+        self._owner = block
+        block.listen("control", self._on_control)
+        block.announce("report")
+        if self.front_end:
+            self.front_end.on_report, self.front_end.faults = self._report, block.faults
+        if self.adapts and isinstance(self.model, AdaptiveModel):
+            self.learner = Learner(self.model, self._report, block.faults, **self._learning)
+
+    def set_model(self, source: Any, **options: Any) -> None:
+        super().set_model(source, **options)
+        if self.learner and isinstance(self.model, AdaptiveModel):
+            self.learner.replace_model(self.model)
+
+    def start(self) -> None:
+        if self.learner:
+            self.learner.start()
+
+    def stop(self) -> None:
+        self.health.conclude()
+        if self.learner:
+            self.learner.stop()
+
+    def _report(self, update: Update | Report) -> None:
+        self._owner.publish("report", pmt.to_pmt(update._asdict()))
+
+    def _on_control(self, message: Any) -> None:
+        """A symbol, a (command . value) pair, or a dict of them."""
+        given = pmt.to_python(message)
+        commands = (
+            {given: True}
+            if isinstance(given, str)
+            else dict([given] if isinstance(given, tuple) else given)
+        )
+        if not (learner := self.front_end or self.learner):
+            raise ValueError("this block does not adapt")
+        for command, value in commands.items():
+            if command == "reset":
+                learner.reset()
+            elif command in ("freeze", "unfreeze"):
+                learner.frozen = command == "freeze" and value not in (False, 0)
+            elif command == "save" and isinstance(value, str):
+                self.front_end.save(value, self.model) if self.front_end else self.model.save(value)
+            else:
+                raise ValueError(f"{command!r} is not reset, freeze, unfreeze or (save . path)")
+
+    def pilot_bits(self, tag: Tag) -> np.ndarray | None:
+        """If the tag marks a pilot to learn from."""
+        if not (self.learner or self.front_end) or tag.key != self._key:
+            return None
+        try:
+            return bits_of_pilot(tag.value, self.model.k, self._seed)
+        except ValueError as error:
+            self._owner.faults.report("bad tag", f"{error}; this one is ignored")
+            return None
+
+    def learn(self, bits: np.ndarray, frame: np.ndarray, fading: np.ndarray | None = None) -> None:
+        if self.learner:
+            self.learner.add(frame, bits, fading=fading, **self.how)
+
+    def decode(
+        self, frames: np.ndarray, tags: list[Tag], fading: np.ndarray | None = None
+    ) -> Decoded:
+        """`tags` count frames. A synchronous update applies from the frame after its last pilot."""
+        parts, done = [], 0
+
+        def decode_until(end: int) -> None:
+            nonlocal done
+            if end > done:
+                parts.append(self(frames[done:end], None if fading is None else fading[done:end]))
+                done = end
+
+        for tag in tags:
+            if self.learner and (bits := self.pilot_bits(tag)) is not None:
+                if self.learner.synchronous and self.learner.due_after == 1:
+                    decode_until(tag.offset + 1)
+                self.learn(
+                    bits, frames[tag.offset], None if fading is None else fading[tag.offset].copy()
+                )
+        decode_until(len(frames))
+        return Decoded.joined(parts)
+
+
+class IsDecoder(HasModel):
+    @property
+    def learner(self) -> Learner | None:
+        return self.coding.learner
+
+    @property
+    def front_end(self) -> FrontEnd | None:
+        return self.coding.front_end
+
+    def set_snr_db(self, snr_db: float | None) -> None:
+        """None goes back to estimating the gain and noise."""
+        self.coding.set_snr_db(snr_db)

@@ -1,0 +1,119 @@
+"""The pipeline of a streaming code: it moves tags from symbols to bits, and adds its own."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pmt
+
+from neuraldec.common.faults import FaultLog
+from neuraldec.runtime.streams.endless import EndlessDecoder
+
+from ..framing.cutter import Cutter
+from ..scheduler.tags import Tag
+from .adapting import AdaptingDecoding
+from .pipelines import Emit
+
+
+def _search_of(model: Any) -> tuple[Any, ...]:
+    """What a new model must share with the old for their stream to go on."""
+    return model.code.polys, model.options.puncture, model.exact
+
+
+class Endless(Cutter):
+    """A cut starts a frame of k bits. With `align` the decoder finds its own way."""
+
+    can_hold = True
+    front_end_snr_db: float | None = None
+
+    def __init__(
+        self,
+        coding: AdaptingDecoding,
+        emit: Emit,
+        faults: FaultLog,
+        status: bool,
+        puncture_restart: bool | None,
+        align: bool,
+        **cutting: Any,
+    ) -> None:
+        super().__init__(**cutting)
+        self._coding, self._emit, self._faults, self._align = coding, emit, faults, align
+        self._restart = puncture_restart
+        self._marked = {"lock", "snr_db"} if status else set()
+        self._marked |= {"lock", "phase"} if align else set()
+        self._begin()
+
+    def _begin(self) -> None:
+        coding = self._coding
+        self.decoder = EndlessDecoder(
+            coding.model,
+            coding.output,
+            self._align,
+            self._restart,
+            takes_pilots=coding.adapts,
+            weighed=bool(coding.front_end),
+            **self._how,
+        )
+        self.decoder.marks_snr = "snr_db" in self._marked
+        self._tags: list[Tag] = []  # that count bits from the decoder's start
+
+    @property
+    def _how(self) -> dict[str, Any]:
+        return {"snr_db": self.front_end_snr_db} if self._coding.front_end else self._coding.how
+
+    @property
+    def holds(self) -> bool:
+        return self.decoder.holds
+
+    def push(self, y: np.ndarray, tags: list[Tag]) -> None:
+        if _search_of(self._coding.model) != _search_of(self.decoder.model):
+            self.flush()
+        self.decoder.model, self.decoder.how = self._coding.model, self._how
+        self._coding.health.see_symbols(y[:4096])
+        self.feed(y, tags)
+        self._decode()
+
+    def _add(self, values: np.ndarray, tags: list[Tag]) -> None:
+        decoder, k = self.decoder, self._coding.model.k
+        for tag in tags:
+            bit = decoder.next_bit(tag.offset)
+            if size := self.packet_values(tag):
+                bits = decoder.next_bit(tag.offset + size) - bit
+                tag = tag._replace(value=pmt.from_long(bits if self._align else -(-bits // k) * k))
+            if self._coding.learner and (known := self._coding.pilot_bits(tag)) is not None:
+                decoder.expect_pilot(bit, partial(self._coding.learn, known))
+            self._tags.append(tag.at(bit))
+        decoder.add(values)
+
+    def _cut(self) -> None:
+        if not self._align and (missing := self.decoder.start_frame()):
+            self._faults.report(
+                "partial",
+                f"a frame lacked {missing} symbols, and was filled with erasures; variable=True "
+                "takes packets of any length",
+            )
+
+    def _decode(self, last: bool = False) -> None:
+        decoder = self.decoder
+        first, locked = decoder.bits_out, decoder.bits_locked
+        values, marks = decoder.decode(last)
+        due = [tag for tag in self._tags if tag.offset < decoder.bits_out]
+        self._tags = self._tags[len(due) :]
+        due += [Tag(m.bit, m.key, pmt.to_pmt(m.value)) for m in marks if m.key in self._marked]
+        self._coding.health.see_stream(len(values), min(decoder.bits_locked - locked, len(values)))
+        self._emit(
+            values, sorted((t.at(max(t.offset - first, 0)) for t in due), key=lambda t: t.offset)
+        )
+
+    def flush(self) -> None:
+        if self.holds:
+            self._decode(last=True)
+        self._begin()
+
+    def end(self) -> None:
+        if self.holds:
+            self._faults.report(
+                "restart", "the flowgraph stopped before the last bits were decided"
+            )
+        self._begin()
+        super().end()

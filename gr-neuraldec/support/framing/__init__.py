@@ -1,0 +1,1 @@
+"""Cuts a tagged stream into frames or packets, and packs bits into bytes."""

@@ -1,0 +1,1 @@
+"""Devices, sample files and sockets, and the settings of the burst and packet blocks."""

@@ -1,0 +1,1 @@
+"""The base classes that deal with GNU Radio's scheduler: buffers, tags, messages and errors."""

@@ -1,0 +1,1 @@
+"""Helpers that every layer uses: argument checks, logging, and safe file output."""
