@@ -1,6 +1,6 @@
-"""Neural channel coding blocks. Each takes a model's name or file first; see docs/blocks.md."""
+"""The GNU Radio blocks. `stream_encoder` and `stream_decoder` are the ones to start with."""
 
-from neuraldec import __version__, load
+from neuraldec import Constellation, FrontEnd, __version__, load
 
 from . import grc
 from .burst_receiver import burst_receiver
@@ -35,6 +35,8 @@ from .stream_decoder import stream_decoder
 from .stream_encoder import stream_encoder
 
 __all__ = [
+    "Constellation",
+    "FrontEnd",
     "__version__",
     "burst_receiver",
     "burst_transmitter",

@@ -10,6 +10,7 @@ from neuraldec.link.air.header import FRAME_NUMBERS, MIRRORED
 from neuraldec.link.air.receiver import WIDEST
 from neuraldec.link.air.wide_receiver import WideReceiver
 
+from .support.models import ModelSource, with_model_options
 from .support.radio.burst_end import BurstEnd, BurstSettings
 from .support.scheduler.base import port
 from .support.scheduler.queued import QueuedBlock
@@ -110,22 +111,29 @@ class _burst_finder(QueuedBlock):
             self.faults.report("format", trouble)
 
 
+@with_model_options(BurstSettings)
 class burst_receiver(BurstEnd):
-    """In: complex baseband from a `burst_transmitter`. Out: float x n of unit gain, or scalars.
+    """In: complex baseband from a `burst_transmitter` with the same settings. Out: frames of soft
+    symbols for a decoder, with timing, frequency, phase and gain recovered.
 
-    Each frame has a frame_start tag with its number, and pilots their pilot tag. A frame whose
-    reference symbols were lost is tagged damaged. Missing frames are logged and counted in
-    `frames_lost`; `fill_gaps` puts erasures tagged lost in their place, counting from frame 0.
-    `trouble()` says why no frame has come. The other settings are the transmitter's.
+    Each frame is tagged `frame_start` with its number. A pilot keeps its tag, and a frame whose
+    reference symbols were lost is tagged `damaged`. Missing frames are logged.
 
-    `max_offset` is the largest carrier offset, as a share of the symbol rate. With a sample_rate
-    or symbol_rate, or over 0.03, this is `packet_receiver`'s receiver, which also takes out DC,
-    echoes and phase noise. Otherwise it is a quicker one, for an offset of 0.02.
+    Args:
+        max_offset: The largest carrier offset to search, as a multiple of the symbol rate. None is
+            0.02, or if either rate is given, 50 kHz or one symbol rate. Above 0.03, the full
+            receiver is used even without a rate.
+        fill_gaps: Put out erasures, tagged `lost`, in the place of missed frames, counting from
+            frame 0.
+
+    Attributes:
+        frames_received: The number of frames so far. While there is none, `trouble()` says why.
+        frames_lost: The number of frames that were missed.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource | int,
         *,
         max_offset: float | None = None,
         fill_gaps: bool = False,

@@ -7,6 +7,7 @@ from neuraldec.link.air import Header
 from neuraldec.link.air.shaper import Shaper
 from neuraldec.pilots import PILOT_PERIOD
 
+from .support.models import ModelSource, with_model_options
 from .support.radio.burst_end import BurstEnd, BurstSettings
 from .support.radio.burst_tags import burst_tags
 from .support.scheduler.framed import FramedBlock
@@ -69,19 +70,23 @@ class _burst_builder(FramedBlock):
         self._frames, self._pilots = [], {}
 
 
+@with_model_options(BurstSettings)
 class burst_transmitter(BurstEnd):
-    """In: float x n, or scalars without `vectors`. Out: complex baseband, `sps` samples a symbol.
+    """In: an encoder's frames of symbols. Out: complex baseband bursts for a radio.
 
-    Each `frames_per_burst` frames get a preamble, a header with their numbers and pilot flags, and
-    reference symbols. A burst starts with tx_sob and `length_tag`, and ends with tx_eob.
-    `amplitude` is the RMS. `model` is a model or a frame length, and `format.overhead` is what the
-    burst adds. The settings that both ends need are frames_per_burst, modulation, rolloff, and sps
-    or symbol_rate; each also takes sample_rate, vectors and pilot_key.
+    Each burst has a preamble, a header that numbers its frames, and reference symbols, and is
+    tagged `tx_sob` and `tx_eob`. Use it with a `burst_receiver` to measure a code over the air. To
+    send data, the packet blocks are simpler.
+
+    Args:
+        amplitude: The RMS amplitude of the samples. Their peaks reach about twice this.
+        length_tag: The key of the tag that gives each burst's length. A UHD sink may be given the
+            same key. Leave a Soapy sink's empty, or it loses samples.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource | int,
         *,
         amplitude: float = 0.35,
         length_tag: str = "packet_len",

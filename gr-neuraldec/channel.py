@@ -8,17 +8,25 @@ from gnuradio import gr
 from neuraldec import Channel, ChannelStream
 from neuraldec.channels.stream import NEEDS_COMPLEX
 from neuraldec.common.checks import whole
+from neuraldec.common.signatures import options_of, shows_options
 
 from .support.scheduler.base import Block, port
 from .support.scheduler.framed import frames_a_call
 
 
+@shows_options(options_of(Channel))
 class channel(Block, gr.sync_block):
-    """In: float x vlen of unit power. Out: the same with noise, and with `fading` its amplitudes.
+    """In: symbols of unit power. Out: the same with noise, and with any multipath or interference
+    that is set.
 
-    `kind` is awgn, t, radar, markov, rayleigh or echo; the settings are `neuraldec.Channel`'s, such
-    as taps, carrier, colour and pulses. With `complex` the symbols are complex.
-    `set(...)`, or a dict or a (name . value) pair on the `set` port, changes them while running.
+    Every setting can change while the block runs. The set port takes a dict of them, or a pair
+    (name . value).
+
+    Args:
+        vlen: The number of symbols in an item: the model's n, or 1 for a stream.
+        seed: The seed of the noise. None gives fresh noise in every run.
+        fading: Add a second output, which gives each symbol's amplitude.
+        complex: The symbols are complex, and the noise is circular.
     """
 
     def __init__(
@@ -53,9 +61,11 @@ class channel(Block, gr.sync_block):
         return asdict(self._stream.channel)
 
     def set(self, **settings: Any) -> None:
+        """Changes any settings of the channel while it runs."""
         self._stream.channel = self._checked(replace(self._stream.channel, **settings))
 
     def set_snr_db(self, snr_db: float) -> None:
+        """Changes the SNR while the block runs."""
         self.set(snr_db=snr_db)
 
     def _on_message(self, message: Any) -> None:

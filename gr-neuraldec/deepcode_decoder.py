@@ -7,26 +7,38 @@ from neuraldec.common.checks import one_of
 from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
-from .support.codec.coding import load_for
 from .support.framing.packer import Packer
+from .support.models import ModelSource, load_for, with_model_options
 from .support.scheduler.queued import QueuedBlock
 from .support.scheduler.tags import Tag
 from .support.scheduler.workarounds import WORK_DONE
 
 
+@with_model_options(decodes=True)
 class deepcode_decoder(QueuedBlock):
-    """In: the floats received from a `deepcode_encoder`. Out: bytes, k a frame, or float LLRs.
+    """In: the symbols received from a `deepcode_encoder`. Out: a stream of bits, with one in each
+    byte.
 
-    It listens at `endpoint`, and sends back all that it receives, with noise at `feedback_snr_db`
-    and quantised to `feedback_bits` if those are given. Each burst's first frame has a
-    frame_number tag. A frame that the link lost is all zeros, with a feedback_fault tag that holds
-    its number. With `stop_at_end` the block finishes when the encoder's input does. `packed`
-    puts out eight bits a byte, the first highest.
+    It sends all that it receives back to the encoder over ZeroMQ. The first frame of each burst is
+    tagged `frame_number`. A frame that the link lost comes out as zeros, and is tagged
+    `feedback_fault`.
+
+    Args:
+        model: The name or file of a Deepcode model. Both ends need the same.
+        endpoint: The ZeroMQ endpoint of the feedback link. The decoder listens there, and the
+            encoder connects.
+        timeout: The seconds of silence after which the other end counts as lost.
+        keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
+        output: "bits", or "llr" for log-likelihood ratios as floats, which suit an outer code.
+        feedback_snr_db: Add noise to the feedback, at this SNR. None adds no noise.
+        feedback_bits: Quantise the feedback to this many bits, between -12 and 12.
+        stop_at_end: Finish when the encoder's input does.
+        packed: Put out eight bits in each byte, the highest first.
     """
 
     def __init__(
         self,
-        model: Any = "deepcode-0db",
+        model: ModelSource = "deepcode-0db",
         endpoint: str = DEFAULT_ENDPOINT,
         *,
         output: str = "bits",

@@ -5,27 +5,41 @@ import pmt
 
 from neuraldec.common.faults import FaultLog
 from neuraldec.feedback import DEFAULT_ENDPOINT, Transmitter
-from neuraldec.runtime.core.model import as_bits
+from neuraldec.runtime.conditioning.formats import as_bits
 from neuraldec.runtime.decoders.deepcode import DeepcodeModel
 
-from .support.codec.coding import load_for
+from .support.models import ModelSource, load_for, with_model_options
 from .support.scheduler.framed import FramedBlock
 from .support.scheduler.tags import Tag
 
 
+@with_model_options()
 class deepcode_encoder(FramedBlock):
-    """In: bytes, one bit each, k a frame. Out: floats, for a channel and a `deepcode_decoder`.
+    """In: a stream of bits, with one in each byte. Out: a stream of float symbols, for a channel
+    and a `deepcode_decoder`.
 
-    It learns the channel's noise from the decoder at `endpoint`. Up to `window` frames are in
-    flight together: more is faster, fewer has less latency. `flush` is the zeros that follow each
-    round at first; more are added if the path holds samples back. When the link fails, the next
-    symbol gets a feedback_fault tag of (first frame . frames). `link.rate` is the real code rate.
-    With `packed` it takes eight bits a byte, the first highest.
+    Deepcode is a learned code for links with feedback: the decoder reports what it received, and
+    each parity symbol answers the noise on the earlier ones. If the link fails, the next symbol is
+    tagged `feedback_fault` with the first lost frame and their count.
+
+    Args:
+        model: The name or file of a Deepcode model. Both ends need the same.
+        endpoint: The ZeroMQ endpoint of the feedback link. The decoder listens there, and the
+            encoder connects.
+        timeout: The seconds of silence after which the other end counts as lost.
+        keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
+        window: The largest number of frames in flight. More is faster, and fewer has less latency.
+        flush: The number of zeros to send after each round. More are added if the forward path
+            holds samples back.
+        packed: Take eight bits from each byte, the highest first.
+
+    Attributes:
+        link: Its `rate` is the code rate with all of the link's overhead counted.
     """
 
     def __init__(
         self,
-        model: Any = "deepcode-0db",
+        model: ModelSource = "deepcode-0db",
         endpoint: str = DEFAULT_ENDPOINT,
         *,
         window: int = 2048,

@@ -4,19 +4,20 @@ import numpy as np
 from gnuradio import gr
 
 from .support.codec.coding import Encoding, HasModel
+from .support.models import ModelSource, with_model_options
 from .support.scheduler.base import Block, batch_frames, port
 
 
+@with_model_options(Encoding)
 class encoder(HasModel, Block, gr.sync_block):
-    """In: byte x k, one bit a byte. Out: float x n of unit mean power, positive for bit 1.
+    """In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit
+    mean power and positive for bit 1.
 
-    The options are those of `neuraldec.load`, `invert`, and `output`: "bits" puts out the code's
-    bits as byte x n, and "packed" as byte x n / 8, the first highest. With a `modulation`, as for a
-    decoder, a frame comes out as complex symbols.
+    It runs any model but Deepcode. Use `stream_encoder` if the bits come one at a time.
     """
 
-    def __init__(self, model: Any, **options: Any) -> None:
-        self.coding = Encoding(type(self).__name__, model, options)
+    def __init__(self, model: ModelSource, **options: Any) -> None:
+        self.coding = Encoding(type(self).__name__, model, **options)
         k, n = self.model.k, self.model.n
         self._packs = self.coding.output == "packed"
         if self._packs and n % 8:
@@ -34,8 +35,14 @@ class encoder(HasModel, Block, gr.sync_block):
         return len(outputs[0])
 
 
+@with_model_options(Encoding)
 class turboae_encoder(encoder):
-    """In: byte x k. Out: float x n, the learned symbols of a TurboAE model."""
+    """In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit
+    mean power.
 
-    def __init__(self, model: Any = "turboae-continuous", **options: Any) -> None:
+    This is the encoder of TurboAE, which is a learned code. The receiver needs a `turboae_decoder`
+    with the same model.
+    """
+
+    def __init__(self, model: ModelSource = "turboae-continuous", **options: Any) -> None:
         super().__init__(model, **options)

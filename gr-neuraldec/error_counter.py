@@ -7,6 +7,7 @@ import pmt
 from gnuradio import gr
 
 from neuraldec.common.checks import whole
+from neuraldec.common.signatures import shows_options
 from neuraldec.evaluation.counts import Counts
 
 from .support.scheduler.base import Block, port
@@ -16,13 +17,24 @@ BUFFER_BITS = 1 << 20
 TOTALS = "bits", "bit_errors", "frames", "frame_errors", "ber", "fer"
 
 
+@shows_options()
 class error_counter(Block, gr.sync_block):
-    """In: the bits sent and the bits decoded, byte x k or, without `vectors`, scalars.
+    """In: the bits that were sent, and the bits that were decoded. Out: the counts of errors, as
+    messages on the stats port.
 
-    `bits`, `bit_errors`, `frames`, `frame_errors`, `ber` and `fer` hold the totals, which the
-    `stats` port gives after each `report_every` frames. The rates of no frames are NaN. `history`
-    keeps the BER of each of the last 10000 such spans. With `trace`, a float comes out for each
-    item: log10 of the BER over the last `window` spans, or -8 if they had no error.
+    Args:
+        k: The number of bits in a frame, which is the model's k.
+        vectors: Each item is a whole frame, and not a single value.
+        report_every: The number of frames between messages.
+        window: The number of reports over which the traced bit error rate is taken.
+        trace: Also put out log10 of the recent bit error rate as a float stream, or -8 if there was
+            no error.
+
+    Attributes:
+        ber: The bit error rate so far, from `bit_errors` and `bits`. It is NaN before the first
+            frame.
+        fer: The frame error rate so far, from `frame_errors` and `frames`.
+        history: The bit error rate of each of the last 10000 reports.
     """
 
     bits, bit_errors, frames, frame_errors = (
@@ -67,6 +79,7 @@ class error_counter(Block, gr.sync_block):
         return self.counts.fer if self.frames else math.nan
 
     def reset(self) -> None:
+        """Starts the counts again, as any message on the reset port does."""
         with self._lock:
             self.counts, self._reported_errors = Counts(), 0
             self.history: list[float] = []

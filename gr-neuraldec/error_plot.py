@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 
 from neuraldec.common.checks import real, whole
+from neuraldec.common.signatures import shows_options
 from neuraldec.evaluation.counts import Counts
 
 from .support.scheduler.base import Block
@@ -20,10 +21,19 @@ class Reading(NamedTuple):
     counts: Counts  # of the last `window` reports
 
 
+@shows_options()
 class error_plot(Block, gr.basic_block):
-    """In: the stats of `error_counter`s, on `stats`, or on `stats0` and so on for several labels.
+    """In: the stats messages of one `error_counter` for each label. Out: a Qt plot of their bit
+    error rates over time.
 
-    `qwidget()` plots each one's BER over the last `seconds`. `readings` holds what it shows.
+    It also gives the latest rate with its count of errors. Where there was no error, a triangle
+    stands at one over the number of bits. With several labels, the ports are stats0, stats1 and so
+    on.
+
+    Args:
+        labels: A name for each curve.
+        seconds: The length of the time axis.
+        window: The number of reports over which each rate is taken.
     """
 
     def __init__(
@@ -45,6 +55,7 @@ class error_plot(Block, gr.basic_block):
             self.listen(f"stats{i}" if len(labels) > 1 else "stats", partial(self._on_stats, i))
 
     def qwidget(self) -> Any:
+        """The Qt widget, to add to a layout."""
         return self._widget
 
     def _on_stats(self, trace: int, message: Any) -> None:

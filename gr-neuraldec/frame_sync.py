@@ -4,7 +4,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.formats import FORMATS, format_named, soft_symbols
+from neuraldec.common.signatures import shows_options
+from neuraldec.runtime.conditioning.formats import FORMATS, format_named, soft_symbols
 from neuraldec.sync import FrameFinder, Word
 
 from .support.scheduler.base import port
@@ -15,16 +16,32 @@ from .support.scheduler.tags import Tag
 SILENT_FRAMES = 100  # of input without a single word, after which it says so
 
 
+@shows_options()
 class frame_sync(QueuedBlock):
-    """In: soft symbols of any gain and polarity. Out: the n floats after each sync word, upright.
+    """In: soft symbols of any gain and polarity, or a decoder's bits. Out: the n soft symbols that
+    follow each sync word, with their polarity corrected.
 
-    `word` is hex text or a list of bits. `randomizer="ccsds"` removes that sequence. A word counts
-    alone if its score reaches `threshold`, and up to `max_missed` may be missing between two that
-    are found: see `neuraldec.sync.FrameFinder`. `format` is as for a decoder, so "bits" takes the
-    output of one.
+    Each frame is tagged `frame_start` with its number, `sync_score` (0 if its word was missed) and
+    `inverted`. Put the block in front of a decoder of frames, or behind the decoder of a continuous
+    convolutional code.
 
-    Each frame is tagged frame_start with its number, sync_score (0 for a missed word), inverted,
-    and `length_tag` if that is given. `frames_found` and `words_missed` count them.
+    Args:
+        word: The sync word, as hex text, as 0b followed by its bits, or as a list of bits.
+        n: The number of symbols in a frame, without the word.
+        randomizer: "ccsds" removes the CCSDS pseudo-random sequence from each frame.
+        threshold: The score at which one word is enough. Noise reaches a score s about once in
+            exp(s) places, and weaker words count together with those a frame apart. None is 17 to
+            22, by the word's length.
+        max_missed: How many words in a row may be missing between two that are found.
+        format: The number type of the input: "float32", "float64", "int8", "int16", "uint8" centred
+            on 128, "bits" or "packed-bits".
+        vectors: Each item is a whole frame, and not a single value.
+        length_tag: If this is given, each frame has a length tag of this key, as Tagged Stream to
+            PDU needs.
+
+    Attributes:
+        frames_found: The number of frames that came out.
+        words_missed: The number of those whose own word was not found.
     """
 
     def __init__(

@@ -10,7 +10,7 @@ from neuraldec.codes.standards import STANDARDS, standard_of
 from neuraldec.families import FAMILIES, OPTIONS
 from neuraldec.runtime.core.loading import BASELINES
 
-from .support.codec.coding import load_for
+from .support.models import load_for
 
 _BAD_MODEL = ValueError, TypeError, OSError, ImportError
 

@@ -8,40 +8,46 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.common.checks import whole
 from neuraldec.link.packets import Packet, PacketReader, frames_of
 from neuraldec.link.packets.framing import check_length
 
-from .support.codec.coding import load_for
+from .support.models import ModelSource, message_bits, with_model_options
 from .support.scheduler.base import port
 from .support.scheduler.framed import frames_a_call
 from .support.scheduler.messages import MessageSink, MessageSource, check_room, pdu_of
 from .support.scheduler.tags import Tag
 
 
-def _frame_bits(block: str, model: Any, options: dict[str, Any]) -> int:
-    if isinstance(model, int | np.integer):
-        return whole("k", model, 1, 1 << 24)
-    return load_for(block, model, options).k
-
-
+@with_model_options()
 class packet_framer(MessageSource):
-    """In: (dict, u8vector) PDUs of 0 to 65535 bytes. Out: byte x k, or scalars without `vectors`.
+    """In: PDUs of 0 to 65535 bytes. Out: frames of bits for an encoder, with one bit in each byte.
 
-    Each packet gets its length, a number and a CRC-32, and fills whole frames. The first has a
-    `length_tag` of their items. `model` is a model, or k. From Python, `send(data)` adds a packet,
-    and `close()` ends the stream.
+    Each packet gets its length, a number and a CRC-32, and is filled up to whole frames. Use it
+    with a `packet_deframer` to send packets through a modem of your own.
+
+    Args:
+        model: The name or file of a model, a `Model`, or just the number of message bits in a
+            frame.
+        vectors: Each item is a whole frame, and not a single value.
+        length_tag: If this is not empty, each packet starts with a tag of this key, which gives its
+            length in items.
     """
 
     def __init__(
-        self, model: Any, *, vectors: bool = True, length_tag: str = "", **options: Any
+        self,
+        model: ModelSource | int,
+        *,
+        vectors: bool = True,
+        length_tag: str = "",
+        **options: Any,
     ) -> None:
-        k = _frame_bits(type(self).__name__, model, options)
+        k = message_bits(type(self).__name__, model, options)
         self._values, self._length_tag, self.sent = k if vectors else 1, length_tag, 0
         super().__init__(port(np.uint8, self._values), k, k, frames_a_call(self._values))
         self._waiting: deque[bytes] = deque()
 
     def send(self, data: bytes) -> None:
+        """Queues a packet from Python, as a PDU would."""
         check_room(self._waiting)
         check_length(len(data))
         self._waiting.append(bytes(memoryview(data)))
@@ -59,19 +65,29 @@ class packet_framer(MessageSource):
         return iter([(items, tags)])
 
 
+@with_model_options()
 class packet_deframer(MessageSink):
-    """In: a `packet_framer`'s frames, as a decoder gives them. Out: (dict, u8vector) PDUs.
+    """In: the decoded frames of a `packet_framer`. Out: its PDUs, each with its `number`.
 
-    The dict has the packet's number. Frames may be wrong or missing: only a packet whose CRC is
-    right comes out, and the others are logged, and counted in `packets_bad` and `packets_missing`.
+    Only a packet whose CRC is right comes out, and the others are logged.
+
+    Args:
+        model: The name or file of a model, a `Model`, or just the number of message bits in a
+            frame.
+        vectors: Each item is a whole frame, and not a single value.
+
+    Attributes:
+        packets_received: The number of good packets.
+        packets_bad: The number of packets that failed their CRC.
+        packets_missing: The number of packets that were never seen, though a later one was.
     """
 
     packets_received, packets_bad, packets_missing = (
         property(attrgetter(f"_reader.tally.{name}")) for name in ("good", "bad", "missing")
     )
 
-    def __init__(self, model: Any, *, vectors: bool = True, **options: Any) -> None:
-        k = _frame_bits(type(self).__name__, model, options)
+    def __init__(self, model: ModelSource | int, *, vectors: bool = True, **options: Any) -> None:
+        k = message_bits(type(self).__name__, model, options)
         values = k if vectors else 1
         super().__init__(port(np.uint8, values), k, k, frames_a_call(values))
         self._reader, self._bits = PacketReader(k, self.faults), np.empty(0, np.uint8)

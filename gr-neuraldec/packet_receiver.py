@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from neuraldec.link.packets import PacketReceiver, Received
-from neuraldec.link.packets.inbox import Inbox
+from neuraldec.link.packets.arq_receiver import ArqReceiver
 
+from .support.models import ModelSource, with_model_options
 from .support.radio.packet_end import packet_settings
 from .support.scheduler.messages import MessageSink, pdu_of
 
@@ -15,15 +16,25 @@ SAMPLES_A_CALL = 1 << 16
 COMPLAIN_AFTER = 5  # bursts that gave no packet, before any has
 
 
+@with_model_options(packet_settings, decodes=True, hidden=["feedback"])
 class packet_receiver(MessageSink):
-    """In: complex baseband from a `packet_transmitter`. Out: (dict, u8vector) PDUs.
+    """In: a radio's complex samples. Out: the PDUs that a `packet_transmitter` with the same model
+    sent.
 
-    The dict has number, snr_db (of the code's real symbols), esn0_db, and carrier_offset in Hz.
-    Only a packet whose CRC is right comes out.
-    The others are logged, and counted in `packets_bad` and `packets_missing`; `trouble()` says
-    why none has come. It finds a carrier within `max_offset` symbol rates: by default 50 kHz or one
-    symbol rate, whichever is more. With `feedback` it listens at that endpoint, and packets come
-    out once each and in order. The other settings are the transmitter's.
+    This is a whole receiver: it copes with a carrier offset, DC, echoes, phase noise, pulses and a
+    strong neighbour. Only a packet whose CRC is right comes out, and the others are logged. The
+    metadata has the packet's `number`, its `esn0_db` behind the equaliser, the `snr_db` of the
+    code's real symbols, and the `carrier_offset` in Hz.
+
+    Args:
+        feedback: A ZeroMQ endpoint to listen at, such as tcp://127.0.0.1:5557. Lost packets are
+            then sent again, and each comes out once and in order. Deepcode needs this.
+        keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
+
+    Attributes:
+        packets_received: The number of good packets.
+        packets_bad: The number of packets that failed their CRC.
+        packets_missing: The number of packets that were never heard, though a later one was.
     """
 
     packets_received, packets_bad, packets_missing = (
@@ -33,7 +44,12 @@ class packet_receiver(MessageSink):
     complains = True  # if no packet comes, or a stop cuts one short
 
     def __init__(
-        self, model: Any, *, feedback: str | None = None, keys: str | None = None, **settings: Any
+        self,
+        model: ModelSource,
+        *,
+        feedback: str | None = None,
+        keys: str | None = None,
+        **settings: Any,
     ) -> None:
         self.format, self.rates = packet_settings(type(self).__name__, model, feedback, **settings)
         self.model = self.format.model
@@ -42,9 +58,10 @@ class packet_receiver(MessageSink):
         self.on_packet: Callable[[Received], None] = self._publish
         self.heard_at: float | None = None  # when a burst was last coming in
         self._bursts_seen = 0
-        self.link = Inbox(self.receiver, self._deliver, feedback, keys) if feedback else None
+        self.link = ArqReceiver(self.receiver, self._deliver, feedback, keys) if feedback else None
 
     def trouble(self) -> str | None:
+        """Says why no packet has come, or returns None if one has."""
         return self.receiver.trouble()
 
     def _deliver(self, packet: Received) -> None:

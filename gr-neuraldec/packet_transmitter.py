@@ -7,6 +7,7 @@ import numpy as np
 from neuraldec.link.air.shaper import Shaper
 from neuraldec.link.packets.senders import DeepcodeResender, Resender, Sender
 
+from .support.models import ModelSource, with_model_options
 from .support.radio.burst_tags import burst_tags
 from .support.radio.packet_end import packet_settings
 from .support.scheduler.messages import MessageSource, check_room
@@ -15,21 +16,31 @@ from .support.scheduler.tags import Tag
 SAMPLES_A_CALL = 1 << 15
 
 
+@with_model_options(packet_settings, hidden=["max_offset", "feedback"])
 class packet_transmitter(MessageSource):
-    """In: (dict, u8vector) PDUs of 0 to 65535 bytes. Out: complex baseband, a burst for each.
+    """In: PDUs of 0 to 65535 bytes. Out: complex baseband, with one burst for each PDU and nothing
+    in between.
 
-    A burst starts with tx_sob and `length_tag`, and ends with tx_eob; between bursts nothing comes
-    out. `amplitude` is the RMS. With `feedback`, a `packet_receiver`'s endpoint, it waits for that
-    receiver and sends each packet until it has arrived; Deepcode needs this. `sent` and `resent`
-    count packets. From Python, `send(data)` adds one, and `close()` ends the stream.
+    This is a whole transmitter: it adds a CRC, encodes, and shapes the pulses. Put a
+    `queue_flusher` between it and a radio, and use a `packet_receiver` with the same model at the
+    other end.
 
-    Both ends need the same model, symbol_rate, modulation and rolloff. Each has its own
-    sample_rate, which is `sps` times the symbol rate unless it is given.
+    Args:
+        amplitude: The RMS amplitude of the samples. Their peaks reach about twice this.
+        length_tag: The key of the tag that gives each burst's length. A UHD sink may be given the
+            same key. Leave a Soapy sink's empty, or it loses samples.
+        feedback: The ZeroMQ endpoint at which the receiver listens, such as tcp://127.0.0.1:5557.
+            Each packet is then sent until it has arrived. Deepcode needs this.
+        keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
+
+    Attributes:
+        sent: The number of packets that were sent.
+        resent: The number of packets that were sent again.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource,
         *,
         amplitude: float = 0.35,
         length_tag: str = "packet_len",
@@ -61,6 +72,7 @@ class packet_transmitter(MessageSource):
         return self.link.resent
 
     def send(self, data: bytes) -> None:
+        """Queues a packet from Python, as a PDU would."""
         check_room(self.link.waiting)
         self.link.submit(bytes(memoryview(data)))
         self.wake()

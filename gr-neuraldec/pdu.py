@@ -6,11 +6,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from neuraldec.formats import WITHOUT_A_UNIT, format_of
+from neuraldec.common.signatures import options_of
+from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of
+from neuraldec.runtime.conditioning.items import bit_order
 
 from .support.codec.adapting import AdaptingDecoding
 from .support.codec.coding import Decoding, Encoding, HasModel
-from .support.framing.packer import bit_order
+from .support.models import ModelSource, with_model_options
 from .support.scheduler.base import Block
 
 MOST_PDU_ITEMS = 1 << 24
@@ -55,23 +57,29 @@ class _PduBlock(HasModel, Block, gr.basic_block):
         self.publish("out", pmt.cons(metadata, vector))
 
 
+@with_model_options(Encoding)
 class pdu_encoder(_PduBlock):
-    """In: (dict, u8vector) of whole frames, one bit a byte. Out: (dict, f32vector).
+    """In: PDUs that hold whole frames of bits, with one in each byte. Out: PDUs of float symbols.
 
-    `variable`, `packed`, `lsb_first`, `output` and `modulation` are as for `stream_encoder`. Zeros
-    fill the last frame of a packed PDU.
+    It runs any model but Deepcode. A PDU that does not fit is dropped and logged.
+
+    Args:
+        variable: Take each packet for one frame of its own length. This is for convolutional and
+            turbo codes.
+        packed: Take eight bits from each byte. Zeros then fill the last frame.
+        lsb_first: In packed bytes, the first bit is the lowest, as in gr-fec's async blocks.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource,
         *,
         variable: bool = False,
         packed: bool = False,
         lsb_first: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(Encoding(type(self).__name__, model, options), variable, packed)
+        super().__init__(Encoding(type(self).__name__, model, **options), variable, packed)
         self._order = bit_order(lsb_first)
 
     def handle(self, pdu: Any) -> None:
@@ -86,18 +94,27 @@ class pdu_encoder(_PduBlock):
         )
 
 
+@with_model_options(
+    Decoding, decodes=True, hidden=options_of(AdaptingDecoding).keys() - options_of(Decoding).keys()
+)
 class pdu_decoder(_PduBlock):
-    """In: (dict, f32vector) of whole frames. Out: (dict, u8vector), or f32vector for LLRs.
+    """In: PDUs that hold whole frames of soft symbols, positive for bit 1. Out: PDUs of bits, with
+    one in each byte.
 
-    Vectors of integers are taken as `decode` takes such arrays, unless `format` is given.
-    `variable` makes each PDU of a sequence code one frame, and `packed` puts out bytes.
-    With `status` the dict gains syndrome_ok (of every frame), iterations (the most) and snr_db.
-    With `front_end` the PDUs are taken to share one channel.
+    It runs any model but Deepcode. A PDU that does not fit is dropped and logged. A PDU of integers
+    is read by its own type, and a front end takes all PDUs to share one channel.
+
+    Args:
+        status: Add `syndrome_ok` (whether every frame met its parity checks), `iterations` and
+            `snr_db` to the metadata.
+        variable: Take each packet for one frame of its own length. This is for convolutional and
+            turbo codes.
+        packed: Put out eight bits in each byte.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource,
         *,
         status: bool = True,
         variable: bool = False,
@@ -105,26 +122,27 @@ class pdu_decoder(_PduBlock):
         **options: Any,
     ) -> None:
         decoding = AdaptingDecoding if options.get("front_end") else Decoding
-        super().__init__(decoding(type(self).__name__, model, options), variable, packed)
+        super().__init__(decoding(type(self).__name__, model, **options), variable, packed)
         self.status = status
         if packed:
             self.coding.give_bytes()
 
     def set_snr_db(self, snr_db: float | None) -> None:
+        """Changes `snr_db` while the block runs. None goes back to estimating it."""
         self.coding.set_snr_db(snr_db)
 
     def on_stop(self, finished: bool) -> None:
-        self.coding.health.conclude()
+        self.coding.monitor.conclude()
 
     def _symbols(self, pdu: Any) -> np.ndarray:
         coding, vector = self.coding, pmt.cdr(pdu) if pmt.is_pair(pdu) else pdu
         own = (t for t in (np.uint8, np.int8, np.int16, np.float64) if _VECTORS[t][1](vector))
         if coding.in_type is not np.float32 or not (dtype := next(own, None)):
-            return coding.reals(self.unpack(pdu, coding.in_type))
+            return coding.items.values(self.unpack(pdu, coding.in_type))
         items = self.unpack(pdu, dtype)
         if (format := format_of(items)) in WITHOUT_A_UNIT and coding.how["snr_db"] is not None:
             raise ValueError("the gain of integer symbols is not known: leave snr_db out")
-        return coding.reals(items, format)
+        return coding.items.values(items, format)
 
     def handle(self, pdu: Any) -> None:
         coding, y, metadata = self.coding, self._symbols(pdu), pmt.car(pdu)

@@ -13,8 +13,8 @@ from neuraldec.pilots import PILOT_PERIOD, pilot_bits
 from neuraldec.pilots.recording_thread import RecordingThread
 from neuraldec.pilots.recordings import PilotWriter
 
-from .support.codec.coding import load_for
 from .support.framing.framer import Framer
+from .support.models import ModelSource, load_for, message_bits, with_model_options
 from .support.scheduler.base import Block, port
 from .support.scheduler.framed import FramedBlock, frames_a_call
 from .support.scheduler.tags import Tag, bits_of_pilot, read_tags
@@ -24,12 +24,7 @@ class _PilotBlock(FramedBlock):
     def __init__(
         self, model: Any, key: str, vectors: bool, dtype: type, options: dict[str, Any]
     ) -> None:
-        is_length = isinstance(model, int | np.integer)
-        k = (
-            whole("k", model, 1, 1 << 24)
-            if is_length
-            else load_for(type(self).__name__, model, options).k
-        )
+        k = message_bits(type(self).__name__, model, options)
         self.key, self._values = key, k if vectors else 1
         super().__init__(
             dtype,
@@ -45,16 +40,27 @@ class _PilotBlock(FramedBlock):
         self.emit(frames.reshape(-1, self._values), [t.at(t.offset // self._values) for t in tags])
 
 
+@with_model_options()
 class pilot_inserter(_PilotBlock):
-    """In: byte x k, or scalars without `vectors`. Out: the same, with tagged pilot frames added.
+    """In: frames of bits. Out: the same, with pilots added and tagged.
 
-    One frame in `period` is a pilot, starting with the first. `model` is a model or k. The tag
-    holds the pilot's "index" in the sequence of `seed`, or its "bits".
+    A pilot is a frame of known bits, which a `mind_decoder` or a front end can learn from. Put this
+    block in front of the encoder.
+
+    Args:
+        model: The name or file of a model, a `Model`, or just the number of message bits in a
+            frame.
+        period: One frame in this many is a pilot, starting with the first.
+        seed: The seed of the pilots' bits. Both ends need the same.
+        key: The key of the tag that marks a pilot.
+        value: What the tag holds: the pilot's "index", or its "bits". A burst's header can carry
+            only an index.
+        vectors: Each item is a whole frame, and not a single value.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource | int,
         period: int = 20,
         *,
         seed: int = 0,
@@ -85,12 +91,23 @@ class pilot_inserter(_PilotBlock):
         self.emit_frames(np.insert(frames, before, pilots, axis=0), tags)
 
 
+@with_model_options()
 class pilot_remover(_PilotBlock):
-    """In: byte x k, or floats with `soft`, or scalars without `vectors`. Out: no pilots."""
+    """In: decoded frames. Out: those that are not tagged as pilots.
+
+    Put it behind the decoder, to undo a `pilot_inserter`.
+
+    Args:
+        model: The name or file of a model, a `Model`, or just the number of message bits in a
+            frame.
+        key: The key of the tag that marks a pilot.
+        vectors: Each item is a whole frame, and not a single value.
+        soft: The frames are LLRs as floats, and not bits.
+    """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource | int,
         *,
         key: str = "pilot",
         vectors: bool = True,
@@ -109,16 +126,26 @@ class pilot_remover(_PilotBlock):
         self.emit_frames(frames[keep], kept)
 
 
+@with_model_options()
 class pilot_recorder(Block, gr.sync_block):
-    """In: float x n, or scalars without `vectors`. Writes the pilot frames to a SigMF recording.
+    """In: received frames of soft symbols. Out: nothing but a SigMF recording of the pilots among
+    them.
 
-    `neuraldec train MODEL --recording PATH` and `neuraldec federate` read it. It never holds up its
-    source: a write error is logged and kept in `error`, and pilots that it loses are counted.
+    The commands `neuraldec train --recording` and `neuraldec federate` learn from such recordings.
+    The block never holds up its source: a write error is logged, and so are the pilots that it
+    loses.
+
+    Args:
+        path: The name of the recording, without .sigmf-data.
+        key: The key of the tag that marks a pilot.
+        seed: The seed of the pilots' bits, as given to the `pilot_inserter`.
+        vectors: Each item is a whole frame, and not a single value.
+        overwrite: Replace a recording of that name.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource,
         path: str | os.PathLike[str],
         *,
         key: str = "pilot",

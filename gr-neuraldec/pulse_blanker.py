@@ -1,5 +1,6 @@
 import numpy as np
 
+from neuraldec.common.signatures import shows_options
 from neuraldec.link.air.blanking import LONGEST, THRESHOLD_DB, Blanker, PulseFinder
 
 from .support.scheduler.queued import HoldingBlock
@@ -8,13 +9,21 @@ from .support.scheduler.tags import Tag, tags_between
 SAMPLES_A_CALL = 1 << 15
 
 
+@shows_options()
 class pulse_blanker(HoldingBlock):
-    """In: complex samples, or float without `complex`. Out: the same, with pulses set to zero.
+    """In: a radio's samples. Out: the same, with pulses of interference set to zero.
 
-    It goes in front of a demodulator, whose AGC and loops a pulse would throw off. A pulse is
-    `threshold_db` over the usual peak power, and lasts at most `longest` samples; so a burst of
-    your own must last at least twice that. The output lags by up to six times `longest`.
-    `blanked` is the share of the samples that it has set to zero.
+    Put it in front of a demodulator, whose AGC and loops a pulse would throw off. The output lags
+    by up to six times `longest`.
+
+    Args:
+        longest: The length of the longest pulse, in samples. A burst of your own signal must last
+            at least twice this.
+        threshold_db: By how much a pulse is over the signal's usual peak power.
+        complex: The samples are complex, and not floats.
+
+    Attributes:
+        blanked: The share of the samples that were set to zero.
     """
 
     holds = True

@@ -3,6 +3,7 @@ import time
 import numpy as np
 
 from neuraldec.common.checks import real, whole
+from neuraldec.common.signatures import shows_options
 
 from .support.radio.burst_tags import LENGTH_TAG, tagged_as_burst
 from .support.scheduler.queued import HoldingBlock
@@ -13,13 +14,21 @@ SAMPLES_A_CALL = 1 << 15
 IDLE_SECONDS = 0.005  # within which a burst counts as following the one before
 
 
+@shows_options()
 class queue_flusher(HoldingBlock):
-    """In: bursts for a radio. Out: the same, and zeros that push them through its driver's queue.
+    """In: bursts for a radio. Out: the same, and zeros that push them through the queue of its
+    driver.
 
-    A driver may send only full buffers, and drop its queue when it is stopped. So a burst that no
-    other follows is given `buffer_size` zeros, and the end of the stream `buffers` times that. With
-    a `sample_rate`, the zeros also go on until the last burst has had the time to leave. They are
-    tagged as bursts of their own, with tx_sob, tx_eob and `length_tag`.
+    A driver may send only full buffers, and drop its queue when it is stopped. Without this block,
+    a HackRF holds back a lone burst and loses the last ones. The zeros are tagged as bursts of
+    their own.
+
+    Args:
+        sample_rate: The radio's sample rate. With it, the zeros go on until the last burst has had
+            time to leave.
+        buffer_size: The number of zeros after a burst that no other follows.
+        buffers: How many such buffers of zeros follow the end of the stream.
+        length_tag: The key of the tag that gives each burst's length.
     """
 
     holds = True

@@ -7,9 +7,11 @@ from .support.scheduler.base import Block
 
 
 class response_plot(Block, gr.basic_block):
-    """In: the `report`s of a decoder with a front end. `qwidget()` plots the gain of its filter.
+    """In: the report messages of a decoder that has a front end. Out: a Qt plot of the frequency
+    response of its equaliser.
 
-    `latest` is the report that it shows.
+    Attributes:
+        latest: The report that is shown.
     """
 
     def __init__(self) -> None:
@@ -24,6 +26,7 @@ class response_plot(Block, gr.basic_block):
         self.listen("report", self._on_report)
 
     def qwidget(self) -> Any:
+        """The Qt widget, to add to a layout."""
         return self._widget
 
     def _on_report(self, message: Any) -> None:

@@ -6,11 +6,12 @@ from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
 from .support.codec.adapting import AdaptingDecoding, IsDecoder
-from .support.codec.endless import Endless
 from .support.codec.front_end import FrontEndFrames, FrontEndPipeline, FrontEndStream
 from .support.codec.pipelines import Frames, Pipeline, VariableFrames
+from .support.codec.streaming import Streaming
 from .support.framing.framer import Framer
 from .support.framing.packer import Packer
+from .support.models import ModelSource, with_model_options
 from .support.scheduler.base import batch_frames, port
 from .support.scheduler.queued import HoldingBlock
 from .support.scheduler.tags import Tag
@@ -61,20 +62,14 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
             coding.give_bytes()
             self.packer = Packer(length_tag, coding.lsb_first)
         self._vectors = Framer(out_length, coding.out_type, self.faults) if vectors else None
-        parts = coding, self._put_out, self.faults, status
         cutting: dict[str, Any] = dict(length_key=length_tag, values_an_item=in_values)
-        self._pipeline: Pipeline
-        if variable:
-            self._pipeline = VariableFrames(*parts, **cutting)
-        else:
+        kind: type[Pipeline] = VariableFrames
+        if not variable:
             cutting |= dict(start_keys=[start_tag] if start_tag else [], wait=wait_for_tag)
-            restart = True if vectors and not align else puncture_restart
-            if model.context:
-                of_stream = FrontEndStream if coding.front_end else Endless
-                self._pipeline = of_stream(*parts, restart, align, **cutting)
-            else:
-                of_frames = FrontEndFrames if coding.front_end else Frames
-                self._pipeline = of_frames(*parts, restart, **cutting)
+            kinds = (FrontEndFrames, FrontEndStream) if coding.front_end else (Frames, Streaming)
+            kind = kinds[bool(model.context)]
+        restart = True if vectors and not align else puncture_restart
+        self._pipeline = kind(coding, self._put_out, self.faults, status, restart, align, cutting)
         self.holds = self._pipeline.can_hold
 
     def _put_out(self, values: np.ndarray, tags: list[Tag]) -> None:
@@ -103,7 +98,7 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         return self._pipeline.holds or super().unfinished()
 
     def take(self, items: np.ndarray, tags: list[Tag]) -> None:
-        self._pipeline.push(self.coding.reals(items).ravel(), tags)
+        self._pipeline.push(self.coding.items.values(items).ravel(), tags)
 
     def idle(self) -> None:
         if isinstance(self._pipeline, FrontEndPipeline):
@@ -114,23 +109,37 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         self._pipeline.flush()
 
 
+@with_model_options(AdaptingDecoding, decodes=True)
 class stream_decoder(QueuedDecoder):
-    """In: floats, n a frame, positive for bit 1. Out: bytes, k a frame. Runs any model.
+    """In: a stream of soft symbols, positive for bit 1. Out: a stream of bits, with one in each
+    byte, and k of them for every n symbols.
 
-    A `start_tag` or a `length_tag` starts a new frame; the length is rescaled, and other tags stay
-    with their frame. `wait_for_tag` discards what comes before the first.
+    This is the decoder to start with. It runs any model but Deepcode, and takes the place of
+    gr-fec's FEC Extended Decoder. It takes the first symbol for the start of a frame, unless a tag
+    says otherwise.
 
-    align: for a streaming code, find and follow the symbols' phase, and tag `lock` and `phase`.
-    variable: each tagged packet of a sequence code is one frame, of its own length.
-    packed: put out eight bits a byte, the first highest unless `lsb_first`.
-    puncture_restart: whether the pattern starts again with each frame. None finds out.
+    The control port takes reset, freeze, unfreeze and the pair (save . path), for the front end or
+    for adapting weights. The report port says what they have learned.
 
-    The other options are those of `decoder` and `mind_decoder`.
+    Args:
+        start_tag: The key of a tag that marks the start of a frame.
+        length_tag: The key of a tag that starts a packet and gives its length. The length is
+            rescaled to fit the output.
+        wait_for_tag: Discard everything before the first start tag or length tag.
+        status: Tag each frame with `syndrome_ok` (whether it met its parity checks), `iterations`
+            and `snr_db`.
+        align: For a convolutional code with streaming termination, find which symbol comes first in
+            each pair or puncturing period, and follow slips. Changes are tagged `lock` and `phase`.
+        variable: Take each packet for one frame of its own length. This is for convolutional and
+            turbo codes.
+        packed: Put out eight bits in each byte.
+        puncture_restart: Whether the puncturing pattern starts again with each frame, which
+            gr-fec's does not. None finds that out from the symbols.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource,
         *,
         start_tag: str | None = "frame_start",
         length_tag: str | None = "packet_len",
@@ -143,7 +152,7 @@ class stream_decoder(QueuedDecoder):
         **options: Any,
     ) -> None:
         super().__init__(
-            AdaptingDecoding(type(self).__name__, model, options),
+            AdaptingDecoding(type(self).__name__, model, **options),
             status,
             False,
             start_tag,

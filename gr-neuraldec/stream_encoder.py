@@ -4,34 +4,42 @@ from typing import Any
 import numpy as np
 import pmt
 
+from neuraldec.runtime.conditioning.items import bit_order
 from neuraldec.runtime.streams.encoder import restarts_by_default
 
 from .support.codec.coding import Encoding, HasModel
 from .support.framing.framer import scaled_tags
-from .support.framing.packer import Packer, bit_order
+from .support.framing.packer import Packer
 from .support.framing.packets import Packets
+from .support.models import ModelSource, with_model_options
 from .support.scheduler.base import batch_frames
 from .support.scheduler.framed import FramedBlock
 from .support.scheduler.tags import Tag, tags_between
 
 
+@with_model_options(Encoding)
 class stream_encoder(HasModel, FramedBlock):
-    """In: bytes, one bit each, k a frame. Out: floats, n a frame. Runs any model.
+    """In: a stream of bits, with one in each byte. Out: a stream of symbols of unit mean power,
+    with n for every k bits, and positive for bit 1.
 
-    A `start_tag` or a `length_tag` starts a new frame, and the one before is filled with zeros.
-    The length is rescaled, and other tags stay with their frame.
+    This is the encoder to start with. It runs any model but Deepcode, and takes the place of
+    gr-fec's FEC Extended Encoder and a mapper. Zeros fill a frame that a tag cuts short.
 
-    variable: each tagged packet of a sequence code is one frame, of its own length.
-    packed: take eight bits a byte, the first highest unless `lsb_first`.
-    output: "bits" or "packed" puts out the code's bits, for a stock modulator.
-    modulation: puts out complex symbols, of a constellation as for a decoder.
-    puncture_restart: whether the pattern starts again with each frame. By default it does, unless
-    the code is streaming; gr-fec's never does.
+    Args:
+        start_tag: The key of a tag that marks the start of a frame.
+        length_tag: The key of a tag that starts a packet and gives its length. The length is
+            rescaled to fit the output.
+        variable: Take each packet for one frame of its own length. This is for convolutional and
+            turbo codes.
+        packed: Take eight bits from each byte.
+        lsb_first: In packed bytes, the first bit is the lowest, as in gr-fec's async blocks.
+        puncture_restart: Whether the puncturing pattern starts again with each frame, which
+            gr-fec's does not. None restarts it unless the code is streaming.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: ModelSource,
         *,
         start_tag: str | None = "frame_start",
         length_tag: str | None = "packet_len",
@@ -41,7 +49,7 @@ class stream_encoder(HasModel, FramedBlock):
         puncture_restart: bool | None = None,
         **options: Any,
     ) -> None:
-        self.coding = Encoding(type(self).__name__, model, options)
+        self.coding = Encoding(type(self).__name__, model, **options)
         model, k, n = self.model, self.model.k, self.model.n
         restart = restarts_by_default(model) if puncture_restart is None else puncture_restart
         self._runs_on = bool(model.puncturing and not model.puncturing.fits_a_frame and not restart)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from gnuradio.neuraldec.grc import size_field
-from gnuradio.neuraldec.support.codec.coding import families_of
+from gnuradio.neuraldec.support.models import families_of
 from parts import Parameter, choice, parameter, switch
 
 from neuraldec import load, shipped_models

@@ -78,8 +78,8 @@ parameters:
     else ''all'' }'}
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
     == ''variable'' else model) in [] else ''all'' }'}
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - id: backend
   label: Back end
   dtype: enum
@@ -154,17 +154,18 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
-  Back end: Torch is the slow reference.
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
 
-  Device: Of the torch back end, such as cuda.
+  Device: The device of the torch back end, such as cuda..
 
-  Threads: Cores to decode on.
+  Threads: The number of cores to decode on..
 
-  Precision: Float turns off 8- and 16-bit integers and bfloat16.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
 
-  Early stop: Stop iterating on a frame once it is decoded.
+  Early stop: Stop iterating on a frame as soon as it is decoded..
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

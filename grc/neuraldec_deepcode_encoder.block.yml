@@ -76,8 +76,8 @@ parameters:
     else ''all'' }'}
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
     == ''variable'' else model) in [] else ''all'' }'}
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''deepcode_encoder'', vars()) if ''neuraldec''
     in vars() else ''raw'' }', default: '', hide: all}
@@ -114,7 +114,8 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

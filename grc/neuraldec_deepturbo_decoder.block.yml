@@ -88,8 +88,8 @@ parameters:
     == ''variable'' else model) in [''turbo'', ''maxlog''] else ''all'' }'}
 - {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - id: polys
   label: Polynomials
   dtype: raw
@@ -117,7 +117,7 @@ parameters:
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
   category: Code
-- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - id: backend
   label: Back end
@@ -287,29 +287,32 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
-  own.
+  Iterations: The largest number of iterations, if not the model's own.. 0 takes the
+  model's own.
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
-  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
-  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
+  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133
+  octal'.. Text needs quotes.
 
-  Termination: How a frame ends, as in gr-fec.
+  Termination: How a convolutional code's frame ends, as in gr-fec..
 
-  Interleaver: Random, qpp, or a permutation. Text needs quotes.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
+  quotes.
 
-  Puncturing: A pattern as in gr-fec, such as 110.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
+  not sent..
 
-  Back end: Torch is the slow reference.
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
 
-  Device: Of the torch back end, such as cuda.
+  Device: The device of the torch back end, such as cuda..
 
-  Threads: Cores to decode on.
+  Threads: The number of cores to decode on..
 
-  Precision: Float turns off 8- and 16-bit integers and bfloat16.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
 
-  Early stop: Stop iterating on a frame once it is decoded.
+  Early stop: Stop iterating on a frame as soon as it is decoded..
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

@@ -95,14 +95,14 @@ parameters:
     == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
     ''maxlog''] else ''all'' }'}
 - id: message
-  label: Message bits
+  label: Message position
   dtype: enum
   default: None
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
   options: [None, first, last, gr-fec]
   option_labels: [The model's own, first, last, gr-fec]
   category: Code
-- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - {id: punctured, label: Punctured columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', category: Code}
@@ -117,17 +117,17 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Code
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
 - {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
 - {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
-- {id: qm, label: Interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
-- {id: lift, label: Lift, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
+- {id: qm, label: Bit interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
+- {id: lift, label: Lifting size, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
     in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
 - id: polys
   label: Polynomials
@@ -240,39 +240,45 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Message bits: Where they sit in a codeword.
+  Message position: Where the message bits lie in a block code's codeword..
 
-  Puncturing: A pattern as in gr-fec, such as 110.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
+  not sent..
 
-  Punctured columns: Columns of H that are never sent, counted from 0, such as 0-95,200.
+  Punctured columns: The columns of H that are never sent, counted from 0, such as
+  0-95,200..
 
-  Shortened columns: Columns of H that are always zero and never sent.
+  Shortened columns: The columns of H that are always zero, and are never sent..
 
-  Generator matrix: The code's file holds G, not H.
+  Generator matrix: The code's file holds the generator matrix G, and not H..
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
-  Bits sent, n: Bits sent of an NR block, in each transmission.
+  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each
+  transmission..
 
-  Base graph: NR's 1 or 2; by default, the standard's rule.
+  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule..
 
-  Redundancy version: NR's 0 to 3, or a list of transmissions that come end to end and are
-  combined.
+  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ
+  combining..
 
-  Interleaver Qm: Turns on NR's or DVB-S2's bit interleaver, for this many bits a symbol.
+  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits
+  a symbol..
 
-  Lift: The block size of a quasi-cyclic shift table, or NR's lifting size.
+  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z..
 
-  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
-  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
+  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133
+  octal'.. Text needs quotes.
 
-  Feedback polynomial: Makes a convolutional code recursive.
+  Feedback polynomial: The polynomial that makes a convolutional code recursive..
 
-  Termination: How a frame ends, as in gr-fec.
+  Termination: How a convolutional code's frame ends, as in gr-fec..
 
-  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding..
 
-  Interleaver: Random, qpp, or a permutation. Text needs quotes.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
+  quotes.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

@@ -85,8 +85,8 @@ parameters:
     else ''all'' }'}
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
     == ''variable'' else model) in [''viterbi'', ''bcjr'', ''turbo'', ''maxlog''] else ''all'' }'}
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - id: polys
   label: Polynomials
   dtype: raw
@@ -115,7 +115,7 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Code
-- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - id: backend
   label: Back end
@@ -294,33 +294,36 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
-  Polynomials: Ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal' as
-  standards print them, or 79,-109 as in gr-fec. Text needs quotes.
+  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133
+  octal'.. Text needs quotes.
 
-  Feedback polynomial: Makes a convolutional code recursive.
+  Feedback polynomial: The polynomial that makes a convolutional code recursive..
 
-  Termination: How a frame ends, as in gr-fec.
+  Termination: How a convolutional code's frame ends, as in gr-fec..
 
-  Byte padding: Zeros fill a tail up to whole bytes, as in gr-fec.
+  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding..
 
-  Puncturing: A pattern as in gr-fec, such as 110.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
+  not sent..
 
-  Back end: Torch is the slow reference.
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
 
-  Device: Of the torch back end, such as cuda.
+  Device: The device of the torch back end, such as cuda..
 
-  Threads: Cores to decode on.
+  Threads: The number of cores to decode on..
 
-  Precision: Float turns off 8- and 16-bit integers and bfloat16.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
 
-  Early stop: Stop iterating on a frame once it is decoded.
+  Early stop: Stop iterating on a frame as soon as it is decoded..
 
-  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
-  own.
+  Iterations: The largest number of iterations, if not the model's own.. 0 takes the
+  model's own.
 
-  Interleaver: Random, qpp, or a permutation. Text needs quotes.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
+  quotes.
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

@@ -88,14 +88,14 @@ parameters:
 - {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
 - id: decoder
-  label: Stages
+  label: TurboAE decoder
   dtype: enum
   default: None
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('decoder', vars()) else 'all' }
   options: [None, neural, trellis]
   option_labels: [The model's own, neural, trellis]
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - id: interleaver
   label: Interleaver
   dtype: raw
@@ -105,7 +105,7 @@ parameters:
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
   category: Code
-- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - id: backend
   label: Back end
@@ -273,26 +273,29 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Iterations: The most iterations, in the place of the model's own. 0 takes the model's
-  own.
+  Iterations: The largest number of iterations, if not the model's own.. 0 takes the
+  model's own.
 
-  Stages: Trellis decodes the learned code exactly, with no network.
+  TurboAE decoder: "trellis" decodes the learned code with BCJR stages, and no network..
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
-  Interleaver: Random, qpp, or a permutation. Text needs quotes.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
+  quotes.
 
-  Puncturing: A pattern as in gr-fec, such as 110.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
+  not sent..
 
-  Back end: Torch is the slow reference.
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
 
-  Device: Of the torch back end, such as cuda.
+  Device: The device of the torch back end, such as cuda..
 
-  Threads: Cores to decode on.
+  Threads: The number of cores to decode on..
 
-  Precision: Float turns off 8- and 16-bit integers and bfloat16.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
 
-  Early stop: Stop iterating on a frame once it is decoded.
+  Early stop: Stop iterating on a frame as soon as it is decoded..
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

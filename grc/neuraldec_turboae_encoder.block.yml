@@ -76,8 +76,8 @@ parameters:
     else ''all'' }'}
 - {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
     == ''variable'' else model) in [] else ''all'' }'}
-- {id: k, label: Bits a frame, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
 - id: interleaver
   label: Interleaver
   dtype: raw
@@ -87,7 +87,7 @@ parameters:
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
   category: Code
-- {id: puncture, label: Puncturing, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
+- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
     in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
 - {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
 - {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''turboae_encoder'', vars()) if ''neuraldec''
@@ -165,11 +165,14 @@ documentation: |
   Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
   turbo-757, or a matrix file.
 
-  Bits a frame: Message bits in a frame.
+  Message bits, k: The number of message bits in a frame, for a code that has many
+  lengths..
 
-  Interleaver: Random, qpp, or a permutation. Text needs quotes.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
+  quotes.
 
-  Puncturing: A pattern as in gr-fec, such as 110.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
+  not sent..
 
   Model options: Any options of neuraldec.load as a dict, such as one that both ends
   share.

@@ -193,7 +193,8 @@ def test_the_entries_are_up_to_date_and_cover_every_block(tmp_path):
     assert {p.name: p.read_text() for p in tmp_path.glob("*.yml")} == {
         p.name: p.read_text() for p in ENTRIES
     }
-    blocks = set(neuraldec.__all__) - {"__version__", "grc", "load", "decoder", "run_until_done"}
+    blocks = {n for n in neuraldec.__all__ if hasattr(getattr(neuraldec, n), "to_basic_block")}
+    blocks.remove("decoder")  # which is for Python alone
     blocks.add("bit_throttle")  # an entry for a stock block
     assert {path.name for path in ENTRIES} == {f"neuraldec_{name}.block.yml" for name in blocks}
 

@@ -95,14 +95,14 @@ class Trellis {
         taps_[2] = move * move;
     }
 
-    void weigh(const float* z, const float* sizes, Evidence& out) const {
+    void weigh(const float* z, const float* magnitudes, Evidence& out) const {
         const float size = std::sqrt(z[0] * z[0] + z[1] * z[1]);
         out.scale = std::min(2 / noise_, SUREST / std::max(size, 1.f));
         for (int v = 0; v < VECTORS; v++) {
             const Floats along[2] = {cosine.p[v] * z[0] + sine.p[v] * z[1],
                                      cosine.p[v] * z[1] - sine.p[v] * z[0]};
             for (int axis = 0; axis < 2; axis++) {
-                out.plus[axis].p[v] = vexp(along[axis] * (out.scale * sizes[axis]));
+                out.plus[axis].p[v] = vexp(along[axis] * (out.scale * magnitudes[axis]));
                 out.minus[axis].p[v] = 1.f / out.plus[axis].p[v];
             }
         }
@@ -139,10 +139,10 @@ class Trellis {
 } // namespace
 
 // z is (count, 2): symbols of unit gain, with complex noise of variance `noise`, and a phase that
-// walks by the variance `wander` a symbol. Either axis of a symbol is plus or minus its `sizes`,
+// walks by the variance `wander` a symbol. Either axis of a symbol is plus or minus its `magnitudes`,
 // with the prior `means`; both are (count, 2). A size of zero says nothing of the phase.
 // out is z with the phase taken out. Where it has a size, it is in proportion to the LLR.
-KERNEL(nd_unwander, const float* z, const float* sizes, const float* means, int count, float noise,
+KERNEL(nd_unwander, const float* z, const float* magnitudes, const float* means, int count, float noise,
        float wander, float* out) {
     return guarded([&] {
         const Trellis trellis(noise, wander);
@@ -155,7 +155,7 @@ KERNEL(nd_unwander, const float* z, const float* sizes, const float* means, int 
             const Index own = std::min<Index>(WINDOW, count - first);
             const Index seen = std::min<Index>(WINDOW + WARM_UP, count - first);
             for (Index t = 0, at = 2 * first; t < seen; t++, at += 2) {
-                trellis.weigh(z + at, sizes + at, evidence[t]);
+                trellis.weigh(z + at, magnitudes + at, evidence[t]);
                 if (t < own) before[t] = forward, trellis.advance(forward, evidence[t], means + at);
             }
             Phases backward = any;
@@ -166,7 +166,7 @@ KERNEL(nd_unwander, const float* z, const float* sizes, const float* means, int 
                     Floats a{}, b{}, total{};
                     for (int v = 0; v < VECTORS; v++) {
                         const Floats p = before[t].p[v] * backward.p[v];
-                        if (sizes[at + axis] > 0) {
+                        if (magnitudes[at + axis] > 0) {
                             const Floats rest = p * Trellis::of_axis(e, means + at, 1 - axis, v);
                             a += rest * e.plus[axis].p[v], b += rest * e.minus[axis].p[v];
                         } else {
@@ -174,8 +174,8 @@ KERNEL(nd_unwander, const float* z, const float* sizes, const float* means, int 
                         }
                     }
                     const float x = lane_sum(a), y = lane_sum(b);
-                    out[at + axis] = sizes[at + axis] > 0
-                                         ? std::log(x / y) / (2 * e.scale * sizes[at + axis])
+                    out[at + axis] = magnitudes[at + axis] > 0
+                                         ? std::log(x / y) / (2 * e.scale * magnitudes[at + axis])
                                          : (x * z[at + axis] + y * (axis ? -z[at] : z[at + 1])) /
                                                lane_sum(total);
                 }

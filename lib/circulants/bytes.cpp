@@ -2,7 +2,7 @@
 #include "circulants/frames.h"
 
 SHARED_STRUCT(ByteWeights,
-    int soft;       // 1: a message is made of the three least sizes; 0: of the least other one, scaled
+    int soft;       // 1: a message is made of the three least magnitudes; 0: of the least other one, scaled
     int iterations; // later ones reuse the last
     int edge_classes, row_classes, message_limit, channel_limit;
     const int32_t* edge_tables; // where each edge's begins, in an iteration's

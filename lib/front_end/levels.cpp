@@ -12,11 +12,11 @@ constexpr float SAME = 1.1f;        // and one that is left to the filter
 constexpr float IDLE = 4;           // as far as an idle signal may be from the level
 constexpr float LOUDEST = 10, LOUDEST_COUNTED = 2; // levels
 
-using Sizes = std::vector<float>;
+using Magnitudes = std::vector<float>;
 
 bool is_near(float a, float b, float ratio) { return a < ratio * b && b < ratio * a; }
 
-float median(Sizes values) {
+float median(Magnitudes values) {
     values.erase(std::remove(values.begin(), values.end(), 0.f), values.end());
     if (values.empty()) return 0;
     std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
@@ -24,30 +24,30 @@ float median(Sizes values) {
 }
 
 // It keeps a step sharp. Beside silence, a block has only its own size.
-Sizes running_median(const Sizes& sizes) {
-    Sizes near(sizes.size());
+Magnitudes running_median(const Magnitudes& magnitudes) {
+    Magnitudes near(magnitudes.size());
     float window[2 * NEAR + 1];
-    for (Index b = 0, blocks = sizes.size(); b < blocks; b++) {
+    for (Index b = 0, blocks = magnitudes.size(); b < blocks; b++) {
         for (Index j = 0; j <= 2 * NEAR; j++) {
             const Index place = std::abs(b + j - NEAR);
-            window[j] = sizes[std::max<Index>(std::min(place, 2 * blocks - 2 - place), 0)];
+            window[j] = magnitudes[std::max<Index>(std::min(place, 2 * blocks - 2 - place), 0)];
         }
         for (int pass = 0; pass <= NEAR; pass++)
             for (int j = 2 * NEAR; j > pass; j--) {
                 const float low = std::min(window[j - 1], window[j]);
                 window[j] = std::max(window[j - 1], window[j]), window[j - 1] = low;
             }
-        near[b] = sizes[b] > 0 && window[NEAR] > 0 ? window[NEAR] : sizes[b];
+        near[b] = magnitudes[b] > 0 && window[NEAR] > 0 ? window[NEAR] : magnitudes[b];
     }
     return near;
 }
 
 // Of a block's symbols, without the erased ones. None counts for more than `most`.
-float mean_size(const float* sizes, float most) {
+float mean_size(const float* magnitudes, float most) {
     Floats sum{};
     Ints seen{};
     for (int i = 0; i < BLOCK; i += LANES)
-        sum += vmin(load(sizes + i), splat(most)), seen -= load(sizes + i) > 0;
+        sum += vmin(load(magnitudes + i), splat(most)), seen -= load(magnitudes + i) > 0;
     return lane_sum(sum) / std::max(lane_sum(seen), 1);
 }
 
@@ -69,7 +69,7 @@ bool is_constant(const float* planes, int count, Index stride, Index left, float
 KERNEL(nd_even_level, const float* y, int planes, int count, float* level, float* out) {
     return guarded([&] {
         const Index blocks = (Index(count) + BLOCK - 1) / BLOCK;
-        Sizes each(blocks * BLOCK), sizes(blocks);
+        Magnitudes each(blocks * BLOCK), magnitudes(blocks);
         for (Index t = 0; planes == 2 && t < count; t++)
             out[t] = y[2 * t], out[count + t] = y[2 * t + 1];
         for (Index t = 0; t < count; t += LANES) {
@@ -84,26 +84,26 @@ KERNEL(nd_even_level, const float* y, int planes, int count, float* level, float
             }
             store(&each[t], size > 1e-34f ? size : Floats{});
         }
-        for (Index b = 0; b < blocks; b++) sizes[b] = mean_size(&each[b * BLOCK], FLT_MAX);
+        for (Index b = 0; b < blocks; b++) magnitudes[b] = mean_size(&each[b * BLOCK], FLT_MAX);
         // Dense impulses are in every block, and go in the first pass. Pulses go in the second.
-        for (Index b = 0; b < blocks; b++) sizes[b] = mean_size(&each[b * BLOCK], 3 * sizes[b]);
-        Sizes near = running_median(sizes);
+        for (Index b = 0; b < blocks; b++) magnitudes[b] = mean_size(&each[b * BLOCK], 3 * magnitudes[b]);
+        Magnitudes near = running_median(magnitudes);
         std::vector<Index> idle;
         for (Index b = 0; b < blocks; b++) {
             const Index left = std::min<Index>(BLOCK, count - b * BLOCK);
-            sizes[b] = mean_size(&each[b * BLOCK], LOUDEST_COUNTED * near[b]);
-            if (is_near(sizes[b], *level, IDLE) &&
-                is_constant(out + b * BLOCK, planes, count, left, sizes[b]))
-                idle.push_back(b), sizes[b] = 0;
+            magnitudes[b] = mean_size(&each[b * BLOCK], LOUDEST_COUNTED * near[b]);
+            if (is_near(magnitudes[b], *level, IDLE) &&
+                is_constant(out + b * BLOCK, planes, count, left, magnitudes[b]))
+                idle.push_back(b), magnitudes[b] = 0;
         }
-        near = running_median(sizes);
+        near = running_median(magnitudes);
         const Index heard = blocks - std::count(near.begin(), near.end(), 0.f);
         auto fits = [&](float size) { return is_near(size, *level, SAME); };
         if (6 * std::count_if(near.begin(), near.end(), fits) < heard &&
             heard > Index(idle.size()) / 8)
             *level = median(near);
-        for (Index b : idle) sizes[b] = *level;
-        if (!idle.empty()) near = running_median(sizes);
+        for (Index b : idle) magnitudes[b] = *level;
+        if (!idle.empty()) near = running_median(magnitudes);
         for (Index b = 0; b < blocks; b++) {
             const float size = is_near(near[b], *level, STEP) ? *level : near[b];
             const float unit = size > 0 ? 1 / size : 0;

@@ -1,4 +1,4 @@
-// Sums over the sizes of received values. Zeros are erasures, and NaN compares false: neither
+// Sums over the magnitudes of received values. Zeros are erasures, and NaN compares false: neither
 // counts.
 #pragma once
 #include "core/lanes.h"

@@ -8,7 +8,7 @@ constexpr float LEAST_DEVIATIONS = 2.4f; // of the signs' correlation, for a pla
 constexpr float TRUSTS[] = {1, 1.5f, 2.2f, 3.2f, 4.8f, 8, 32}; // LLRs of a symbol of the mean size
 
 // The log-likelihood ratio of the word against random signs, at the SNR that suits it best.
-// Whatever the symbols' sizes, random signs reach a score s with a chance of about exp(-s) at most.
+// Whatever the symbols' magnitudes, random signs reach a score s with a chance of about exp(-s) at most.
 float score(const float* y, const float* word, Index length, float polarity) {
     const float median = median_magnitude(y, length, count_up_to(y, length, FLT_MAX));
     float best = 0;

@@ -1,11 +1,11 @@
 // The BCJR algorithm, exact or max-log, and turbo decoding. Positive means bit 1.
 #include "core/lanes.h"
-#include "trellis/walk.h"
+#include "trellis/pass.h"
 
 namespace {
 
 constexpr float IMPOSSIBLE = -1e9f, CHANNEL_LIMIT = 1000, PRIOR_LIMIT = 1000;
-// A longer walk keeps backward metrics for one window at a time, warmed up over WARM_UP steps.
+// A longer pass keeps backward metrics for one window at a time, warmed up over WARM_UP steps.
 constexpr Index WINDOW = 1024, WARM_UP = 128;
 
 // States is 0 for any trellis. Otherwise it has that many, two streams and four labels, and its
@@ -13,9 +13,9 @@ constexpr Index WINDOW = 1024, WARM_UP = 128;
 template <bool Exact, int States>
 class Bcjr {
   public:
-    explicit Bcjr(const Walk& walk)
-        : w_(walk), betas_((std::min<Index>(walk.steps, WINDOW + WARM_UP) + 1) * walk.states),
-          alpha_(walk.states), branches_(2 * walk.states), gamma_(walk.labels), bias_(walk.labels) {
+    explicit Bcjr(const Walk& pass)
+        : w_(pass), betas_((std::min<Index>(pass.steps, WINDOW + WARM_UP) + 1) * pass.states),
+          alpha_(pass.states), branches_(2 * pass.states), gamma_(pass.labels), bias_(pass.labels) {
     }
 
     // z is 2y / variance, and precision 1 / variance. prior and posterior are by message bit.
@@ -112,9 +112,8 @@ SHARED_STRUCT(TurboJob,
 );
 
 template <bool Exact, int States>
-static void turbo(const Walk& first_walk, const Walk& second_walk, const TurboJob job) {
-    Bcjr<Exact, States> decoders[2] = {Bcjr<Exact, States>(first_walk),
-                                       Bcjr<Exact, States>(second_walk)};
+static void turbo(const Walk& upper, const Walk& lower, const TurboJob job) {
+    Bcjr<Exact, States> decoders[2] = {Bcjr<Exact, States>(upper), Bcjr<Exact, States>(lower)};
     Buffer<Floats> z(job.n), prior(job.k), posterior(job.k), kept(job.k);
     for (Index first = 0; first < job.frames; first += LANES) {
         const Index rows = std::min<Index>(LANES, job.frames - first);
@@ -145,7 +144,7 @@ static void turbo(const Walk& first_walk, const Walk& second_walk, const TurboJo
     }
 }
 
-// With halves = 1 this is one BCJR pass over the first walk.
+// With halves = 1 this is plain BCJR on the first pass.
 KERNEL(nd_turbo, const Walk* first, const Walk* second, const TurboJob* job) {
     return guarded([&] {
         auto usual = [&](const Walk* w) {

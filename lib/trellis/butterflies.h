@@ -37,7 +37,7 @@ ALWAYS_INLINE int32_t lane_max(Ints x, std::index_sequence<I...> lanes) {
     return x[0];
 }
 
-// z needs room for whole vectors. Returns the sum of the sizes, in the metrics' units.
+// z needs room for whole vectors. Returns the sum of the magnitudes, in the metrics' units.
 ALWAYS_INLINE int32_t quantise(const float* llrs, int count, int16_t* z) {
     typedef int16_t Narrow __attribute__((vector_size(2 * LANES)));
     Ints size{};

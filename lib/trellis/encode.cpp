@@ -1,11 +1,11 @@
-#include "trellis/walk.h"
+#include "trellis/pass.h"
 
-// Writes the walk's symbols into frames (frames, n) from bits (frames, k) of 0 and 1.
-// A circular walk starts in a wrong state, but writes those symbols again when it comes round.
-KERNEL(nd_trellis_encode, const Walk* walk, const uint8_t* bits, int frames, int k, int n,
+// Writes the pass's symbols into frames (frames, n) from bits (frames, k) of 0 and 1.
+// A circular pass starts in a wrong state, but writes those symbols again when it comes round.
+KERNEL(nd_trellis_encode, const Walk* pass, const uint8_t* bits, int frames, int k, int n,
        float* out) {
-    const Walk w = *walk;
-    constexpr int TOGETHER = 4; // each walk is one chain of dependent loads; overlap several
+    const Walk w = *pass;
+    constexpr int TOGETHER = 4; // each pass is one chain of dependent loads; overlap several
     for (Index first = 0; first < frames; first += TOGETHER) {
         const int rows = std::min<Index>(TOGETHER, frames - first);
         int state[TOGETHER] = {};

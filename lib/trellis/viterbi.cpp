@@ -1,17 +1,17 @@
 // The Viterbi algorithm in 16-bit integers, one row a lane.
 #include "core/lanes.h"
-#include "trellis/walk.h"
+#include "trellis/pass.h"
 
 // With at most 8 memory bits and 6 streams, path metrics stay within 12000 of each other.
 constexpr float LLR_STEPS = 8, LIMIT = 31 * LLR_STEPS;
 constexpr int IMPOSSIBLE = -16000;
 
-// llrs (rows, steps, streams) to input bits (rows, steps). Only the walk's trellis is used.
+// llrs (rows, steps, streams) to input bits (rows, steps). Only the pass's trellis is used.
 // pinned (rows, 2) says whether each row starts, and ends, in state 0.
-KERNEL(nd_viterbi, const Walk* walk, const float* llrs, const uint8_t* pinned, int rows, int steps,
+KERNEL(nd_viterbi, const Walk* pass, const float* llrs, const uint8_t* pinned, int rows, int steps,
        uint8_t* bits) {
     return guarded([&] {
-        const Walk w = *walk;
+        const Walk w = *pass;
         const Index size = Index(steps) * w.streams, words = (w.states + 15) / 16;
         const int per_word = std::min(w.states, 16);
         Buffer<Shorts> z(size), metrics(w.states), updated(w.states), gamma(w.labels),

@@ -7,8 +7,8 @@ from helpers import transmit
 from neuraldec import get_code, load
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.link.air.detector import Detector
-from neuraldec.runtime.core.levels import estimate_levels
-from neuraldec.runtime.decoders.finish import OrderedStatistics
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise
+from neuraldec.runtime.decoders.osd import OrderedStatistics
 
 
 def all_messages(k):
@@ -55,7 +55,7 @@ def test_the_finish_in_a_model_gives_codewords_and_agrees_with_its_llrs():
 def test_levels_are_found_despite_an_impulse(gain):
     y = transmit(load("nnms-wimax-576-432"), 60, 6)[1] * np.float32(gain)
     y[::2, 5], y[1::4, 9] = 1e37, np.nan
-    levels = estimate_levels(y, 0.75)
+    levels = estimate_gain_noise(y, 0.75)
     assert np.allclose(levels.unit * gain, 1, rtol=0.1)
     assert np.allclose(levels.snr_db, 6, atol=1.5)
 

@@ -5,7 +5,7 @@ import pytest
 
 from helpers import sent, streaming
 from neuraldec import load
-from neuraldec.runtime.streams.endless import EndlessDecoder
+from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
 from neuraldec.sync import FrameFinder
 
 
@@ -18,7 +18,7 @@ def test_the_output_does_not_depend_on_the_cuts(align, puncture, how, rng):
     y[::301], y[5::997] = np.nan, np.inf
     results = []
     for pieces in (1, 5, 200):
-        decoder, parts = EndlessDecoder(streaming(puncture=puncture), align=align, **how), []
+        decoder, parts = StreamingDecoder(streaming(puncture=puncture), align=align, **how), []
         for piece in np.split(y, np.sort(rng.integers(len(y), size=pieces - 1))):
             decoder.add(piece)
             parts.append(decoder.decode())

@@ -210,7 +210,7 @@ def test_its_deepcode_encoder_is_welcomed():
     [
         ("neuraldec.air.rates", "Rates"),
         ("neuraldec.faults", "log"),
-        ("gnuradio.neuraldec.support.coding", "load_for"),
+        ("gnuradio.neuraldec.support.base", "Block"),
     ],
 )
 def test_an_old_path_leads_to_the_module_itself_and_not_to_a_copy(old, name):

@@ -6,7 +6,7 @@ import torch
 
 from helpers import transmit
 from neuraldec import load
-from neuraldec.runtime.adapting.small_parts import stepped
+from neuraldec.runtime.adapting.equaliser_step import stepped
 
 UNSEEN = "echo:echo=0.3,dc=0.5"
 

@@ -142,3 +142,16 @@ def test_bad_arrays_name_the_cause():
         model.encode(np.full(51, 255, np.uint8))
     with pytest.raises(ValueError, match="snr_db"):
         model.decode(np.zeros(63), float("nan"))
+
+
+@pytest.mark.parametrize("name", ["trellis-ccsds-k7", "nnms-bch-63-51"])
+def test_more_rows_of_fading_than_of_frames_are_refused(name):
+    model = load(name)
+    with pytest.raises(ValueError, match="20 rows, for 1 frames"):
+        model.decode(np.ones(model.n), fading=np.ones((20, model.n)))
+
+
+def test_syndrome_ok_is_the_status_under_the_name_that_the_blocks_use(rng):
+    model = load("nnms-wimax-576-432")
+    y = [model.encode(rng.integers(0, 2, model.k)), rng.normal(size=model.n)]
+    assert model.decode_with_status(y).syndrome_ok.tolist() == [True, False]

@@ -7,7 +7,7 @@ from gnuradio import neuraldec as nd
 
 from flowgraphs import Feed, keyed, run, running, source
 from helpers import sent, streaming, transmit, wait_until
-from neuraldec.runtime.streams.endless import EndlessDecoder
+from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
 
 K7 = "trellis-ccsds-k7"
 PATTERNS = [None, "1101", "110110", "1101100110", "11010101100110"]
@@ -41,7 +41,7 @@ def test_a_stream_that_is_one_symbol_late_says_so(rng, caplog):
 
 @pytest.mark.parametrize("puncture", PATTERNS)
 def test_noise_never_locks(puncture, rng):
-    decoder = EndlessDecoder(streaming(puncture=puncture), align=True)
+    decoder = StreamingDecoder(streaming(puncture=puncture), align=True)
     decoder.add(rng.standard_normal(400_000, np.float32))
     decoder.decode(last=True)
     assert decoder.bits_out > 199_000 and decoder.bits_locked == 0
@@ -78,7 +78,7 @@ def test_the_end_of_a_stream_is_decoded(count, align, rng):
 )
 def test_a_paused_stream_holds_back_at_most_256_bits(options, how, rng):
     model, (bits, y) = streaming(**options), sent(rng, 6000, 9, **options)
-    decoder, given = EndlessDecoder(model, **how), 0
+    decoder, given = StreamingDecoder(model, **how), 0
     for piece in np.array_split(y, 300):
         decoder.add(piece)
         decoder.decode()

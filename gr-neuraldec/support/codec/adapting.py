@@ -14,23 +14,44 @@ from ..scheduler.base import Block
 from ..scheduler.tags import Tag, bits_of_pilot
 from .coding import Decoding, HasModel
 
-_LEARNER_OPTIONS = ("steps", "every", "memory", "synchronous")
+OF_LEARNING = "adapt", "steps", "every", "memory"  # the options that only concern the weights
 
 
 class AdaptingDecoding(Decoding):
-    """With `adapt`, which MIND models have by default, it learns from frames tagged as pilots.
+    """Learns from frames tagged as pilots. A front end takes them in the place of the weights.
 
-    A front end takes the pilots instead, and the weights then stay as they are.
+    Args:
+        adapt: Retune the model's weights on pilots, which needs torch. None does so for the MIND
+            models only.
+        pilot_key: The key of the tag that marks a pilot, which is a frame of known bits.
+        pilot_seed: The seed of the pilot sequence, as given to the Pilot Inserter.
+        steps: The number of gradient steps in one update of the weights.
+        every: The number of pilots between updates.
+        memory: How many of the latest pilots an update uses.
+        synchronous: Make runs repeat exactly. The weights then adapt in the stream's own thread,
+            and the front end waits up to five seconds for each whole block of symbols.
     """
 
     learner: Learner | None = None
 
-    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
-        self._learning = {name: options.pop(name) for name in _LEARNER_OPTIONS if name in options}
-        self._key, self._seed = options.pop("pilot_key", "pilot"), options.pop("pilot_seed", 0)
-        self.adapts = options.pop("adapt", None)
-        super().__init__(block, source, options)
-        self.synchronous = bool(self._learning.get("synchronous"))
+    def __init__(
+        self,
+        block: str,
+        source: Any,
+        *,
+        adapt: bool | None = None,
+        pilot_key: str = "pilot",
+        pilot_seed: int = 0,
+        steps: int = 2,
+        every: int = 16,
+        memory: int = 96,
+        synchronous: bool = False,
+        **options: Any,
+    ) -> None:
+        self._learning = steps, every, memory, synchronous
+        self._key, self._seed = pilot_key, pilot_seed
+        self.adapts, self.synchronous = adapt, synchronous
+        super().__init__(block, source, **options)
 
     def _wanted_front_end(self, given: Any) -> Any:
         if self.adapts is None:
@@ -56,7 +77,7 @@ class AdaptingDecoding(Decoding):
         if self.front_end:
             self.front_end.on_report, self.front_end.faults = self._report, block.faults
         if self.adapts and isinstance(self.model, AdaptiveModel):
-            self.learner = Learner(self.model, self._report, block.faults, **self._learning)
+            self.learner = Learner(self.model, self._report, block.faults, *self._learning)
 
     def set_model(self, source: Any, **options: Any) -> None:
         super().set_model(source, **options)
@@ -68,7 +89,7 @@ class AdaptingDecoding(Decoding):
             self.learner.start()
 
     def stop(self) -> None:
-        self.health.conclude()
+        self.monitor.conclude()
         if self.learner:
             self.learner.stop()
 
@@ -139,8 +160,9 @@ class IsDecoder(HasModel):
 
     @property
     def front_end(self) -> FrontEnd | None:
+        """The block's `FrontEnd`, if it has one."""
         return self.coding.front_end
 
     def set_snr_db(self, snr_db: float | None) -> None:
-        """None goes back to estimating the gain and noise."""
+        """Changes `snr_db` while the block runs. None goes back to estimating it."""
         self.coding.set_snr_db(snr_db)

@@ -5,45 +5,25 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec import Decoded, FrontEnd, Model, load
+from neuraldec import Decoded, FrontEnd, Model
 from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_bytes
 from neuraldec.common.checks import one_of
-from neuraldec.common.iq import interleaved, paired
-from neuraldec.families import FAMILIES
-from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, soft_symbols
 from neuraldec.modulation import Constellation
+from neuraldec.runtime.conditioning.formats import (
+    FORMATS,
+    WITHOUT_A_UNIT,
+    format_named,
+)
+from neuraldec.runtime.conditioning.items import REAL_SYMBOLS, RUNS_ON, ItemFormat, to_map
 from neuraldec.runtime.front_end.arrays import read_with_front_end
 from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, constellation_for
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS
 from neuraldec.runtime.streams import StreamEncoder
-from neuraldec.runtime.streams.health import Health
-from neuraldec.runtime.streams.modulated import REAL_SYMBOLS, RUNS_ON, demapped, to_demap, to_map
+from neuraldec.runtime.streams.failure_monitor import FailureMonitor
 
-from ..framing.packer import bit_order
+from ..models import load_for
 from ..scheduler.base import Block
 from ..scheduler.tags import Tag
-
-MODULATIONS = REAL_SYMBOLS
-
-
-def families_of(block: str) -> list[str]:
-    """Those that name the block. MIND's, and one that none names, run all but Deepcode."""
-    if block in ("packet_transmitter", "packet_receiver", "packet_framer", "packet_deframer"):
-        return list(FAMILIES)
-    own = [name for name, f in FAMILIES.items() if block in (f.block, *f.other_blocks)]
-    return (block != "mind_decoder" and own) or [name for name in FAMILIES if name != "deepcode"]
-
-
-def load_for(block: str, source: Any, options: dict[str, Any]) -> Model:
-    if isinstance(source, Model) and options:
-        raise ValueError(f"{', '.join(options)} cannot be applied to a model that is loaded")
-    model = source if isinstance(source, Model) else load(source, **options)
-    if model.family not in families_of(block):
-        feedback = "deepcode_encoder and " * (model.family == "deepcode")
-        raise ValueError(
-            f"{block} cannot run {model.name}: use {feedback}{FAMILIES[model.family].block}"
-        )
-    return model
 
 
 class Coding:
@@ -82,18 +62,32 @@ class Coding:
         if self.constellation and (variable or runs_on):
             raise ValueError(RUNS_ON)
         if variable:
-            check_variable(self.model)
+            symbols_a_bit(self.model.code)  # which refuses a code of one length
 
 
 class Encoding(Coding):
-    """`output` is "symbols", or the code's "bits" one a byte, or those "packed"."""
+    """How a block encodes.
 
-    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
-        self._invert = options.pop("invert", False)
-        self.output = one_of(
-            "output", options.pop("output", "symbols"), ("symbols", "bits", "packed")
-        )
-        self._modulation = options.pop("modulation", "real")
+    Args:
+        output: "symbols" for floats, "bits" for the code's bits with one in each byte, or "packed"
+            for eight in each byte, as the stock Constellation Modulator takes them.
+        modulation: "real" for float symbols, or a constellation for complex ones: a name such as
+            "qpsk" or "16qam", a list of points, or a GNU Radio constellation.
+        invert: Send bit 0 as the positive symbol.
+    """
+
+    def __init__(
+        self,
+        block: str,
+        source: Any,
+        *,
+        output: str = "symbols",
+        modulation: Any = "real",
+        invert: bool = False,
+        **options: Any,
+    ) -> None:
+        self._invert, self._modulation = invert, modulation
+        self.output = one_of("output", output, ("symbols", "bits", "packed"))
         super().__init__(block, source, options)
         self._check(self.model)
         self.constellation = to_map(self.model, self._modulation)
@@ -106,7 +100,7 @@ class Encoding(Coding):
         self.restart()
 
     def _check(self, model: Model) -> None:
-        if self.output != "symbols" and (abs(getattr(model.code, "table", np.ones(1))) != 1).any():
+        if self.output != "symbols" and not model.conditioner.is_binary:
             raise ValueError(f"the symbols of {model.name} are not bits, so output must be symbols")
 
     def restart(self, puncture_restart: bool = True) -> None:
@@ -124,36 +118,61 @@ class Encoding(Coding):
 
 
 class Decoding(Coding):
+    """How a block decodes.
+
+    Args:
+        front_end: Learn the channel from the stream, equalise multipath, and remove interfering
+            tones and pulses. It is True, the path of a saved front end, or a `FrontEnd`.
+        modulation: "real" for real symbols, or the constellation of complex ones: a name such as
+            "qpsk" or "16qam", a list of points, or a GNU Radio constellation.
+        format: The number type of real symbols: "float32", "float64", "int8", "int16", "uint8"
+            centred on 128, or hard decisions as "bits" or "packed-bits".
+        input: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already.
+        output: "bits" for the message, "llr" for its LLRs as floats, or "codeword" for all the
+            bits of a block code.
+        invert: Take positive values for bit 0.
+        snr_db: The SNR of symbols whose amplitude is exactly one. None estimates the gain and the
+            noise of each frame, which suits any real receiver.
+        lsb_first: In packed bytes, the first bit is the lowest, as in gr-fec's async blocks.
+    """
+
     _gives_bytes = False
     front_end: FrontEnd | None = None
 
-    def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
-        self.how: dict[str, Any] = {
-            name: options.pop(name) for name in ("snr_db", "input", "invert") if name in options
-        }
-        self.output = options.pop("output", "bits")
-        modulation = options.pop("modulation", "real")
-        self.modulation = modulation if isinstance(modulation, str) else "points"
-        self.format = format_named(options.pop("format", "float32"))
-        self.lsb_first = options.pop("lsb_first", False)
-        if self.format != "float32" and self.modulation != "real":
+    def __init__(
+        self,
+        block: str,
+        source: Any,
+        *,
+        front_end: bool | str | FrontEnd = False,
+        modulation: Any = "real",
+        format: str = "float32",
+        input: str = "symbols",
+        output: str = "bits",
+        invert: bool = False,
+        snr_db: float | None = None,
+        lsb_first: bool = False,
+        **options: Any,
+    ) -> None:
+        self.how: dict[str, Any] = dict(snr_db=snr_db, input=input, invert=invert)
+        self.output, self.format, self.lsb_first = output, format_named(format), lsb_first
+        is_real = isinstance(modulation, str) and modulation == "real"
+        if self.format != "float32" and not is_real:
             raise ValueError(f"{self.format} symbols are real, so modulation must be too")
-        front_end = options.pop("front_end", None)
         super().__init__(block, source, options)
         if front_end := self._wanted_front_end(front_end):
-            if self.how.get("input", "symbols") != "symbols":
+            if input != "symbols":
                 raise ValueError(NEEDS_SYMBOLS)
             self.front_end = front_end_for(self.model, front_end)
         self._check(self.model)
-        self.set_snr_db(self.how.get("snr_db"))
-        self.constellation = (constellation_for if front_end else to_demap)(self.model, modulation)
-        values = 2 if self.constellation else MODULATIONS[self.modulation]
+        self.set_snr_db(snr_db)
+        self.items = items = ItemFormat(self.model, modulation, format, bool(front_end), lsb_first)
+        self.constellation, self.length = items.constellation, items.length
+        nothing = items.symbols(np.empty((0, self.length), np.float32))
+        self.model.conditioner(nothing, modulation=self.constellation, **self.how)  # to check them
+        values = 2 if self.constellation else REAL_SYMBOLS[modulation]
         self.values_an_item = 8 if self.format == "packed-bits" else values
-        self.length = self.model.n  # real values in a frame
-        if self.constellation:
-            self.length = 2 * self.constellation.symbols_for(self.model.n)
-            self._demapped(np.empty((0, self.length), np.float32))
-        self.in_type = FORMATS[self.format] if self.modulation == "real" else np.complex64
+        self.in_type = FORMATS[self.format] if is_real else np.complex64
         self.out_type = np.float32 if self.output == "llr" else np.uint8
         self.width = self.model.code.n if self.output == "codeword" else self.model.k
 
@@ -165,7 +184,7 @@ class Decoding(Coding):
 
     def attach(self, block: Block) -> None:
         super().attach(block)
-        self.health = Health(block.faults, bool(self.constellation), bool(self.front_end))
+        self.monitor = FailureMonitor(block.faults, self.constellation, bool(self.front_end))
 
     def give_bytes(self) -> None:
         if self.output == "llr":
@@ -178,34 +197,20 @@ class Decoding(Coding):
             raise ValueError(f"the gain of {self.format} symbols is not known: leave snr_db out")
         self.how = self.how | {"snr_db": snr_db}
 
-    def reals(self, items: np.ndarray, format: str | None = None) -> np.ndarray:
-        if self.modulation != "real":
-            is_real = self.modulation == "bpsk" and not self.front_end
-            return items.real if is_real else interleaved(items)
-        return soft_symbols(items, format or self.format, bit_order(self.lsb_first))
-
     def __call__(
         self, frames: np.ndarray, fading: np.ndarray | None = None, model: Model | None = None
     ) -> Decoded:
-        model, how, snr_db = model or self.model, self.how, None
+        model, y = model or self.model, self.items.symbols(frames)
+        how = dict(self.how, output=self.output, modulation=self.constellation)
         if self.front_end:  # a packet, which has no neighbours
-            y = paired(frames) if self.constellation else frames
-            how = how | {"front_end": self.front_end, "modulation": self.constellation}
-            decoded, passed = read_with_front_end(model, y, output=self.output, **how)
-            self.health.see_verdicts(passed)
+            decoded, passed = read_with_front_end(model, y, front_end=self.front_end, **how)
+            self.monitor.see_verdicts(passed)
             return decoded
-        if self.constellation:
-            (frames, snr_db), how = self._demapped(frames), how | {"input": "llr"}
-        decoded = model.decode_with_status(frames, output=self.output, fading=fading, **how)
-        if self.health.is_due:
-            seen = frames if fading is None else frames * fading
-            self.health.see_frames(model, seen, decoded, self.how.get("invert", False))
-        return decoded if snr_db is None else decoded._replace(snr_db=snr_db)
-
-    def _demapped(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        assert self.constellation
-        how = self.how["snr_db"], self.how.get("input", "symbols")
-        return demapped(self.model, self.constellation, frames, *how)
+        decoded = model.decode_with_status(y, fading=fading, **how)
+        if self.monitor.is_due:
+            seen = y if fading is None else y * fading
+            self.monitor.see_frames(model, seen, decoded, how["invert"])
+        return decoded
 
     def whole(self, y: np.ndarray) -> Decoded:
         """As one frame of their own length."""
@@ -216,14 +221,9 @@ class Decoding(Coding):
         return self(y[None], model=model.resized(bits_in_frame(*code, len(y))))
 
 
-def check_variable(model: Model) -> None:
-    """Raises unless its frames can have any length."""
-    symbols_a_bit(model.code)
-
-
 def status_tags(decoded: Decoded, items_a_frame: int = 1) -> list[Tag]:
     columns = (
-        ("syndrome_ok", decoded.satisfied, pmt.from_bool),
+        ("syndrome_ok", decoded.syndrome_ok, pmt.from_bool),
         ("iterations", decoded.iterations, pmt.from_long),
         ("snr_db", decoded.snr_db, pmt.from_double),
     )
@@ -242,8 +242,9 @@ class HasModel:
 
     @property
     def model(self) -> Model:
+        """The `Model` that the block is running."""
         return self.coding.model
 
     def set_model(self, model: Any, **options: Any) -> None:
-        """Takes a model of the same k and n, from the next frame on."""
+        """Changes to another model of the same k and n, from the next frame on."""
         self.coding.set_model(model, **options)

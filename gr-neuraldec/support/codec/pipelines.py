@@ -1,12 +1,14 @@
-"""From a stream of symbols to its bits, by frames or by packets. endless.py has the third way."""
+"""From a stream of symbols to its bits, by frames or by packets. streaming.py has the third way."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from neuraldec import Decoded
 from neuraldec.common.faults import FaultLog
-from neuraldec.runtime.streams.depuncturer import Depuncturer
+from neuraldec.runtime.conditioning.depuncturer import Depuncturer
 
 from ..framing.framer import DepuncturingFramer, Framer, scaled_tags
 from ..framing.packets import Packets
@@ -14,16 +16,29 @@ from ..scheduler.tags import Tag
 from .adapting import AdaptingDecoding
 from .coding import status_tags
 
-Emit = Callable[[np.ndarray, list[Tag]], None]  # scalars, and tags that count them
 
+@dataclass(eq=False)
+class Pipeline:
+    """One way from symbols to bits. `cutting` are the keywords of a `Cutter`."""
 
-class Pipeline(Protocol):
-    can_hold: bool  # what only the end of the stream would bring out
+    coding: AdaptingDecoding
+    emit: Callable[[np.ndarray, list[Tag]], None]  # takes scalars, and tags that count them
+    faults: FaultLog
+    status: bool
+    puncture_restart: bool | None
+    align: bool
+    cutting: dict[str, Any]
+    can_hold = False  # what only the end of the stream would bring out
+
+    def __post_init__(self) -> None:
+        """Subclasses set themselves up here."""
 
     @property
-    def holds(self) -> bool: ...
+    def holds(self) -> bool:
+        return False
 
-    def push(self, y: np.ndarray, tags: list[Tag]) -> None: ...
+    def push(self, y: np.ndarray, tags: list[Tag]) -> None:
+        raise NotImplementedError
 
     def flush(self) -> None:
         """Emits what it holds."""
@@ -31,26 +46,24 @@ class Pipeline(Protocol):
     def end(self) -> None:
         """Drops and logs what it holds, and starts afresh."""
 
+    def _emit_frames(self, decoded: Decoded, tags: list[Tag], framer: Framer) -> None:
+        width = self.coding.width
+        status = status_tags(decoded, width) if self.status else []
+        self.emit(decoded.values.ravel(), scaled_tags(tags, framer, width) + status)
 
-class Frames:
-    def __init__(
-        self,
-        coding: AdaptingDecoding,
-        emit: Emit,
-        faults: FaultLog,
-        status: bool,
-        puncture_restart: bool | None,
-        **cutting: Any,
-    ) -> None:
-        self._coding, self._emit, self._status = coding, emit, status
-        model = coding.model
+
+class Frames(Pipeline):
+    def __post_init__(self) -> None:
+        coding, restart, model = self.coding, self.puncture_restart, self.coding.model
         may_run_on = bool(model.puncturing and not model.puncturing.fits_a_frame)
-        coding.check_lengths(False, runs_on=may_run_on and puncture_restart is False)
-        self.can_hold = may_run_on and not puncture_restart and not coding.constellation
-        self._framer = Framer(coding.length, np.float32, faults, **cutting)
+        coding.check_lengths(False, runs_on=may_run_on and restart is False)
+        self.can_hold = may_run_on and not restart and not coding.constellation
+        self._framer = Framer(coding.length, np.float32, self.faults, **self.cutting)
         if self.can_hold:
-            depuncturer = Depuncturer(model, puncture_restart, coding.how.get("invert", False))
-            self._framer = DepuncturingFramer(depuncturer, model.code.n, faults, **cutting)
+            depuncturer = Depuncturer(model, restart, coding.how["invert"])
+            self._framer = DepuncturingFramer(
+                depuncturer, model.code.n, self.faults, **self.cutting
+            )
             coding.keeps_pattern = True
 
     @property
@@ -69,41 +82,23 @@ class Frames:
 
     def _decode(self, frames: np.ndarray, tags: list[Tag]) -> None:
         if len(frames):
-            coding = self._coding
+            coding = self.coding
             by_frame = [t.at(t.offset // frames.shape[1]) for t in tags] if coding.learner else []
-            decoded = coding.decode(frames, by_frame)
-            status = status_tags(decoded, coding.width) if self._status else []
-            self._emit(
-                decoded.values.ravel(), scaled_tags(tags, self._framer, coding.width) + status
-            )
+            self._emit_frames(coding.decode(frames, by_frame), tags, self._framer)
 
 
-class VariableFrames:
-    can_hold = holds = False
-
-    def __init__(
-        self,
-        coding: AdaptingDecoding,
-        emit: Emit,
-        faults: FaultLog,
-        status: bool,
-        length_key: str | None,
-        values_an_item: int,
-    ) -> None:
-        coding.check_lengths(variable=True)
-        self._coding, self._emit, self._status = coding, emit, status
-        self._packets = Packets(self._decode, faults, length_key, values_an_item)
+class VariableFrames(Pipeline):
+    def __post_init__(self) -> None:
+        self.coding.check_lengths(variable=True)
+        self._packets = Packets(self._decode, self.faults, **self.cutting)
 
     def _decode(self, y: np.ndarray) -> tuple[np.ndarray, list[Tag]]:
-        decoded = self._coding.whole(y)
-        return decoded.values.ravel(), status_tags(decoded) if self._status else []
+        decoded = self.coding.whole(y)
+        return decoded.values.ravel(), status_tags(decoded) if self.status else []
 
     def push(self, y: np.ndarray, tags: list[Tag]) -> None:
         for packet in self._packets.push(y, tags):
-            self._emit(*packet)
-
-    def flush(self) -> None:
-        pass
+            self.emit(*packet)
 
     def end(self) -> None:
         self._packets.end()

@@ -6,7 +6,7 @@ import numpy as np
 import pmt
 
 from neuraldec.common.faults import FaultLog
-from neuraldec.runtime.streams.depuncturer import Depuncturer
+from neuraldec.runtime.conditioning.depuncturer import Depuncturer
 
 from ..scheduler.tags import Tag, tags_between
 from .cutter import Cutter

@@ -1,15 +1,11 @@
 """Packs a stream of bits into bytes."""
 
-from typing import Any
-
 import numpy as np
+
+from neuraldec.runtime.conditioning.items import bit_order
 
 from ..scheduler.tags import Tag
 from .framer import Framer, scaled_tags
-
-
-def bit_order(lsb_first: bool) -> Any:
-    return "little" if lsb_first else "big"
 
 
 class Packer:

@@ -11,13 +11,29 @@ from neuraldec.link.air.rates import Rates
 from neuraldec.link.air.resampling import PULSE_SPAN
 from neuraldec.link.packets.receiver import is_binary
 
-from ..codec.coding import load_for
+from ..models import load_for
 from ..scheduler.base import Block
 from ..scheduler.workarounds import KeptAlive
 
 
 class BurstSettings:
-    """`model` may also be a frame length. `options` are those of `neuraldec.load`."""
+    """The settings of both ends.
+
+    Args:
+        model: The name or file of a model, a `Model`, or just the number of symbols in a frame.
+        frames_per_burst: From 1 to 16, and the same at both ends. Fewer frames lower the latency,
+            and raise the overhead.
+        modulation: "qpsk", which carries two of the code's symbols at a time, or "bpsk". Both ends
+            need the same.
+        sps: The number of samples in a symbol, unless both rates are given. None is 2.
+        sample_rate: The radio's sample rate. Give it for a real radio, since the receiver then also
+            copes with DC, echoes and phase noise.
+        symbol_rate: The symbol rate, which both ends need to share. None is the sample rate divided
+            by `sps`.
+        rolloff: The roll-off of the root-raised-cosine pulse. Both ends need the same.
+        vectors: Each item is a whole frame, and not a single symbol.
+        pilot_key: The key of the tag that marks a pilot frame.
+    """
 
     def __init__(
         self,

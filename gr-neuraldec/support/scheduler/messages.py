@@ -65,7 +65,7 @@ class MessageSource(Block, gr.sync_block):
         raise NotImplementedError
 
     def close(self) -> None:
-        """Says that no more packets will come."""
+        """Says that no more packets will come, so the block finishes once all have gone."""
         self._closed = True
         self.wake()
 

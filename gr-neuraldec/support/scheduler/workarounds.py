@@ -6,6 +6,7 @@ The figures are medians of paired runs with GNU Radio 3.10.5. What buys under 5 
 import ctypes
 import sys
 import threading
+from abc import ABCMeta
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,16 @@ WORK_DONE = -1  # gr.WORK_DONE is not an int, and returning it hangs the flowgra
 _kept_for_good: set[Any] = set()
 
 
-class KeptAlive:
+class ShowsInterface(ABCMeta):
+    """Keeps the many methods that only the scheduler calls out of `help` and the manual."""
+
+    INTERFACE = "__init__ close front_end model qwidget reset send set set_model set_snr_db trouble"
+
+    def __dir__(cls) -> list[str]:
+        return [name for name in ShowsInterface.INTERFACE.split() if hasattr(cls, name)]
+
+
+class KeptAlive(metaclass=ShowsInterface):
     """C++ does not own a block's Python half, and crashes if that is collected while connected.
 
     `connect` tells a block nothing but to give its C++ half, so the flowgraph that is to hold the

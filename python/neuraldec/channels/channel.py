@@ -24,22 +24,39 @@ def _taps(given: Any) -> tuple[complex, ...]:
 
 @dataclass(frozen=True)
 class Channel:
-    """y = gain * (h * x + echo * x[-delay] + dc + noise), with snr_db = -10 log10(variance).
+    """The settings of a simulated channel, which `ChannelStream` and the `channel` block apply.
 
-    t: Student's noise of that variance, with `nu` degrees of freedom.
-    radar: with probability `p`, a Gaussian pulse of deviation `sigma2` is added as well.
-    markov: the SNR is `swing_db` better or worse, and changes with probability `switch`.
-    rayleigh: h is independent for each symbol, with a mean square of one.
-    echo: Gaussian noise, and `echo` is 0.4 unless given.
+    The output is gain * (h * x + echo * x[-delay] + dc + noise), where h is the fading or the
+    multipath.
 
-    Any kind may have these too:
-    taps: multipath, a symbol apart and the first without delay. They are scaled to unit energy.
-    carrier: the amplitude of cos(`carrier_frequency` * t), or a complex tone of that power.
-    colour: the noise's correlation with the sample before.
-    pulses: the share of the time under noise of `pulse_deviation`, in runs of `pulse_length`.
-
-    Complex symbols get circular noise, so snr_db is Es/N0. They may also turn by `drift` radians a
-    symbol, and have a Q that is `iq_gain_db` too strong and `iq_degrees` off.
+    Args:
+        kind: The noise: "awgn" is Gaussian, "t" is Student's t, "radar" adds rare strong impulses,
+            "markov" switches between two SNRs, "rayleigh" fades each symbol independently, and
+            "echo" is Gaussian with an echo.
+        snr_db: This is -10 log10 of the noise variance, for symbols of unit power. For complex
+            symbols it is Es/N0.
+        nu: The degrees of freedom of t-noise, above 2. Fewer give heavier tails.
+        p: The probability that radar noise hits a symbol.
+        sigma2: The standard deviation of a radar impulse.
+        swing_db: By how much the two Markov states are better and worse than the SNR.
+        switch: The probability that the Markov state changes at a symbol.
+        echo: The gain of a delayed copy of the signal. None is 0.4 for the echo kind, and otherwise
+            0.
+        delay: The delay of that echo, in symbols.
+        dc: A DC offset, which is added to every symbol.
+        gain: A gain that is applied last, to the signal and the noise alike.
+        taps: Multipath taps a symbol apart, the first without delay. They are scaled to unit
+            energy.
+        carrier: The amplitude of an interfering tone. For complex symbols it is a complex tone of
+            the same power.
+        carrier_frequency: The frequency of that tone, in radians a symbol.
+        colour: The correlation between neighbouring noise samples.
+        pulses: The share of the time under pulses of noise, which start at random.
+        pulse_length: The length of a pulse, in symbols.
+        pulse_deviation: The standard deviation of the noise in a pulse.
+        drift: A carrier offset of complex symbols, in radians a symbol.
+        iq_gain_db: By how much the receiver's Q is stronger than its I.
+        iq_degrees: By how much the receiver's Q is out of quadrature.
     """
 
     kind: str = "awgn"

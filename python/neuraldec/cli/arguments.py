@@ -47,7 +47,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model options")
     for name, option in OPTIONS.items():
         families = families_with(name)
-        only = "" if len(families) == len(FAMILIES) else f" (for {', '.join(families)})"
+        only = "" if len(families) == len(FAMILIES) else f" It is for {', '.join(families)}."
         flag = f"--{option.flag or name.replace('_', '-')}"
         group.add_argument(flag, dest=name, help=option.help + only, **_flag_keywords(option))
 

@@ -1,3 +1,5 @@
+"""`neuraldec decode`: a raw file of soft symbols to its bits, in flat memory."""
+
 import argparse
 import sys
 from collections.abc import Iterator
@@ -7,17 +9,17 @@ import numpy as np
 
 from neuraldec.cli.arguments import load_options
 from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
-from neuraldec.cli.through_front_end import decode_frames, readings
 from neuraldec.common.faults import FaultLog
-from neuraldec.formats import FORMATS, WITHOUT_A_UNIT, format_named, likely_format, soft_symbols
 from neuraldec.runtime import Model, load
-from neuraldec.runtime.streams.depuncturer import Depuncturer
-from neuraldec.runtime.streams.endless import EndlessDecoder
-from neuraldec.runtime.streams.health import Health, failures
-from neuraldec.runtime.streams.modulated import demapped, to_demap
+from neuraldec.runtime.conditioning.depuncturer import Depuncturer
+from neuraldec.runtime.conditioning.formats import FORMATS, WITHOUT_A_UNIT, likely_format
+from neuraldec.runtime.conditioning.items import ItemFormat
+from neuraldec.runtime.front_end.controller import front_end_for
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces
+from neuraldec.runtime.front_end.readers import Reading
+from neuraldec.runtime.streams.failure_monitor import FailureMonitor
+from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
-
-HOW = ("snr_db", "input", "invert")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,10 +33,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--align", action="store_true", help="find a streaming code's phase, and follow it"
     )
     parser.add_argument(
-        "--front-end", action="store_true", help="learn the channel: multipath, carriers, pulses"
+        "--front-end",
+        action="store_true",
+        help="equalise multipath, and remove interfering tones and pulses",
     )
-    parser.add_argument("--front-end-file", metavar="FILE", help="the same, from a saved one")
-    parser.add_argument("--snr-db", type=float, help="take the symbols as they are, at this SNR")
+    parser.add_argument(
+        "--front-end-file", metavar="FILE", help="the same, starting from a saved front end"
+    )
+    parser.add_argument(
+        "--snr-db", type=float, help="the SNR of symbols of amplitude one; default: estimated"
+    )
     parser.add_argument(
         "--input", choices=["symbols", "llr"], default="symbols", help="what the values are"
     )
@@ -43,100 +51,121 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _symbols(arguments: argparse.Namespace) -> Iterator[np.ndarray]:
-    format = format_named(arguments.format or "float32")
-    if arguments.snr_db is not None and format in WITHOUT_A_UNIT:
-        raise ValueError(f"the gain of {format} symbols is not known: leave --snr-db out")
-    unchecked = not arguments.format
-    for items in read_values(arguments.source, FORMATS[format]):
-        if unchecked and items.view(np.uint8).any():
-            if (likely := likely_format(items.tobytes())) != "float32":
-                raise ValueError(
-                    f"{arguments.source} cannot be float32 symbols, and looks like {likely}: add "
-                    f"--format {likely}, or another of {', '.join(FORMATS)}"
-                )
-            unchecked = False
-        y = soft_symbols(items, format)
-        yield y[::2] if arguments.modulation == "bpsk" and not arguments.front_end else y
-
-
 def _note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
-    held, depuncturer = np.empty(0, np.float32), None
-    constellation = to_demap(model, arguments.modulation)
-    length = 2 * constellation.symbols_for(model.n) if constellation else model.n
-    if model.puncturing and not constellation:
-        depuncturer = Depuncturer(model, arguments.puncture_restart, arguments.invert)
-    for y in chain(_symbols(arguments), [None]):
-        held = held if y is None else np.concatenate([held, y])
-        if depuncturer:
-            symbols, used = depuncturer.restore(held, last=y is None)
-            frames, held = symbols.reshape(-1, model.code.n), held[len(used) :]
-        else:
-            frames, held = whole_frames(held, length)
-        yield frames
-    if len(held):
-        _note(f"neuraldec: a partial last frame, {len(held)} of {length}, is dropped")
+class _FileDecoder:
+    """Its three ways to decode each give their output in parts."""
 
+    def __init__(self, model: Model, arguments: argparse.Namespace) -> None:
+        self.model, self.arguments, has_front_end = model, arguments, bool(arguments.front_end)
+        if arguments.align and not model.context:
+            raise ValueError(NEEDS_STREAMING)
+        if has_front_end and arguments.input != "symbols":
+            raise ValueError(NEEDS_SYMBOLS)
+        format, self.how = arguments.format or "float32", dict(output=arguments.output)
+        self.how |= {name: getattr(arguments, name) for name in ("snr_db", "input", "invert")}
+        self.items = ItemFormat(model, arguments.modulation, format, has_front_end)
+        if arguments.snr_db is not None and self.items.format in WITHOUT_A_UNIT:
+            raise ValueError(
+                f"the gain of {self.items.format} symbols is not known: leave --snr-db out"
+            )
+        model.decode(np.empty((0, model.n)), **self.how)  # which checks them
+        self.monitor = FailureMonitor(
+            FaultLog("neuraldec"), self.items.constellation, has_front_end
+        )
 
-def _decode_frames(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
-    if arguments.align:
-        raise ValueError(NEEDS_STREAMING)
-    how = {name: getattr(arguments, name) for name in HOW}
-    constellation = to_demap(model, arguments.modulation)
-    health, count, failed = Health(FaultLog("neuraldec"), bool(constellation)), 0, 0
-    for frames in filter(len, _frames(model, arguments)):
-        if constellation:
-            frames = demapped(model, constellation, frames, arguments.snr_db, arguments.input)[0]
-            how["input"] = "llr"
-        decoded = model.decode_with_status(frames, output=arguments.output, **how)
-        if model.family != "deepcode":  # whose codeword depends on the noise
-            failed += int(failures(model, frames, decoded, arguments.invert).sum())
-            health.see_frames(model, frames, decoded, arguments.invert)
-        count += len(frames)
-        yield decoded.values
-    health.conclude()
-    if not count:
-        raise ValueError(f"{arguments.source} holds no whole frame of {model.n} symbols")
-    how_failed = (
-        "with checks that message passing left unsatisfied"
-        if decoded.satisfied is not None
-        else "of which fit no better than noise"
-    )
-    _note(f"Decoded {count} frames" + (f", {failed} {how_failed}" if failed else ""))
+    def _values(self) -> Iterator[np.ndarray]:
+        source, unchecked = self.arguments.source, not self.arguments.format
+        for items in read_values(source, FORMATS[self.items.format]):
+            if unchecked and items.view(np.uint8).any():
+                if (likely := likely_format(items.tobytes())) != "float32":
+                    raise ValueError(
+                        f"{source} cannot be float32 symbols, and looks like {likely}: add "
+                        f"--format {likely}, or another of {', '.join(FORMATS)}"
+                    )
+                unchecked = False
+            yield self.items.values(items)
 
+    def _rows(self, length: int, depuncturer: Depuncturer | None = None) -> Iterator[np.ndarray]:
+        held = np.empty(0, np.float32)
+        for y in chain(self._values(), [None]):
+            held = held if y is None else np.concatenate([held, y])
+            if depuncturer:
+                symbols, used = depuncturer.restore(held, last=y is None)
+                rows, held = symbols.reshape(-1, self.model.code.n), held[len(used) :]
+            else:
+                rows, held = whole_frames(held, length)
+            if len(rows):
+                yield self.items.symbols(rows)
+        if len(held):
+            _note(f"neuraldec: a partial last frame, {len(held)} of {length}, is dropped")
 
-def _decode_stream(model: Model, arguments: argparse.Namespace) -> Iterator[np.ndarray]:
-    how, weighed = {name: getattr(arguments, name) for name in HOW}, bool(arguments.front_end)
-    health = Health(FaultLog("neuraldec"), has_front_end=weighed)
-    to_demap(model, arguments.modulation)  # which refuses a constellation
-    model.decode(np.empty((0, model.n)), output=arguments.output, **how)  # checks them
-    decoder = EndlessDecoder(
-        model,
-        arguments.output,
-        arguments.align,
-        arguments.puncture_restart,
-        weighed=weighed,
-        **({} if weighed else how),
-    )
-    llrs = (
-        reading.decoded.values.ravel()
-        for reading in readings(model, arguments, _symbols(arguments))
-    )
-    for y in llrs if weighed else _symbols(arguments):
-        health.see_symbols(y)
-        decoder.add(y)
-        yield decoder.decode()[0]
-    yield decoder.decode(last=True)[0]
-    bits, locked = decoder.bits_out, min(decoder.bits_locked, decoder.bits_out)
-    if not bits:
-        raise ValueError(f"{arguments.source} holds no symbols")
-    health.see_stream(bits, locked)
-    health.conclude()
-    _note(f"Decoded {bits} bits, {100 * locked // bits} % of them in lock")
+    def _through_front_end(self) -> Iterator[Reading]:
+        model, arguments, constellation = self.model, self.arguments, self.items.constellation
+        front_end = front_end_for(model, arguments.front_end)
+        how = arguments.output, arguments.snr_db, arguments.invert, arguments.align
+        pieces = Pieces(front_end, model, constellation, *how, arguments.puncture_restart)
+        for rows in self._rows(1 + bool(constellation) if model.context else self.items.length):
+            yield from pieces.push(rows.ravel())
+        yield from pieces.flush()
+        if pieces.taken:
+            _note(f"The front end {front_end.summary()}")
+
+    def _conclude(self, frames: int, failed: int, how_failed: str) -> None:
+        self.monitor.conclude()
+        if not frames:
+            raise ValueError(
+                f"{self.arguments.source} holds no whole frame of {self.model.n} symbols"
+            )
+        _note(f"Decoded {frames} frames" + f", {failed} {how_failed}" * bool(failed))
+
+    def frames(self) -> Iterator[np.ndarray]:
+        model, invert, constellation = self.model, self.arguments.invert, self.items.constellation
+        depuncturer, count, failed, how_failed = None, 0, 0, "of which fit no better than noise"
+        if model.puncturing and not constellation:
+            depuncturer = Depuncturer(model, self.arguments.puncture_restart, invert)
+        for y in self._rows(self.items.length, depuncturer):
+            decoded = model.decode_with_status(y, modulation=constellation, **self.how)
+            if model.family != "deepcode":  # whose codeword depends on the noise
+                failed += self.monitor.count_failures(model, y, decoded, invert)
+                self.monitor.see_frames(model, y, decoded, invert)
+            if decoded.syndrome_ok is not None:
+                how_failed = "with checks that message passing left unsatisfied"
+            count += len(y)
+            yield decoded.values
+        self._conclude(count, failed, how_failed)
+
+    def equalised_frames(self) -> Iterator[np.ndarray]:
+        count = passed = 0
+        for reading in self._through_front_end():
+            count, passed = count + len(reading.passed), passed + int(reading.passed.sum())
+            self.monitor.see_verdicts(reading.passed)
+            yield reading.decoded.values
+        self._conclude(count, count - passed, "of which failed")
+
+    def stream(self) -> Iterator[np.ndarray]:
+        arguments, weighed = self.arguments, bool(self.arguments.front_end)
+        decoder = StreamingDecoder(
+            self.model,
+            align=arguments.align,
+            puncture_restart=arguments.puncture_restart,
+            weighed=weighed,
+            **(dict(output=arguments.output) if weighed else self.how),
+        )
+        llrs = (reading.decoded.values.ravel() for reading in self._through_front_end())
+        for y in llrs if weighed else self._values():
+            self.monitor.see_symbols(y)
+            decoder.add(y)
+            yield decoder.decode()[0]
+        yield decoder.decode(last=True)[0]
+        bits, locked = decoder.bits_out, min(decoder.bits_locked, decoder.bits_out)
+        if not bits:
+            raise ValueError(f"{arguments.source} holds no symbols")
+        self.monitor.see_stream(bits, locked)
+        self.monitor.conclude()
+        _note(f"Decoded {bits} bits, {100 * locked // bits} % of them in lock")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -144,14 +173,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError("LLRs cannot be packed")
     model, held = load(arguments.model, **load_options(arguments)), np.empty(0, np.uint8)
     arguments.front_end = arguments.front_end_file or arguments.front_end
-    if model.context:
-        decoded = _decode_stream(model, arguments)
-    elif arguments.front_end:
-        decoded = decode_frames(model, arguments, _symbols(arguments))
-    else:
-        decoded = _decode_frames(model, arguments)
+    decoder = _FileDecoder(model, arguments)
+    frames = decoder.equalised_frames if arguments.front_end else decoder.frames
     with open_target(arguments) as target:
-        for values in decoded:
+        for values in decoder.stream() if model.context else frames():
             if arguments.packed:
                 octets, held = whole_frames(np.concatenate([held, values.ravel()]), 8)
                 values = np.packbits(octets)

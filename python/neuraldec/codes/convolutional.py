@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes.polynomials import polynomials
-from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+from neuraldec.codes.trellis import Trellis, TrellisPass, encode_passes
 from neuraldec.common.checks import one_of, whole
 
 MOST_BITS = 1 << 20
@@ -47,23 +47,27 @@ class ConvolutionalCode:
         bit = np.concatenate([np.arange(self.k), np.full(tail, -1)])
         position = np.arange(self.n - self.padding).reshape(len(bit), -1)
         if termination == "tailbiting":
-            walk = Walk.circular(self.trellis, bit, position, SETTLING_STEPS)
+            trellis_pass = TrellisPass.circular(self.trellis, bit, position, SETTLING_STEPS)
         else:
-            walk = Walk(self.trellis, bit, position, termination != "streaming", tail > 0)
-        self.walks = (walk,)
+            trellis_pass = TrellisPass(
+                self.trellis, bit, position, termination != "streaming", tail > 0
+            )
+        self.passes = (trellis_pass,)
 
     def encode(self, bits: np.ndarray, before: np.ndarray | None = None) -> np.ndarray:
         """A streaming code's frames follow one another, and the bits `before` them."""
         if self.termination != "streaming":
-            symbols = encode_walks(self.walks, bits, self.n)
+            symbols = encode_passes(self.passes, bits, self.n)
             symbols[:, self.n - self.padding :] = -1
             return symbols
         memory, streams = self.trellis.memory, self.trellis.streams
         past = np.zeros(memory, np.uint8) if before is None else before[-memory:]
         stream = np.concatenate([past, bits.ravel()])[None]
         steps = np.arange(stream.size)
-        walk = Walk(self.trellis, steps, steps[:, None] * streams + np.arange(streams))
-        symbols = encode_walks([walk], stream, stream.size * streams)
+        trellis_pass = TrellisPass(
+            self.trellis, steps, steps[:, None] * streams + np.arange(streams)
+        )
+        symbols = encode_passes([trellis_pass], stream, stream.size * streams)
         return symbols[0, memory * streams :].reshape(len(bits), self.n)
 
     def config(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Trellises, and walks that tie their steps to the bits and symbols of a frame."""
+"""Trellises, and passes that tie their steps to the bits and symbols of a frame."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -59,10 +59,10 @@ class Trellis:
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
+class TrellisPass:
     """Step t takes message bit `bit[t]` (-1 in a tail) and sends at `position[t]`.
 
-    A circular walk repeats `margin` steps of the frame's other end before and after it.
+    A circular pass repeats `margin` steps of the frame's other end before and after it.
     """
 
     trellis: Trellis
@@ -73,7 +73,9 @@ class Walk:
     margin: int = 0
 
     @classmethod
-    def circular(cls, trellis: Trellis, bit: np.ndarray, at: np.ndarray, margin: int) -> "Walk":
+    def circular(
+        cls, trellis: Trellis, bit: np.ndarray, at: np.ndarray, margin: int
+    ) -> "TrellisPass":
         steps = np.arange(-margin, len(bit) + margin) % len(bit)
         return cls(trellis, bit[steps], at[steps], False, False, margin)
 
@@ -98,8 +100,8 @@ class Walk:
         )
 
 
-def encode_walks(walks: Sequence[Walk], bits: np.ndarray, n: int) -> np.ndarray:
+def encode_passes(passes: Sequence[TrellisPass], bits: np.ndarray, n: int) -> np.ndarray:
     symbols = np.empty((len(bits), n), np.float32)
-    for walk in walks:
-        _encode(walk.record, np.ascontiguousarray(bits), *bits.shape, n, symbols)
+    for trellis_pass in passes:
+        _encode(trellis_pass.record, np.ascontiguousarray(bits), *bits.shape, n, symbols)
     return symbols

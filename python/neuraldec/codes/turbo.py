@@ -7,7 +7,7 @@ import numpy as np
 
 from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
 from neuraldec.codes.polynomials import polynomials
-from neuraldec.codes.trellis import Trellis, Walk, encode_walks
+from neuraldec.codes.trellis import Trellis, TrellisPass, encode_passes
 from neuraldec.common.checks import one_of, whole
 
 
@@ -40,8 +40,8 @@ class TurboCode:
         self.n = 3 * k + 4 * tail
         self.systematic = 3 * np.arange(k, dtype=np.int32)
         tails = 3 * k + np.arange(4 * tail).reshape(2, tail, 2)
-        self.walks = self.stage_walks = tuple(
-            Walk(
+        self.passes = self.stage_passes = tuple(
+            TrellisPass(
                 self.trellis,
                 np.concatenate([order, np.full(tail, -1)]),
                 np.vstack([np.stack([3 * order, self.systematic + 1 + i], axis=1), tails[i]]),
@@ -51,7 +51,7 @@ class TurboCode:
         )
 
     def encode(self, bits: np.ndarray) -> np.ndarray:
-        return encode_walks(self.walks, bits, self.n)
+        return encode_passes(self.passes, bits, self.n)
 
     def config(self) -> dict[str, Any]:
         names = ("name", "polys", "k", "termination", "interleaver")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes.interleavers import MOST_BITS, make_interleaver
-from neuraldec.codes.trellis import MOST_MEMORY, Trellis, Walk, encode_walks
+from neuraldec.codes.trellis import MOST_MEMORY, Trellis, TrellisPass, encode_passes
 from neuraldec.common.checks import whole
 
 # Steps repeated from a circular frame's other end, for the trellis and for the neural stages.
@@ -35,20 +35,20 @@ class WindowedCode:
         orders = np.arange(k), self.permutation
         trellises = Trellis.of_table(self.table[:, :-1]), Trellis.of_table(self.table[:, -1:])
         sent = at[:, :-1], at[:, -1:]
-        self.walks = tuple(
-            Walk.circular(*parts, TRELLIS_MARGIN)
+        self.passes = tuple(
+            TrellisPass.circular(*parts, TRELLIS_MARGIN)
             for parts in zip(trellises, orders, sent, strict=True)
         )
         # As in the paper, the second stage of a rate-1/3 decoder also sees the first branch.
         beside = at[self.permutation, 0] if branches == 3 else at[:, -1]
         seen = at[:, [0, -2]], np.stack([beside, at[:, -1]], axis=1)
-        self.stage_walks = tuple(
-            Walk.circular(*parts, STAGE_MARGIN)
+        self.stage_passes = tuple(
+            TrellisPass.circular(*parts, STAGE_MARGIN)
             for parts in zip(trellises, orders, seen, strict=True)
         )
 
     def encode(self, bits: np.ndarray) -> np.ndarray:
-        return encode_walks(self.walks, bits, self.n)
+        return encode_passes(self.passes, bits, self.n)
 
     def config(self) -> dict[str, Any]:
         stored = {"kind": "windowed", "k": self.k, "permutation": self.permutation.tolist()}

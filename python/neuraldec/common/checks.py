@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from typing import Any
 
 
@@ -33,3 +33,8 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
 def suggestion(word: str, known: Collection[str]) -> str:
     close = difflib.get_close_matches(word, list(known), n=1)
     return f" (did you mean {close[0]}?)" if close else ""
+
+
+def check_names(given: Set[str], known: Set[str]) -> None:
+    for name in given - known:
+        raise TypeError(f"there is no option {name}{suggestion(name, known)}")

@@ -1,7 +1,7 @@
 """The kinds of value that an option, or a field of a model file, may have."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from neuraldec.common.checks import one_of, real, whole
 
@@ -9,12 +9,15 @@ from neuraldec.common.checks import one_of, real, whole
 class Kind:
     """This one takes anything. `check` returns the value to use, or says what is wrong with it."""
 
+    type: ClassVar[Any] = str  # as a signature shows it
+
     def check(self, name: str, value: Any) -> Any:
         return value
 
 
 @dataclass(frozen=True)
 class Whole(Kind):
+    type = int
     least: int
     most: int
 
@@ -24,6 +27,7 @@ class Whole(Kind):
 
 @dataclass(frozen=True)
 class Real(Kind):
+    type = float
     least: float
     most: float
 
@@ -33,6 +37,8 @@ class Real(Kind):
 
 
 class Choice(Kind):
+    type = str
+
     def __init__(self, *choices: str) -> None:
         self.choices = choices
 
@@ -41,6 +47,8 @@ class Choice(Kind):
 
 
 class Switch(Kind):
+    type = bool
+
     def check(self, name: str, value: Any) -> Any:
         if value not in (False, True):
             raise ValueError(f"{name} must be true or false, not {value!r}")
@@ -56,6 +64,8 @@ class Text(Kind):
 
 class NumbersOrName(Kind):
     """What takes it, checks it."""
+
+    type = str | int | list
 
     def __init__(self, *names: str) -> None:
         self.names = names

@@ -1,4 +1,4 @@
-"""Keeps the import paths of earlier releases working. Nothing in this package uses them."""
+"""Keeps the import paths of earlier releases working, and the old names of attributes."""
 
 import importlib
 import sys
@@ -13,18 +13,26 @@ from typing import Any
 _MOVES = {
     "neuraldec": """
         checks,kinds,faults,files,standard_output,iq,moved:common. air,packets,transfer:link.
-        recordings,recording_thread:pilots. models.iterative:models.deepturbo""",
+        recordings,recording_thread:pilots. models.iterative:models.deepturbo
+        formats:runtime.conditioning. cli.through_front_end:cli.decode""",
+    "neuraldec.link.packets": "asker:arq_poller inbox:arq_receiver",
     "neuraldec.training.recipes": "block:tanner turbo:deepturbo",
     "neuraldec.runtime": """
         levels,loading,model,model_file,options,torch_backend:core. adaptation:adapting.steps
         adaptive,guard,learner,pilot_frames:adapting. convolutional,turbo:decoders.trellis
         deepcode,finish,metric,stages,windows:decoders. nrsc:decoders.nrsc,decoders.mind
         block:decoders.tanner,decoders.minsum,decoders.hyperbp
-        iterative:decoders.deepturbo,decoders.turboae,decoders.mind""",
+        iterative:decoders.deepturbo,decoders.turboae,decoders.mind decoders.finish:decoders.osd
+        core.levels:conditioning.gain_noise core.combining:conditioning.combining
+        streams.depuncturer:conditioning.depuncturer streams.modulated:conditioning.items
+        streams.endless:streams.streaming_decoder streams.health:streams.failure_monitor
+        streams.level_tracker:streams.gain_noise_tracker
+        adapting.small_parts:adapting.equaliser_step""",
     "gnuradio.neuraldec.support": """
         base,queued,framed,messages,workarounds,tags:scheduler. rates_widget,response_widget:qt.
-        cutter,framer,packer,packets:framing. coding,adapting,pipelines,endless,front_end:codec.
-        audio,devices,sample_io,zmq_sink,burst_end,burst_tags,packet_end:radio.""",
+        cutter,framer,packer,packets:framing. adapting,pipelines,front_end:codec.
+        audio,devices,sample_io,zmq_sink,burst_end,burst_tags,packet_end:radio.
+        endless:codec.streaming coding:codec.coding,models""",
 }
 MOVED = {
     f"{package}.{old}": [f"{package}.{new}{old * new.endswith('.')}" for new in homes.split(",")]
@@ -60,6 +68,11 @@ def old_attribute(package: str, name: str) -> Any:
     if f"{package}.{name}" not in MOVED:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
     return importlib.import_module(f"{package}.{name}")
+
+
+def renamed(name: str) -> Any:
+    """A property for a released attribute that now has this name."""
+    return property(lambda self: getattr(self, name), lambda self, new: setattr(self, name, new))
 
 
 # It goes first, or a moved package's modules would be loaded a second time under their old names.

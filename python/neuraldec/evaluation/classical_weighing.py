@@ -10,11 +10,11 @@ from neuraldec.runtime.front_end.signals import Filter
 from neuraldec.runtime.front_end.weigher import Evidence, unweighed
 
 
-def local_median(sizes: np.ndarray, width: int) -> np.ndarray:
+def local_median(magnitudes: np.ndarray, width: int) -> np.ndarray:
     """Over about that many values; it is worked out for every eighth of a width."""
     step = max(width // 8, 1)
-    windows = sliding_window_view(np.pad(sizes, width // 2, "symmetric"), width)[::step]
-    return np.repeat(np.median(windows, axis=1), step)[: len(sizes)]
+    windows = sliding_window_view(np.pad(magnitudes, width // 2, "symmetric"), width)[::step]
+    return np.repeat(np.median(windows, axis=1), step)[: len(magnitudes)]
 
 
 def clipped(y: np.ndarray, width: int = 128, medians: float = 1.0) -> np.ndarray:

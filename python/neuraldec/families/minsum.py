@@ -7,9 +7,24 @@ from neuraldec.families.options import CODE, ITERATIONS, Option
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
 from neuraldec.families.tanner import GENERATOR, OF_BLOCK_CODES, OF_STANDARD_CODES
 
-SCHEDULE = Option("schedule", "Schedule", "the order of the updates", Choice("flooding", "layered"))
-SCALE = Option("scale", "Scale", "multiplies each check's messages", Real(0.01, 1.99))
-OFFSET = Option("offset", "Offset", "is taken from the size of each check's messages", Real(0, 30))
+SCHEDULE = Option(
+    "schedule",
+    "Schedule",
+    "The order in which a classical decoder updates its checks.",
+    Choice("flooding", "layered"),
+)
+SCALE = Option(
+    "scale",
+    "Scale",
+    "The factor on each check's messages, in normalised min-sum.",
+    Real(0.01, 1.99),
+)
+OFFSET = Option(
+    "offset",
+    "Offset",
+    "What offset min-sum subtracts from the magnitude of each check's messages.",
+    Real(0, 30),
+)
 
 
 def _shapes(config: Config, code: BlockCode) -> Shapes:

@@ -1,5 +1,6 @@
 """What an option of `load` is, and those that several families list."""
 
+from inspect import Parameter
 from typing import Any, NamedTuple
 
 from neuraldec.codes.block import MESSAGE_LAYOUTS
@@ -22,60 +23,101 @@ class Option(NamedTuple):
     needs: str | None = None  # the option without which it has no effect
     flag: str | None = None  # where --NAME would mislead
 
+    @property
+    def described(self) -> tuple[Parameter, str]:
+        """For a signature and its docstring."""
+        kind = self.kind.type | None if self.default is None else self.kind.type
+        parameter = Parameter(
+            self.name, Parameter.KEYWORD_ONLY, default=self.default, annotation=kind
+        )
+        listed = (
+            isinstance(self.kind, Choice)
+            and f"\n        It is one of {', '.join(self.kind.choices)}."
+        )
+        return parameter, self.help + (listed or "")
+
 
 BACKEND = Option(
-    "backend", "Back end", "torch is the slow reference", Choice("native", "torch"), "native"
+    "backend",
+    "Back end",
+    '"torch" runs the slow reference decoder, and not the C++ kernels.',
+    Choice("native", "torch"),
+    "native",
 )
-DEVICE = Option("device", "Device", "of the torch back end, such as cuda", Kind(), "cpu")
-THREADS = Option("threads", "Threads", "cores to decode on", Whole(1, 256), 1)
+DEVICE = Option(
+    "device", "Device", "The device of the torch back end, such as cuda.", Kind(), "cpu"
+)
+THREADS = Option("threads", "Threads", "The number of cores to decode on.", Whole(1, 256), 1)
 PRECISION = Option(
     "precision",
     "Precision",
-    "float turns off 8- and 16-bit integers and bfloat16",
+    '"float" turns off the fast 8-bit and 16-bit arithmetic.',
     Choice("reduced", "float"),
     "reduced",
 )
 PUNCTURE = Option(
-    "puncture", "Puncturing", "a pattern as in gr-fec, such as 110", Text(), sets="frame"
+    "puncture",
+    "Puncturing pattern",
+    "A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.",
+    Text(),
+    sets="frame",
 )
 EARLY_STOP = Option(
-    "early_stop", "Early stop", "stop iterating on a frame once it is decoded", Switch(), True
+    "early_stop",
+    "Early stop",
+    "Stop iterating on a frame as soon as it is decoded.",
+    Switch(),
+    True,
 )
 OF_EVERY_FAMILY = BACKEND, DEVICE, THREADS, PRECISION, EARLY_STOP
 
 ITERATIONS = Option(
     "iterations",
     "Iterations",
-    "the most iterations, in the place of the model's own",
+    "The largest number of iterations, if not the model's own.",
     Whole(1, MOST_ITERATIONS),
 )
 
 CODE = Option(
-    "code", "Code", "a name such as bch-63-51 or turbo-757, or a matrix file", Kind(), sets="code"
+    "code",
+    "Code",
+    "The code of a classical decoder: a name such as bch-63-51, or a matrix file.",
+    Kind(),
+    sets="code",
 )
 LIFT = Option(
     "lift",
-    "Lift",
-    "the block size of a quasi-cyclic shift table, or NR's lifting size",
+    "Lifting size",
+    "The size of the circulants in a table of shifts, or 5G NR's Z.",
     Whole(1, MOST_BITS),
     sets="code",
     needs="code",
 )
 MESSAGE = Option(
-    "message", "Message bits", "where they sit in a codeword", Choice(*MESSAGE_LAYOUTS), sets="code"
+    "message",
+    "Message position",
+    "Where the message bits lie in a block code's codeword.",
+    Choice(*MESSAGE_LAYOUTS),
+    sets="code",
 )
-K = Option("k", "Bits a frame", "message bits in a frame", Whole(1, MOST_BITS), sets="code")
+K = Option(
+    "k",
+    "Message bits, k",
+    "The number of message bits in a frame, for a code that has many lengths.",
+    Whole(1, MOST_BITS),
+    sets="code",
+)
 POLYS = Option(
     "polys",
     "Polynomials",
-    f"{', '.join(CONVENTIONS)}, '171,-133 octal' as standards print them, or 79,-109 as in gr-fec",
+    "The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133 octal'.",
     NumbersOrName(*CONVENTIONS, "171,-133 octal"),
     sets="code",
 )
 FEEDBACK = Option(
     "feedback",
     "Feedback polynomial",
-    "makes a convolutional code recursive",
+    "The polynomial that makes a convolutional code recursive.",
     Whole(3, 511),
     sets="code",
     flag="feedback-poly",
@@ -83,14 +125,14 @@ FEEDBACK = Option(
 TERMINATION = Option(
     "termination",
     "Termination",
-    "how a frame ends, as in gr-fec",
+    "How a convolutional code's frame ends, as in gr-fec.",
     Choice(*TERMINATIONS),
     sets="code",
 )
 INTERLEAVER = Option(
     "interleaver",
     "Interleaver",
-    "random, qpp, or a permutation",
+    "A turbo code's interleaver: random, qpp, or a permutation.",
     NumbersOrName("random", "qpp"),
     sets="code",
 )

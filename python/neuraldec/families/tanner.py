@@ -5,36 +5,36 @@ from neuraldec.families.options import ITERATIONS, LIFT, MESSAGE, PUNCTURE, K, O
 
 FINISH = Option(
     "finish",
-    "Finish",
-    "ordered-statistics decoding of unresolved frames, for short codes",
+    "OSD",
+    "Use ordered-statistics decoding (OSD) on the frames of a short code that fail.",
     Switch(),
     False,
 )
 ORDER = Option(
     "order",
-    "Finish order",
-    "bits that the finish may flip: 3, or 2 above k=128, unless given",
+    "OSD order",
+    "How many bits OSD may flip. The default is 3, or 2 if k is above 128.",
     Whole(0, 4),
     needs="finish",
 )
 PUNCTURED = Option(
     "punctured",
     "Punctured columns",
-    "columns of H that are never sent, counted from 0, such as 0-95,200",
+    "The columns of H that are never sent, counted from 0, such as 0-95,200.",
     NumbersOrName(),
     sets="code",
 )
 SHORTENED = Option(
     "shortened",
     "Shortened columns",
-    "columns of H that are always zero and never sent",
+    "The columns of H that are always zero, and are never sent.",
     NumbersOrName(),
     sets="code",
 )
 GENERATOR = Option(
     "generator",
     "Generator matrix",
-    "the code's file holds G, not H",
+    "The code's file holds the generator matrix G, and not H.",
     Switch(),
     sets="code",
     needs="code",
@@ -42,28 +42,28 @@ GENERATOR = Option(
 N = Option(
     "n",
     "Bits sent, n",
-    "bits sent of an NR block, in each transmission",
+    "The number of bits that 5G NR sends, or a list with one for each transmission.",
     NumbersOrName(),
     sets="code",
 )
 BASE_GRAPH = Option(
     "base_graph",
     "Base graph",
-    "NR's 1 or 2; by default, the standard's rule",
+    "5G NR's base graph, 1 or 2. The default follows the standard's rule.",
     Whole(1, 2),
     sets="code",
 )
 RV = Option(
     "rv",
     "Redundancy version",
-    "NR's 0 to 3, or a list of transmissions that come end to end and are combined",
+    "5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.",
     NumbersOrName(),
     sets="code",
 )
 QM = Option(
     "qm",
-    "Interleaver Qm",
-    "turns on NR's or DVB-S2's bit interleaver, for this many bits a symbol",
+    "Bit interleaver Qm",
+    "Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits a symbol.",
     Whole(1, 10),
     sets="code",
 )

@@ -21,7 +21,7 @@ from neuraldec.families.shapes import UNITS, linear
 PADDED = Option(
     "padded",
     "Byte padding",
-    "zeros fill a tail up to whole bytes, as in gr-fec",
+    "Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.",
     Switch(),
     False,
     sets="code",

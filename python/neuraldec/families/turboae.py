@@ -11,8 +11,8 @@ from neuraldec.families.shapes import UNITS, linear
 
 DECODER = Option(
     "decoder",
-    "Stages",
-    "trellis decodes the learned code exactly, with no network",
+    "TurboAE decoder",
+    '"trellis" decodes the learned code with BCJR stages, and no network.',
     Choice("neural", "trellis"),
 )
 _FIELDS = deepturbo.FIELDS | {

@@ -37,7 +37,7 @@ class IterativeDecoder(nn.Module):
         super().__init__()
         self.k, self.features, self.iterations = code.k, config["features"], config["iterations"]
         self.equaliser = make_equaliser(config.get("taps", 0), config.get("knots"))
-        self.orders = nn.ModuleList(_Order(w.position, w.bit, w.margin) for w in code.stage_walks)
+        self.orders = nn.ModuleList(_Order(w.position, w.bit, w.margin) for w in code.stage_passes)
         self.stages = nn.ModuleList()
         for half in range(config["stages"]):
             sizes = (

@@ -1,4 +1,4 @@
-"""MIND's small parts: the few weights that undo a gain error, an echo, a DC offset or pulses."""
+"""MIND's equaliser: the few weights that undo a gain error, an echo, a DC offset or pulses."""
 
 import math
 

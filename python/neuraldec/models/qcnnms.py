@@ -1,11 +1,11 @@
 """Layered min-sum with weights on a quasi-cyclic code's base graph.
 
-With T(x) = log(1 + exp(-x)), held beyond 2 KNEE, BP joins two sizes x <= y into
-x - T(y - x) + T(y + x). Here a block row has a gain g and an offset o for each of two joins:
+With T(x) = log(1 + exp(-x)), held beyond 2 KNEE, BP's box-plus of two magnitudes x <= y is
+x - T(y - x) + T(y + x). A block row has a gain g and an offset o for each of two such steps:
 
-    join(x, y) = x - g (T(y - x) - T(y + x)) - o
-    rest = join(b, c), of the check's three least sizes a <= b <= c
-    soft = max(rest + a - own size, join(a, rest))
+    box_plus(x, y) = x - g (T(y - x) - T(y + x)) - o
+    rest = box_plus(b, c), of the check's three least magnitudes a <= b <= c
+    soft = max(rest + a - own magnitude, box_plus(a, rest))
     size = soft - (1 - scale) min(soft, KNEE) - offset
 
 Each stops at zero, and each circulant has a scale and an offset. With g = o = 0, `soft` is min-sum.
@@ -45,19 +45,19 @@ class GraphWeights(nn.Module):
             getattr(self, part).clamp_(*limits)
 
 
-def _join(low: Tensor, high: Tensor, gain: Tensor, offset: Tensor) -> Tensor:
+def _box_plus(low: Tensor, high: Tensor, gain: Tensor, offset: Tensor) -> Tensor:
     near, far = (softplus(-x.clamp(max=2 * KNEE)) for x in (high - low, high + low))
     return torch.relu(low - gain * (near - far) - offset)
 
 
 def check_rule(incoming: Tensor, scale: Tensor, offset: Tensor, row: Tensor) -> Tensor:
     """The messages of (degree, checks, frames)."""
-    sizes, signs = incoming.abs(), torch.copysign(incoming.new_ones(()), incoming.detach())
-    padded = torch.cat([sizes, sizes.new_full((3, *sizes.shape[1:]), LLR_LIMIT)])
+    magnitudes, signs = incoming.abs(), torch.copysign(incoming.new_ones(()), incoming.detach())
+    padded = torch.cat([magnitudes, magnitudes.new_full((3, *magnitudes.shape[1:]), LLR_LIMIT)])
     first, second, third = padded.topk(3, dim=0, largest=False).values
-    rest = _join(second, third, row[0], row[1])
-    floor = _join(first.minimum(rest.detach()), first.maximum(rest.detach()), row[2], row[3])
-    soft = (first + rest - sizes).where(first + rest - sizes > floor, floor)
+    rest = _box_plus(second, third, row[0], row[1])
+    floor = _box_plus(first.minimum(rest.detach()), first.maximum(rest.detach()), row[2], row[3])
+    soft = (first + rest - magnitudes).where(first + rest - magnitudes > floor, floor)
     size = torch.relu(soft - (1 - scale) * soft.clamp(max=KNEE) - offset)
     return size * signs * signs.prod(0)
 

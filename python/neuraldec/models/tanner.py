@@ -22,7 +22,7 @@ class TannerDecoder(nn.Module):
         self.graph, self.rows = graph, config["iterations"]
         self.index("edge_variables", graph.edge_variables)
         self.index("edge_checks", np.repeat(np.arange(graph.checks), graph.check_degrees))
-        if ranks:  # how much the channel and each posterior count when the finish ranks the bits
+        if ranks:  # how much the channel and each posterior count when OSD ranks the bits
             self.ranking = nn.Parameter(torch.full((self.rows + 1,), 1 / (self.rows + 1)))
 
     def index(self, name: str, values: np.ndarray) -> None:

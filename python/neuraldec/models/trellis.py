@@ -7,12 +7,14 @@ import torch
 from torch import Tensor, nn
 
 from neuraldec.codes import ConvolutionalCode, TurboCode
-from neuraldec.codes.trellis import Walk
+from neuraldec.codes.trellis import TrellisPass
 
 IMPOSSIBLE = -1e9
 
 
-def bcjr(walk: Walk, z: Tensor, precision: Tensor, prior: Tensor, exact: bool) -> Tensor:
+def bcjr(
+    trellis_pass: TrellisPass, z: Tensor, precision: Tensor, prior: Tensor, exact: bool
+) -> Tensor:
     """Posterior LLRs (frames, k) from z = 2y / variance (frames, n) and precision (frames)."""
 
     def either(metrics: Tensor, axis: int) -> Tensor:
@@ -21,12 +23,14 @@ def bcjr(walk: Walk, z: Tensor, precision: Tensor, prior: Tensor, exact: bool) -
     def tensor(values: np.ndarray) -> Tensor:
         return torch.as_tensor(values, device=z.device)
 
-    trellis = walk.trellis
+    trellis = trellis_pass.trellis
     symbols, to = tensor(trellis.symbols), tensor(trellis.next).long()
     into, branches = to.argsort(stable=True), torch.arange(len(to), device=z.device)
     energy = (symbols.square() - 1).sum(1) * precision[:, None, None]
-    gamma = (z[:, tensor(walk.position)] @ symbols.T - energy) / 2
-    gamma = gamma + nn.functional.pad(prior, (0, 1))[:, tensor(walk.bit), None] * (branches % 2)
+    gamma = (z[:, tensor(trellis_pass.position)] @ symbols.T - energy) / 2
+    gamma = gamma + nn.functional.pad(prior, (0, 1))[:, tensor(trellis_pass.bit), None] * (
+        branches % 2
+    )
 
     def sweep(at_zero: bool, steps: Any, source: Tensor) -> Tensor:
         metrics = [z.new_zeros(len(z), trellis.states)]
@@ -37,12 +41,12 @@ def bcjr(walk: Walk, z: Tensor, precision: Tensor, prior: Tensor, exact: bool) -
             metrics.append(best - best[:, :1].detach())
         return torch.stack(metrics[:-1], 1)
 
-    alpha = sweep(walk.starts_at_zero, gamma[..., into].unbind(1), into // 2)
-    beta = sweep(walk.ends_at_zero, gamma.unbind(1)[::-1], to).flip(1)
+    alpha = sweep(trellis_pass.starts_at_zero, gamma[..., into].unbind(1), into // 2)
+    beta = sweep(trellis_pass.ends_at_zero, gamma.unbind(1)[::-1], to).flip(1)
     paths = alpha[..., branches // 2] + gamma + beta[..., to]
     llrs = either(paths[..., 1::2], 2) - either(paths[..., ::2], 2)
-    own_steps = np.arange(walk.margin, walk.margin + prior.shape[1])
-    return llrs[:, tensor(own_steps[np.argsort(walk.bit[own_steps])])]
+    own_steps = np.arange(trellis_pass.margin, trellis_pass.margin + prior.shape[1])
+    return llrs[:, tensor(own_steps[np.argsort(trellis_pass.bit[own_steps])])]
 
 
 def turbo(code: Any, z: Tensor, precision: Tensor, weights: Tensor, exact: bool) -> list[Tensor]:
@@ -51,7 +55,7 @@ def turbo(code: Any, z: Tensor, precision: Tensor, weights: Tensor, exact: bool)
     positions = getattr(code, "systematic", None)
     own = 0 if positions is None else z[:, torch.as_tensor(positions).long()]
     for half, weight in enumerate(weights):
-        posteriors.append(bcjr(code.walks[half % 2], z, precision, prior, exact))
+        posteriors.append(bcjr(code.passes[half % 2], z, precision, prior, exact))
         prior = weight[0] * posteriors[-1] - weight[1] * own - weight[2] * prior
     return posteriors
 

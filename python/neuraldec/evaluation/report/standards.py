@@ -9,7 +9,7 @@ import numpy as np
 from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.evaluation.report.context import Report, decoder, fer, page, table
-from neuraldec.runtime.core.levels import working_snr_db
+from neuraldec.runtime.conditioning.gain_noise import working_snr_db
 from neuraldec.runtime.decoders.minsum_tuning import WEIGHTS, best_single_weight
 
 TARGET_FER, MOST_STEPS = 0.01, 60
@@ -44,7 +44,7 @@ def _classical(name: str, ours: Experiment, **options: Any) -> Experiment:
 
 
 def _unlearned(ours: Experiment) -> Experiment:
-    """The same rule with BP's own joins, and no scale or offset."""
+    """The same rule with BP's own box-plus, and no scale or offset."""
     spec, plain = ours.model.spec, {"scales": [1], "offsets": [0], "rows": [1, 0]}
     tensors = {
         name: np.resize(np.array(plain[name.rpartition(".")[2]], np.float32), tensor.shape)
@@ -151,6 +151,6 @@ def standards(report: Report) -> str:
             "Error floors",
             "Frame error rates of the same two decoders, on the same frames.",
             ["Code", "SNR dB", "Frames", "BP", "Shipped"],
-            [row for case, levels in FLOORS for row in _floor_rows(report, case, levels)],
+            [row for case, gain_noise in FLOORS for row in _floor_rows(report, case, gain_noise)],
         ),
     )

@@ -73,22 +73,22 @@ class Track:
         self,
         z: np.ndarray,
         known: np.ndarray,
-        sizes: tuple[float, float],
+        magnitudes: tuple[float, float],
         believed: np.ndarray | None = None,
     ) -> np.ndarray:
         """As `smoothed`, or better. Either axis of an unknown symbol is plus or minus its size.
 
         `believed` is the mean that a decoder gives each of those.
         """
-        if self.wander < TRELLIS_ABOVE or not sizes[0]:
+        if self.wander < TRELLIS_ABOVE or not magnitudes[0]:
             return self.smoothed(z)
         parts, is_known = interleaved(known).reshape(-1, 2), (known != 0)[:, None]
-        each = np.where(is_known, abs(parts), np.array(sizes, np.float32))
+        each = np.where(is_known, abs(parts), np.array(magnitudes, np.float32))
         out, unit = np.empty_like(z), z * np.float32(1 / self.gain)
         unit /= np.maximum(abs(unit) / np.float32(1e3), 1)
         means = np.sign(parts)
         if believed is not None:
-            means += np.clip(interleaved(believed).reshape(-1, 2) / sizes[0], -0.999, 0.999)
+            means += np.clip(interleaved(believed).reshape(-1, 2) / magnitudes[0], -0.999, 0.999)
         how = len(z), self.noise, CAUTION * self.wander
         _unwander(unit, each, means, *how, out)
         return out

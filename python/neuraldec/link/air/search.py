@@ -96,13 +96,13 @@ class Search:
         z /= np.maximum(abs(z), 3 * usual)
         products = sliding_window_view(z, 2 * PREAMBLE, axis=1)[..., ::2] * self._preamble
         sums = products.reshape(*products.shape[:2], SEGMENTS, -1).sum(axis=3)
-        sizes = np.linalg.norm(sums, axis=2)
+        magnitudes = np.linalg.norm(sums, axis=2)
         # A strong neighbour correlates more than the preamble, by chance, but not for its power.
         chance = np.square(abs(z)).sum(axis=1) / 2
-        is_clear = np.square(sizes).max(axis=1) > CLEAR_OF_CHANCE * chance
+        is_clear = np.square(magnitudes).max(axis=1) > CLEAR_OF_CHANCE * chance
         is_clear[-1] = True
-        sizes *= is_clear[:, None] * usual
-        which, place = divmod(int(sizes[:, 1:-1].argmax()), sizes.shape[1] - 2)
-        before, at, after = sizes[which, place : place + 3].tolist()
+        magnitudes *= is_clear[:, None] * usual
+        which, place = divmod(int(magnitudes[:, 1:-1].argmax()), magnitudes.shape[1] - 2)
+        before, at, after = magnitudes[which, place : place + 3].tolist()
         between = min(max(vertex(before, at, after), -1), 1)
         return (place + 1 + between) * self.half + FILTER_REACH * self._sps, tried[which]

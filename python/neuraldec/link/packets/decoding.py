@@ -1,4 +1,4 @@
-"""Ever dearer ways from a burst's soft symbols to its bits, of which the CRC is the judge."""
+"""Decodes a burst's soft symbols in ever more costly ways, until the packet's CRC holds."""
 
 from collections.abc import Iterator
 from contextlib import suppress

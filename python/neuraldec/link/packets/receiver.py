@@ -23,8 +23,8 @@ class Received(NamedTuple):
 
 def is_binary(model: Model) -> bool:
     """Whether its symbols are all near ±1."""
-    sizes = abs(getattr(model.code, "table", np.ones(1)))
-    return model.family != "deepcode" and bool((abs(sizes - 1) < 0.3).all())
+    magnitudes = abs(getattr(model.code, "table", np.ones(1)))
+    return model.family != "deepcode" and bool((abs(magnitudes - 1) < 0.3).all())
 
 
 class PacketReceiver:

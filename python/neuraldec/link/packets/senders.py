@@ -12,7 +12,7 @@ import numpy as np
 from neuraldec.common.faults import FaultLog
 from neuraldec.feedback.session import Stopping
 from neuraldec.feedback.wire import MOST_SAMPLES, Kind
-from neuraldec.link.packets.asker import Asker, Status
+from neuraldec.link.packets.arq_poller import ArqPoller, Status
 from neuraldec.link.packets.bursts import PacketFormat
 from neuraldec.link.packets.framing import Packet, frames_of
 from neuraldec.runtime.decoders.deepcode import Transmission
@@ -71,7 +71,11 @@ class Resender(Sender):
         keys: str | os.PathLike[str] | None = None,
     ) -> None:
         super().__init__(format)
-        self._wake, self._faults, self.asker = wake, faults, Asker(format, faults, endpoint, keys)
+        self._wake, self._faults, self.asker = (
+            wake,
+            faults,
+            ArqPoller(format, faults, endpoint, keys),
+        )
         self._open: dict[int, tuple[bytes, int]] = {}  # each packet's data, and its last burst
         self._ready: deque[np.ndarray] = deque()
         self._bursts = self.delivered = self.restarts = self._receiver = 0

@@ -17,8 +17,8 @@ from torch import nn
 from torch.nn import functional
 
 from neuraldec.runtime.adapting.adaptive import AdaptiveModel, Update
+from neuraldec.runtime.adapting.equaliser_step import symbol_losses
 from neuraldec.runtime.adapting.pilot_frames import Pilots
-from neuraldec.runtime.adapting.small_parts import symbol_losses
 from neuraldec.runtime.adapting.steps import (
     equaliser_of,
     on_device,

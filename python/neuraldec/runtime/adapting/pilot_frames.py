@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neuraldec.runtime.core.levels import scaled
-from neuraldec.runtime.core.model import Model, as_bits
+from neuraldec.runtime.conditioning.formats import as_bits
+from neuraldec.runtime.conditioning.gain_noise import scaled
+from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.decoders.stages import SYMBOL_LIMIT
 
 LEAST_AGREEMENT = 3.5  # deviations above chance
@@ -31,13 +32,13 @@ class Pilots(NamedTuple):
 def screen_pilots(model: Model, y: Any, bits: Any, **how: Any) -> Pilots:
     """Leaves out frames with NaN or infinity, and any that do not resemble their own codeword.
 
-    That is what a wrong tag or a jammed pilot looks like. `how` is as for `Model.receive`.
+    That is what a wrong tag or a jammed pilot looks like. `how` is for the conditioner.
     """
-    frames, levels = model.receive(y, **how)
+    frames, gain_noise = model.conditioner.real_frames(y, **how)
     bits = as_bits(bits, model.k)
     if len(bits) != len(frames):
         raise ValueError(f"there are {len(frames)} pilot frames, but {len(bits)} rows of bits")
-    symbols = scaled(frames, levels.unit, SYMBOL_LIMIT)
+    symbols = scaled(frames, gain_noise.unit, SYMBOL_LIMIT)
     sent = model.code.encode(bits) * (symbols != 0)
     if model.context:  # these depend on the frame before, which is unknown
         sent[:, : model.code.trellis.memory * model.code.trellis.streams] = 0
@@ -46,4 +47,4 @@ def screen_pilots(model: Model, y: Any, bits: Any, **how: Any) -> Pilots:
     usable = np.isfinite(frames).all(axis=1) & (
         agreement > np.minimum(LEAST_AGREEMENT, 0.4 * chance) * chance
     )
-    return Pilots(symbols, bits, sent, 10 * np.log10(levels.precision)).rows(usable)
+    return Pilots(symbols, bits, sent, 10 * np.log10(gain_noise.precision)).rows(usable)

@@ -8,8 +8,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from neuraldec.models.equaliser import Equaliser
+from neuraldec.runtime.adapting.equaliser_step import stepped
 from neuraldec.runtime.adapting.pilot_frames import Pilots
-from neuraldec.runtime.adapting.small_parts import stepped
 
 # By the start of a parameter's name. They apply to the gradient of the loss's logarithm, whose
 # size hardly depends on the SNR.
@@ -55,8 +55,11 @@ def step_equaliser(network: nn.Module, pilots: Pilots, pace: float = 1.0) -> Non
     """One step of it, in place, if the network has one."""
     if (equaliser := equaliser_of(network)) and pilots.sent.any():
         y, _, sent, _ = on_device(network, pilots)
-        weights, sizes = equaliser.weights(), [pace * s.detach() for s in equaliser.step_sizes()]
-        for weight, new in zip(weights, stepped(weights, sizes, y, sent), strict=True):
+        weights, step_sizes = (
+            equaliser.weights(),
+            [pace * s.detach() for s in equaliser.step_sizes()],
+        )
+        for weight, new in zip(weights, stepped(weights, step_sizes, y, sent), strict=True):
             weight.data.copy_(new.detach())
 
 

@@ -8,10 +8,11 @@ from typing import Any
 from neuraldec.codes import get_code
 from neuraldec.codes.standards import STANDARDS, sizes_of, standard_code, standard_of
 from neuraldec.common.checks import suggestion
+from neuraldec.common.signatures import shows_options
 from neuraldec.families import FAMILIES, FRONT_END, OPTIONS, families_with, resolve
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.core.model_file import Spec, read_spec
-from neuraldec.runtime.core.options import Options, check_names
+from neuraldec.runtime.core.options import Options
 from neuraldec.runtime.core.validation import validated
 
 PRETRAINED = Path(__file__).parents[2] / "pretrained"
@@ -19,6 +20,7 @@ BASELINES = tuple(name for name, family in FAMILIES.items() if not family.recipe
 
 
 def shipped_models() -> list[str]:
+    """The names of the trained models that come with the package."""
     return sorted(path.stem for path in PRETRAINED.glob("*.safetensors"))
 
 
@@ -87,12 +89,16 @@ def _applicable(name: str, spec: Spec, options: dict[str, Any]) -> dict[str, Any
     return {o: v for o, v in options.items() if o in family.options or OPTIONS[o].sets != "code"}
 
 
+@shows_options({name: option.described for name, option in OPTIONS.items()})
 def load(source: str | os.PathLike[str] | Spec, **options: Any) -> Model:
-    """Loads a shipped model, a model file, or a classical baseline with `code=`.
+    """Loads a model: a code together with its encoder and decoder.
 
-    `neuraldec info MODEL` lists the options that a model takes.
+    No model takes every option. The command `neuraldec info MODEL` lists those that it does take.
+
+    Args:
+        source: The name of a shipped model, the path of a model file, or the name of a classical
+            decoder such as "bp", which then needs `code`.
     """
-    check_names(options.keys())
     options = {name: value for name, value in options.items() if value is not None}
     if options.get("device", "cpu") != "cpu":
         options.setdefault("backend", "torch")

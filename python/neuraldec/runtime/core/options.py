@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from neuraldec.common.checks import suggestion
+from neuraldec.common.checks import check_names
 from neuraldec.families import OPTIONS
 from neuraldec.families.options import MOST_ITERATIONS
 
@@ -15,16 +15,11 @@ _FIRST = (
 )
 
 
-def check_names(names: Any) -> None:
-    for name in names - OPTIONS.keys():
-        raise TypeError(f"there is no option {name}{suggestion(name, OPTIONS)}")
-
-
 class Options:
     """`given` holds those that differ from their defaults. Each reads as an attribute."""
 
     def __init__(self, *in_order: Any, **named: Any) -> None:
-        check_names(named.keys())
+        check_names(named.keys(), OPTIONS.keys())
         values = dict(zip(_FIRST, in_order, strict=False)) | named
         self.given = {
             name: OPTIONS[name].kind.check(name, value)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.conditioner import FeedbackConditioner
+from neuraldec.runtime.conditioning.formats import as_bits, as_frames
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import (
     Decoded,
     Model,
     Tensors,
-    as_bits,
-    as_frames,
     decide,
     flat_parameters,
 )
@@ -26,6 +26,7 @@ class DeepcodeModel(Model):
     """The decoder takes symbols as they are: the encoder has already answered their noise."""
 
     def _set_up(self) -> None:
+        self.conditioner = FeedbackConditioner(self.name, self.code, self.config["snr_db"])
         tensors, groups = self.spec.tensors, self.code.groups
         self.hidden = self.config["encoder_hidden"]
         cell = {
@@ -99,18 +100,11 @@ class DeepcodeModel(Model):
         symbols = self.code.as_sent(-sent if invert else sent)
         return symbols[0] if np.ndim(bits) == 1 else symbols
 
-    def _levels(self, frames: np.ndarray, snr_db: float | None, input: str, faded: bool) -> Levels:
-        if input != "symbols" or faded:
-            raise ValueError("a feedback code's decoder takes plain symbols only")
-        return super()._levels(
-            frames, self.config["snr_db"] if snr_db is None else snr_db, input, faded
-        )
-
     def _prepare(self, tensors: Tensors) -> Any:
         return NativeStage(tensors, "stage", self.config, self.reduced)
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
-        steps = self.code.by_step(scaled(y, levels.unit, SYMBOL_LIMIT))
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
+        steps = self.code.by_step(scaled(y, gain_noise.unit, SYMBOL_LIMIT))
         if self.options.backend == "torch":
             from neuraldec.runtime.core.torch_backend import run
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.stages import (
     SOFT_LIMIT,
@@ -28,17 +28,19 @@ class IterativeModel(Model):
 
     def _set_up(self) -> None:
         self.iterations = self.options.iterations or self.config["iterations"]
-        self._orders = [self._order_of(walk) for walk in self.code.stage_walks]
+        self._orders = [self._order_of(trellis_pass) for trellis_pass in self.code.stage_passes]
 
-    def _order_of(self, walk: Any) -> kernels.Record:
-        step_of_bit = np.argsort(walk.bit[walk.margin :][: self.k]) + walk.margin
+    def _order_of(self, trellis_pass: Any) -> kernels.Record:
+        step_of_bit = (
+            np.argsort(trellis_pass.bit[trellis_pass.margin :][: self.k]) + trellis_pass.margin
+        )
         return kernels.struct(
             "StageOrder",
             k=self.k,
-            steps=len(walk.bit),
+            steps=len(trellis_pass.bit),
             features=self.config["features"],
             limit=SOFT_LIMIT,
-            bit_of_step=(walk.bit % self.k).astype(np.int32),
+            bit_of_step=(trellis_pass.bit % self.k).astype(np.int32),
             step_of_bit=step_of_bit.astype(np.int32),
         )
 
@@ -48,7 +50,7 @@ class IterativeModel(Model):
 
     def _on_kernels(self, y: np.ndarray) -> tuple[list[np.ndarray], HalfIteration]:
         tensors, stages = self._weights
-        walks, count = self.code.stage_walks, len(stages)
+        passes, count = self.code.stage_passes, len(stages)
 
         def half_iteration(half: int, observed: np.ndarray, prior: np.ndarray) -> Any:
             stage = stages[half if half < count else max(count - 2 + half % 2, 0)]
@@ -60,7 +62,9 @@ class IterativeModel(Model):
             return prior, posterior
 
         y = 2 * equalise(tensors, y)
-        return [soft_features(y.take(walk.position, axis=1)) for walk in walks], half_iteration
+        return [
+            soft_features(y.take(trellis_pass.position, axis=1)) for trellis_pass in passes
+        ], half_iteration
 
     def _on_torch(self, y: np.ndarray) -> tuple[list[np.ndarray], HalfIteration]:
         from neuraldec.runtime.core.torch_backend import run
@@ -72,9 +76,9 @@ class IterativeModel(Model):
 
         return run(network.observe, device, y), half_iteration
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
         start = self._on_torch if self.options.backend == "torch" else self._on_kernels
-        observed, half_iteration = start(scaled(y, levels.unit, SYMBOL_LIMIT))
+        observed, half_iteration = start(scaled(y, gain_noise.unit, SYMBOL_LIMIT))
         prior = np.zeros((len(y), self.k, self.config["features"]), np.float32)
         llrs, used = np.zeros((len(y), self.k), np.float32), np.zeros(len(y), np.int32)
         running = np.arange(len(y))

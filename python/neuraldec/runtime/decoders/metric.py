@@ -6,7 +6,7 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.runtime.adapting.adaptive import AdaptiveModel
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Tensors
 
 REACH, ENTRIES_A_UNIT = 8, 64
@@ -47,23 +47,23 @@ class LearnedMetricModel(AdaptiveModel):
     def metric_tables(self) -> np.ndarray | None:
         return None if self.options.backend == "torch" else self._weights
 
-    def metric_places(self, levels: Levels) -> tuple[np.ndarray, np.ndarray]:
+    def metric_places(self, gain_noise: GainAndNoise) -> tuple[np.ndarray, np.ndarray]:
         """What turns a symbol into an entry of a table, and which table."""
         rows = np.clip(
-            2 * (10 * np.log10(levels.precision) - SNRS_DB[0]) + 0.5, 0, len(SNRS_DB) - 1
+            2 * (10 * np.log10(gain_noise.precision) - SNRS_DB[0]) + 0.5, 0, len(SNRS_DB) - 1
         )
-        return levels.unit * np.float32(ENTRIES_A_UNIT), rows.astype(np.int32)
+        return gain_noise.unit * np.float32(ENTRIES_A_UNIT), rows.astype(np.int32)
 
-    def symbol_llrs(self, y: np.ndarray, levels: Levels, calm: Any = False) -> np.ndarray:
+    def symbol_llrs(self, y: np.ndarray, gain_noise: GainAndNoise, calm: Any = False) -> np.ndarray:
         if self.options.backend == "torch":
             from neuraldec.runtime.core.torch_backend import run
 
-            y, snr_db = scaled(y, levels.unit, REACH), 10 * np.log10(levels.precision)
+            y, snr_db = scaled(y, gain_noise.unit, REACH), 10 * np.log10(gain_noise.precision)
             learned = run(self._weights.metric, self.options.device, y, snr_db[:, None])
-            gaussian = 2 * (y + self.tensors["metric.offset"]) * levels.precision[:, None]
+            gaussian = 2 * (y + self.tensors["metric.offset"]) * gain_noise.precision[:, None]
             return np.where(np.reshape(calm, (-1, 1)), gaussian, learned) * (y != 0)
         llrs, half = np.empty_like(y), REACH * ENTRIES_A_UNIT
-        scales, rows = self.metric_places(levels)
+        scales, rows = self.metric_places(gain_noise)
         _look_up(
             y,
             scales,

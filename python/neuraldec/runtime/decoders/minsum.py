@@ -7,7 +7,7 @@ import numpy as np
 from neuraldec import kernels
 from neuraldec.codes import BlockCode
 from neuraldec.codes.names import usual_iterations
-from neuraldec.runtime.core.levels import Levels
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise
 from neuraldec.runtime.core.model import Decoded, Tensors, flat_parameters
 from neuraldec.runtime.core.model_file import Spec
 from neuraldec.runtime.core.options import Options
@@ -60,12 +60,18 @@ class MinSumModel(BlockModel):
             )
         return weights, None, None
 
-    def _decode_sent(self, y: np.ndarray, levels: Levels, part: str, soft: bool) -> Decoded:
+    def _decode_sent(
+        self, y: np.ndarray, gain_noise: GainAndNoise, part: str, soft: bool
+    ) -> Decoded:
         wider = super()._decode_sent
         if self.options.backend == "torch" or not (in_bytes := self._weights[2]):
-            return wider(y, levels, part, soft)
-        job = Job(y, self._llr_scale(levels), part, soft, self.iterations, self.options.early_stop)
-        return in_bytes(job, levels, lambda rows: wider(y[rows], levels.rows(rows), part, soft))
+            return wider(y, gain_noise, part, soft)
+        job = Job(
+            y, self._llr_scale(gain_noise), part, soft, self.iterations, self.options.early_stop
+        )
+        return in_bytes(
+            job, gain_noise, lambda rows: wider(y[rows], gain_noise.rows(rows), part, soft)
+        )
 
     def _run_kernel(self, job: kernels.Record) -> None:
         weights, network, _ = self._weights

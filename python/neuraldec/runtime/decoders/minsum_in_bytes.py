@@ -7,7 +7,7 @@ import numpy as np
 from neuraldec.codes import BlockCode
 from neuraldec.codes.circulants import Circulants, Tying
 from neuraldec.families.qcnnms import ROW_WEIGHTS
-from neuraldec.runtime.core.levels import Levels, inverse_rms
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, inverse_rms
 from neuraldec.runtime.core.model import Decoded
 from neuraldec.runtime.decoders.byte_weights import scale_tables, soft_tables, steps_an_llr
 from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
@@ -56,9 +56,11 @@ class MinSumInBytes:
         tying = Tying("", classes, np.zeros(blocks.rows, np.int32), weights.shape[1], 1)
         return cls(CirculantKernel(code, blocks, reads_sent=True), tying, weights, steps)
 
-    def __call__(self, job: Job, levels: Levels, wider: Callable[[np.ndarray], Decoded]) -> Decoded:
+    def __call__(
+        self, job: Job, gain_noise: GainAndNoise, wider: Callable[[np.ndarray], Decoded]
+    ) -> Decoded:
         """The job's scale gives LLRs."""
         steps = self.steps
-        scale = RMS_STEPS * inverse_rms(job.y, levels) if steps is None else steps * job.scale
+        scale = RMS_STEPS * inverse_rms(job.y, gain_noise) if steps is None else steps * job.scale
         llr_a_step = (job.scale / scale)[:, None] if job.soft else None
         return self._kernel.in_bytes(self._tables, Job(job.y, scale, *job[2:]), llr_a_step, wider)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.stages import SYMBOL_LIMIT, NativeStage, equalise, soft_features
 
@@ -15,8 +15,8 @@ class NrscModel(Model):
     def _prepare(self, tensors: Tensors) -> Any:
         return tensors, NativeStage(tensors, "stage", self.config, self.reduced)
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
-        y = scaled(y, levels.unit, SYMBOL_LIMIT)
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
+        y = scaled(y, gain_noise.unit, SYMBOL_LIMIT)
         if self.options.backend == "torch":
             from neuraldec.runtime.core.torch_backend import run
 

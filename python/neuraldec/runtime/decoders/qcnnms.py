@@ -7,7 +7,7 @@ import numpy as np
 from neuraldec import kernels
 from neuraldec.codes.circulants import Tying
 from neuraldec.families.qcnnms import KNEE, LIMITS, between_knots
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded, Tensors
 from neuraldec.runtime.decoders.byte_weights import soft_tables, steps_an_llr
 from neuraldec.runtime.decoders.circulant_kernel import BATCH_SYMBOLS, CirculantKernel, Job
@@ -59,10 +59,12 @@ class BaseGraphModel(BlockModel):
         ]
         return float_weights(tying, np.hstack(parts)), soft_tables(tying, self._steps, *parts)
 
-    def _decode_sent(self, y: np.ndarray, levels: Levels, part: str, soft: bool) -> Decoded:
+    def _decode_sent(
+        self, y: np.ndarray, gain_noise: GainAndNoise, part: str, soft: bool
+    ) -> Decoded:
         if self.options.backend == "torch":
-            return super()._decode_sent(y, levels, part, soft)
-        scale = self._llr_scale(levels)
+            return super()._decode_sent(y, gain_noise, part, soft)
+        scale = self._llr_scale(gain_noise)
         if self.code.repeats:
             y, scale = self._spread(y, scale)
         return self._run(

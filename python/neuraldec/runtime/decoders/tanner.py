@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide, flat_parameters
-from neuraldec.runtime.decoders.finish import OrderedStatistics
+from neuraldec.runtime.decoders.osd import OrderedStatistics
 
 LLR_LIMIT, USUAL_LLR_AT_MOST = 30.0, 20.0
 _USUAL_AT_MOST = np.full(1, USUAL_LLR_AT_MOST, np.float32)  # a scalar costs a conversion each time
@@ -21,7 +21,7 @@ class BlockModel(Model):
         self.iterations = self.options.iterations or self.rows
         self.layered = self.config.get("schedule") == "layered"
         order = self.options.order
-        self._finish = OrderedStatistics(self.code, order) if self.options.finish else None
+        self._osd = OrderedStatistics(self.code, order) if self.options.finish else None
 
     @property
     def _graph(self) -> kernels.Record:
@@ -49,9 +49,11 @@ class BlockModel(Model):
             parameters=parameters,
         )
 
-    def _llr_scale(self, levels: Levels) -> np.ndarray:
+    def _llr_scale(self, gain_noise: GainAndNoise) -> np.ndarray:
         # On a clean channel every LLR would be clipped, and weak symbols look as sure as any.
-        return levels.unit * np.minimum(levels.precision + levels.precision, _USUAL_AT_MOST)
+        return gain_noise.unit * np.minimum(
+            gain_noise.precision + gain_noise.precision, _USUAL_AT_MOST
+        )
 
     def _spread(self, y: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From what was sent to H's columns."""
@@ -59,23 +61,25 @@ class BlockModel(Model):
             return y, scale
         return self.code.spread(scaled(y, scale, LLR_LIMIT), LLR_LIMIT), np.ones_like(scale)
 
-    def _decode_sent(self, y: np.ndarray, levels: Levels, part: str, soft: bool) -> Decoded:
-        return self._pass_messages(*self._spread(y, self._llr_scale(levels)), part, soft)
+    def _decode_sent(
+        self, y: np.ndarray, gain_noise: GainAndNoise, part: str, soft: bool
+    ) -> Decoded:
+        return self._pass_messages(*self._spread(y, self._llr_scale(gain_noise)), part, soft)
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
         part, soft = "codeword" if output == "codeword" else "message", output == "llr"
-        if not self._finish:
-            return self._decode_sent(y, levels, part, soft)
-        result = self._decode_sent(y, levels, "all", soft)
-        y, scale = self._spread(y, self._llr_scale(levels))
+        if not self._osd:
+            return self._decode_sent(y, gain_noise, part, soft)
+        result = self._decode_sent(y, gain_noise, "all", soft)
+        y, scale = self._spread(y, self._llr_scale(gain_noise))
         values, satisfied = result.values, np.asarray(result.satisfied)
         bits = decide(values, "bits") if soft else values
-        left = np.flatnonzero(~satisfied | self._finish.doubtful(y, scale, bits))
+        left = np.flatnonzero(~satisfied | self._osd.doubtful(y, scale, bits))
         if len(left):
             # Repeating the few unresolved frames is cheaper than ranking every frame's bits.
             y, scale = y[left], scale[left]
             ranking, channel = self._ranked(y, scale), scaled(y, scale, LLR_LIMIT)
-            found = self._finish(channel, ranking)
+            found = self._osd(channel, ranking)
             worse = satisfied[left] & (
                 ((found.view(np.int8) - bits[left].view(np.int8)) * channel).sum(axis=1) <= 0
             )
@@ -85,11 +89,13 @@ class BlockModel(Model):
 
     def symbol_posteriors(self, llrs: np.ndarray) -> np.ndarray:
         """Of each symbol that was sent, after message passing."""
-        values = self._decode_sent(*self.receive(llrs, input="llr"), "codeword", True).values
+        values = self._decode_sent(
+            *self.conditioner.real_frames(llrs, input="llr"), "codeword", True
+        ).values
         return self.puncturing.remove(values) if self.puncturing else values
 
     def _ranked(self, y: np.ndarray, scale: np.ndarray) -> np.ndarray:
-        """LLRs whose sizes say which bits the finish may trust."""
+        """LLRs whose magnitudes say which bits OSD may trust."""
         return self._pass_messages(y, scale, "all", True, self._ranking()).values
 
     def _ranking(self) -> np.ndarray:

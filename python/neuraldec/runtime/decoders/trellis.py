@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes.convolutional import SETTLING_STEPS
-from neuraldec.codes.trellis import Walk
+from neuraldec.codes.trellis import TrellisPass
 from neuraldec.kernels.trellis import bcjr, turbo, viterbi, viterbi_frames
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
+from neuraldec.runtime.conditioning.items import to_demap
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.metric import LearnedMetricModel
 from neuraldec.runtime.decoders.windows import windows_for
-from neuraldec.runtime.streams.modulated import to_demap
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 WINDOW = 1100
@@ -34,8 +34,8 @@ class ConvolutionalModel(Model):
     def metric_tables(self) -> np.ndarray | None:
         return None
 
-    def symbol_llrs(self, y: np.ndarray, levels: Levels, calm: Any = False) -> np.ndarray:
-        return scaled(y, levels.llr_scale, 1000)
+    def symbol_llrs(self, y: np.ndarray, gain_noise: GainAndNoise, calm: Any = False) -> np.ndarray:
+        return scaled(y, gain_noise.llr_scale, 1000)
 
     def decode_with_status(
         self, y: Any, snr_db: float | None = None, *more: Any, align: bool = False, **how: Any
@@ -56,33 +56,45 @@ class ConvolutionalModel(Model):
             raise ValueError(NEEDS_STREAMING)
         return super().decode_with_status(y, snr_db, *more, **how)
 
-    def posteriors(self, walk: Walk, k: int, llrs: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    def posteriors(
+        self, trellis_pass: TrellisPass, k: int, llrs: np.ndarray, precision: np.ndarray
+    ) -> np.ndarray:
         if self.options.backend != "torch":
-            return bcjr(walk.record, k, llrs, precision, self.exact)
+            return bcjr(trellis_pass.record, k, llrs, precision, self.exact)
         from neuraldec.models import trellis
         from neuraldec.runtime.core.torch_backend import run
 
         arrays = llrs, precision, np.zeros((len(llrs), k), np.float32)
-        return run(partial(trellis.bcjr, walk, exact=self.exact), self.options.device, *arrays)
+        return run(
+            partial(trellis.bcjr, trellis_pass, exact=self.exact), self.options.device, *arrays
+        )
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
-        llrs, walk = self.symbol_llrs(y, levels), self.code.walks[0]
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
+        llrs, trellis_pass = self.symbol_llrs(y, gain_noise), self.code.passes[0]
         if self.exact or output == "llr" or self.options.backend == "torch":
-            return Decoded(decide(self.posteriors(walk, self.k, llrs, levels.precision), output))
+            return Decoded(
+                decide(self.posteriors(trellis_pass, self.k, llrs, gain_noise.precision), output)
+            )
         code = self.code
         if (code.trellis.states, code.trellis.streams, code.feedback) == (
             64,
             2,
             None,
-        ) and walk.starts_at_zero:
-            return Decoded(viterbi_frames(tuple(code.polys), llrs, len(walk.bit), self.k))
+        ) and trellis_pass.starts_at_zero:
+            return Decoded(viterbi_frames(tuple(code.polys), llrs, len(trellis_pass.bit), self.k))
         if self.code.termination == "tailbiting" or self.code.padding:
-            llrs = llrs.take(walk.position, axis=1)
-        windows = windows_for(len(walk.bit), WINDOW, SETTLING_STEPS)
+            llrs = llrs.take(trellis_pass.position, axis=1)
+        windows = windows_for(len(trellis_pass.bit), WINDOW, SETTLING_STEPS)
         pinned = np.zeros((len(y), windows.count, 2), np.uint8)
-        pinned[:, 0, 0], pinned[:, -1, 1] = walk.starts_at_zero, walk.ends_at_zero
-        bits = viterbi(walk.record, windows.cut(llrs.reshape(len(y), len(walk.bit), -1)), pinned)
-        return Decoded(np.ascontiguousarray(windows.join(bits)[:, walk.margin :][:, : self.k]))
+        pinned[:, 0, 0], pinned[:, -1, 1] = trellis_pass.starts_at_zero, trellis_pass.ends_at_zero
+        bits = viterbi(
+            trellis_pass.record,
+            windows.cut(llrs.reshape(len(y), len(trellis_pass.bit), -1)),
+            pinned,
+        )
+        return Decoded(
+            np.ascontiguousarray(windows.join(bits)[:, trellis_pass.margin :][:, : self.k])
+        )
 
 
 class LearnedViterbiModel(LearnedMetricModel, ConvolutionalModel):
@@ -109,9 +121,9 @@ def decode_turbo(
         halves = sure.argmax(axis=0).astype(np.int32) + 2
         llrs = every[halves - 1, np.arange(len(z))]
     else:
-        walks = code.walks[0].record, code.walks[1].record
+        passes = code.passes[0].record, code.passes[1].record
         llrs, halves = turbo(
-            walks, code.k, z, precision, weights, exact, code.systematic, stop_above
+            passes, code.k, z, precision, weights, exact, code.systematic, stop_above
         )
     return Decoded(decide(llrs, output), None, (halves + 1) // 2)
 
@@ -123,14 +135,16 @@ class TurboModel(Model):
     def _prepare(self, tensors: Tensors) -> Any:
         return None
 
-    def symbol_llrs(self, y: np.ndarray, levels: Levels) -> np.ndarray:
-        return scaled(y, levels.llr_scale, 1000)
+    def symbol_llrs(self, y: np.ndarray, gain_noise: GainAndNoise) -> np.ndarray:
+        return scaled(y, gain_noise.llr_scale, 1000)
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
         learned = self.tensors.get("weights", np.ones((2, 3), np.float32)).reshape(-1, 2, 3)
         weights = learned[np.minimum(np.arange(self.iterations), len(learned) - 1)].reshape(-1, 3)
-        llrs = self.symbol_llrs(y, levels)
-        return decode_turbo(self, llrs, levels.precision, weights, self.family == "turbo", output)
+        llrs = self.symbol_llrs(y, gain_noise)
+        return decode_turbo(
+            self, llrs, gain_noise.precision, weights, self.family == "turbo", output
+        )
 
 
 class TinyTurboModel(LearnedMetricModel, TurboModel):

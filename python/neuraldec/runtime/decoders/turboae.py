@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neuraldec.runtime.core.levels import Levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded
 from neuraldec.runtime.decoders.deepturbo import IterativeModel
 from neuraldec.runtime.decoders.stages import SYMBOL_LIMIT
@@ -14,9 +14,9 @@ TRELLIS_DAMPING = 0.9
 class TurboAEModel(IterativeModel):
     """With decoder="trellis", exact BCJR stages on the learned code replace the neural ones."""
 
-    def _decode(self, y: np.ndarray, levels: Levels, output: str) -> Decoded:
+    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
         if self.options.decoder != "trellis":
-            return super()._decode(y, levels, output)
+            return super()._decode(y, gain_noise, output)
         weights = np.full((2 * self.iterations, 3), TRELLIS_DAMPING, np.float32)
-        llrs = scaled(y, levels.llr_scale, SYMBOL_LIMIT)
-        return decode_turbo(self, llrs, levels.precision, weights, True, output)
+        llrs = scaled(y, gain_noise.llr_scale, SYMBOL_LIMIT)
+        return decode_turbo(self, llrs, gain_noise.precision, weights, True, output)

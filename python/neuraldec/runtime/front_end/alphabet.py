@@ -7,7 +7,7 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.core.levels import working_snr_db
+from neuraldec.runtime.conditioning.gain_noise import working_snr_db
 from neuraldec.runtime.front_end.signals import as_complex
 
 MOST_TURNS = 16

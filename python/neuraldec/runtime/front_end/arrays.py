@@ -5,11 +5,18 @@ from typing import Any
 import numpy as np
 
 from neuraldec.common.checks import one_of, whole
-from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.core.model import Decoded, Model, as_bits, as_frames
+from neuraldec.runtime.conditioning.formats import (
+    WITHOUT_A_UNIT,
+    as_bits,
+    as_frames,
+    format_of,
+    soft_symbols,
+)
+from neuraldec.runtime.conditioning.items import to_equalise
+from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces, constellation_for
+from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 
@@ -47,7 +54,7 @@ def read_with_front_end(
         raise ValueError(NEEDS_STREAMING)
     if modulation is None and y.dtype.kind == "c":
         modulation = "qpsk" if y.ndim and 2 * y.shape[-1] == model.n else "bpsk"
-    constellation = constellation_for(model, modulation)
+    constellation = to_equalise(model, modulation)
     if not y.size:
         return model.decode_with_status(
             np.empty((0, model.n), np.float32), snr_db, output

@@ -1,7 +1,5 @@
 """Gathers a stream into the front end's pieces, whose bounds do not depend on how it is cut."""
 
-from typing import Any
-
 import numpy as np
 
 from neuraldec.modulation import Constellation, constellation_of
@@ -11,19 +9,11 @@ from neuraldec.runtime.front_end.piece import MARGIN
 from neuraldec.runtime.front_end.readers import FrameReader, Reading
 from neuraldec.runtime.front_end.stream_reader import StreamReader
 from neuraldec.runtime.front_end.watch import PIECE_VALUES
-from neuraldec.runtime.streams.modulated import to_map
 
 NEEDS_SYMBOLS = "the front end takes symbols as they were received: no LLRs, and no fading"
 NEEDS_RESTART = (
     "the front end needs frames of one length: give puncture_restart=True, or --puncture-restart"
 )
-
-
-def constellation_for(model: Model, modulation: Any) -> Constellation | None:
-    """Complex BPSK and QPSK are constellations here, since the channel mixes I and Q."""
-    if modulation is None or isinstance(modulation, Constellation):
-        return modulation
-    return to_map(model, modulation)
 
 
 class Pieces:

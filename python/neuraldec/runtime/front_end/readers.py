@@ -7,7 +7,7 @@ import numpy as np
 
 from neuraldec.codes import ConvolutionalCode
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.core.levels import estimate_levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, scaled
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.front_end.signals import Filter
 
@@ -92,10 +92,10 @@ class FrameReader:
     def plain_llrs(self, y: np.ndarray) -> np.ndarray:
         if found := self.model.demap(y, None, self.constellation):
             return found[0]
-        levels = estimate_levels(y, self.rate)
+        gain_noise = estimate_gain_noise(y, self.rate)
         if hasattr(self.model, "symbol_llrs"):
-            return self.model.symbol_llrs(y, levels)
-        return scaled(y, levels.llr_scale, 30)
+            return self.model.symbol_llrs(y, gain_noise)
+        return scaled(y, gain_noise.llr_scale, 30)
 
     def _judged(self, decoded: Decoded, llrs: np.ndarray) -> Reading:
         if decoded.satisfied is not None:

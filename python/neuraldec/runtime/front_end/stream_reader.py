@@ -9,7 +9,8 @@ import numpy as np
 from neuraldec.codes import ConvolutionalCode
 from neuraldec.common.iq import interleaved
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.core.levels import estimate_levels, levels_of_llrs
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, gain_noise_of_llrs
+from neuraldec.runtime.conditioning.items import to_demap
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.front_end.readers import (
     FITS_BELOW,
@@ -18,8 +19,7 @@ from neuraldec.runtime.front_end.readers import (
     misfit_of,
     noise_rows,
 )
-from neuraldec.runtime.streams.level_tracker import LevelTracker
-from neuraldec.runtime.streams.modulated import to_demap
+from neuraldec.runtime.streams.gain_noise_tracker import GainNoiseTracker
 from neuraldec.runtime.streams.viterbi import SEGMENT, StreamViterbi
 
 STRETCH = 512  # symbols, about
@@ -82,12 +82,12 @@ class StreamReader(FrameReader):
         passed = misfit <= FITS_BELOW * _misfit_of_noise(*self._code)
         if self.phases is not None:
             passed &= phases == self.phases[rows]
-        snr_db = levels_of_llrs(llrs).snr_db
+        snr_db = gain_noise_of_llrs(llrs).snr_db
         return Reading(Decoded(llrs.copy(), None, None, snr_db), passed, sent, misfit)
 
     def read_plainly(self, y: np.ndarray) -> Reading:
         reading = self.read(self.plain_llrs(y), np.arange(len(y)))
-        snr_db = estimate_levels(self._real(y), self.rate).snr_db
+        snr_db = estimate_gain_noise(self._real(y), self.rate).snr_db
         return reading._replace(decoded=reading.decoded._replace(snr_db=snr_db))
 
     def _real(self, y: np.ndarray) -> Any:
@@ -96,7 +96,7 @@ class StreamReader(FrameReader):
         return interleaved(y) if self.constellation.bits == 2 else y.real.copy()
 
     def plain_llrs(self, y: np.ndarray) -> np.ndarray:
-        symbols, levels = self._real(y).ravel(), LevelTracker(trusts_calm=True)
-        return levels.llrs(self.model, symbols, last=True, snr_db=self.snr_db)[0].reshape(
+        symbols, gain_noise = self._real(y).ravel(), GainNoiseTracker(trusts_calm=True)
+        return gain_noise.llrs(self.model, symbols, last=True, snr_db=self.snr_db)[0].reshape(
             len(y), -1
         )

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from neuraldec.codes.trellis import MOST_MEMORY
-from neuraldec.runtime.core.model import Model, as_bits
-from neuraldec.runtime.streams.modulated import RUNS_ON, to_map
+from neuraldec.runtime.conditioning.formats import as_bits
+from neuraldec.runtime.conditioning.items import RUNS_ON, to_map
+from neuraldec.runtime.core.model import Model
 
 
 class StreamEncoder:

@@ -9,7 +9,7 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.kernels.trellis import butterflies
-from neuraldec.runtime.streams.level_tracker import BLOCK, Unweighed
+from neuraldec.runtime.streams.gain_noise_tracker import BLOCK, Unweighed
 
 SEGMENT, DELAY, RING, GROUPS = 24, 7, 8, 4  # as in the kernel
 MOST_PHASES = 64

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from neuraldec.common.checks import one_of
-from neuraldec.formats import WITHOUT_A_UNIT, format_of, soft_symbols
+from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of, soft_symbols
 from neuraldec.runtime.core.model import Decoded, Model
-from neuraldec.runtime.streams.endless import EndlessDecoder, Mark
+from neuraldec.runtime.streams.streaming_decoder import Mark, StreamingDecoder
 
 NEEDS_STREAMING = 'align is for termination="streaming"; frames are found by frame_sync'
 LOCKED_SHARE = 0.75
@@ -36,17 +36,19 @@ def decode_whole_stream(
         snr_db = None
     how: dict[str, Any] = dict(snr_db=snr_db, input=input, invert=invert)
     in_frames = not (y.ndim == 1 and y.dtype.kind in "biuf" and (align or len(y) != model.n))
-    frames, levels = model.receive(y if in_frames else np.empty((0, model.n)), **how)
+    frames, gain_noise = model.conditioner.real_frames(
+        y if in_frames else np.empty((0, model.n)), **how
+    )
     if in_frames and align and len(frames):
         raise ValueError("with align, give the symbols as one row: frames have no known start")
     if not in_frames and fading is not None:
         raise ValueError("fading needs the symbols in frames")
     # Frames already hold the pattern's erasures.
-    decoder = EndlessDecoder(model, output, align, **how, restored=in_frames, weighed=weighed)
+    decoder = StreamingDecoder(model, output, align, **how, restored=in_frames, weighed=weighed)
     decoder.marks_snr = not in_frames
     decoder.add(frames.ravel() if in_frames else soft_symbols(y, format_of(y)))
     if fading is not None:
-        fading = model.receive(np.asarray(fading, np.float32), 0)[0].ravel()
+        fading = model.conditioner.real_frames(np.asarray(fading, np.float32), 0)[0].ravel()
     values, marks = decoder.decode(last=True, fading=fading)
     shape = (len(frames), model.k) if in_frames else (1, len(values))
     locked = _locked_bits(marks, len(values)).reshape(shape).sum(axis=1) > LOCKED_SHARE * shape[1]
@@ -55,5 +57,5 @@ def decode_whole_stream(
         values.reshape(shape),
         locked,
         None,
-        levels.snr_db if in_frames else np.array([np.median(snrs_db)], np.float32),
+        gain_noise.snr_db if in_frames else np.array([np.median(snrs_db)], np.float32),
     )

@@ -122,7 +122,7 @@ class NeuralTurboRecipe(Recipe):
         own = 0 if code.systematic is None else z[:, code.systematic]
         prior, lessons = np.zeros((len(y), code.k), np.float32), []
         for half in range(TAUGHT_HALVES):
-            posterior = bcjr(code.walks[half % 2].record, code.k, z, precision, prior=prior)
+            posterior = bcjr(code.passes[half % 2].record, code.k, z, precision, prior=prior)
             extrinsic = np.clip(
                 settings["damping"] * (posterior - prior - own), -SOFT_LIMIT, SOFT_LIMIT
             )
@@ -160,8 +160,11 @@ class NeuralTurboRecipe(Recipe):
         """
         code, pool = self.code, batch * self.settings["pool"]
         bits, y = draw_frames(code, self.channel, snrs_db, pool, rng)
-        walks, weights = (code.walks[0].record, code.walks[1].record), np.full((6, 3), 0.75, "f4")
-        llrs, _ = turbo(walks, code.k, *self.teacher_inputs(y), weights, False, code.systematic, 6)
+        passes, weights = (
+            (code.passes[0].record, code.passes[1].record),
+            np.full((6, 3), 0.75, "f4"),
+        )
+        llrs, _ = turbo(passes, code.k, *self.teacher_inputs(y), weights, False, code.systematic, 6)
         doubt = 1 / (1 + np.exp(np.minimum(abs(llrs), 30)))
         # A frame lost beyond hope teaches no more than one that is barely in doubt.
         odds = np.minimum(doubt.sum(axis=1), 0.2) + 1e-3

@@ -11,8 +11,8 @@ import torch
 from torch import Tensor
 
 from neuraldec.channels import Channel
+from neuraldec.runtime.adapting.equaliser_step import stepped
 from neuraldec.runtime.adapting.pilot_frames import Pilots
-from neuraldec.runtime.adapting.small_parts import stepped
 from neuraldec.runtime.adapting.steps import on_device, pilot_losses, step_network
 from neuraldec.runtime.core.model import Tensors
 from neuraldec.runtime.core.torch_backend import tensors_of

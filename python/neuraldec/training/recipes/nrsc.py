@@ -43,7 +43,7 @@ class NrscRecipe(Recipe):
         # The network is not told the SNR, so one fixed SNR gives it a target free of noise.
         llrs = self.channel.at(self.settings["teacher_snr_db"]).llr(y)
         target = self.tensor(
-            bcjr(self.code.walks[0].record, self.code.k, llrs, np.ones_like(y[:, 0]))
+            bcjr(self.code.passes[0].record, self.code.k, llrs, np.ones_like(y[:, 0]))
         )
         return 10 * functional.mse_loss(
             torch.tanh(self.network(self.tensor(y)) / 4), torch.tanh(target / 4)

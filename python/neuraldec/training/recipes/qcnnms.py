@@ -18,7 +18,7 @@ from neuraldec.codes import BlockCode, StandardCode, get_code
 from neuraldec.codes.names import usual_iterations
 from neuraldec.codes.standards import STANDARDS, training_codes
 from neuraldec.runtime import load
-from neuraldec.runtime.core.levels import estimate_levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, scaled
 from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
 from neuraldec.runtime.decoders.qcnnms import float_weights
 from neuraldec.runtime.decoders.tanner import LLR_LIMIT
@@ -56,7 +56,7 @@ class LocalLoss:
         y = zero_words(
             code, self.channel.at(rng.uniform(self.snrs_db[0], self.snrs_db[-1])), frames, rng
         )
-        llrs = scaled(y, estimate_levels(y, code.k / code.n).llr_scale, LLR_LIMIT)
+        llrs = scaled(y, estimate_gain_noise(y, code.k / code.n).llr_scale, LLR_LIMIT)
         loss, values, gradient = self.on(code.spread(llrs, LLR_LIMIT))
         share = 1 / (frames * self._edges)
         return with_gradient(loss * share, [values], [gradient * share])

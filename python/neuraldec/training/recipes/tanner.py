@@ -10,7 +10,7 @@ from torch.nn import functional
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode
 from neuraldec.runtime import Model, load
-from neuraldec.runtime.core.levels import estimate_levels
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise
 from neuraldec.runtime.decoders.tanner import LLR_LIMIT
 from neuraldec.training.recipe import Phase, Recipe, Rng
 
@@ -87,7 +87,7 @@ class BlockRecipe(Recipe):
         chosen = np.diff(np.floor(np.append(0, chance.cumsum()) + rng.random())) > 0
         y = y[chosen]
         # Half are scaled as a receiver that estimates its levels would scale them.
-        scale = estimate_levels(y, self.code.k / self.code.n).llr_scale
+        scale = estimate_gain_noise(y, self.code.k / self.code.n).llr_scale
         scale[::2] = 2 * 10 ** (snr_db / 10)
         llrs = self.code.spread(y * scale[:, None], LLR_LIMIT)
         # An LLR of exactly 0 counts as bit 0, from which a decoder could learn the zero word.

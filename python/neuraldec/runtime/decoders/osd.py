@@ -1,4 +1,4 @@
-"""The ordered-statistics step for frames that message passing leaves unresolved."""
+"""Ordered-statistics decoding (OSD), for frames that message passing leaves unresolved."""
 
 import math
 
@@ -31,7 +31,7 @@ class OrderedStatistics:
             )
         if math.comb(free, order) > MOST_CANDIDATES:
             raise ValueError(
-                f"the finish would try {math.comb(free, order)} codewords a frame at order "
+                f"OSD would try {math.comb(free, order)} codewords a frame at order "
                 f"{order} with k={free}; the limit is {MOST_CANDIDATES}, so lower the order"
             )
         rows = reduce_rows(pack_rows(code.H, -(-n // 64)))[0]

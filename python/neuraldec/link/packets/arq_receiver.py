@@ -1,4 +1,4 @@
-"""The receiver's side of the packet link's feedback: it puts packets in order, and answers."""
+"""The receiver's side of selective-repeat ARQ: it puts packets in order, and answers."""
 
 import os
 import secrets
@@ -13,7 +13,7 @@ from neuraldec.common.faults import FaultLog
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import MOST_SAMPLES, Kind, Message, Refusal, WireError, pack, unpack
 from neuraldec.link.air.scanner import Heard
-from neuraldec.link.packets.asker import digest_of
+from neuraldec.link.packets.arq_poller import digest_of
 from neuraldec.link.packets.framing import NUMBERS, PacketReader
 from neuraldec.link.packets.receiver import PacketReceiver, Received
 from neuraldec.link.packets.senders import WINDOW
@@ -22,7 +22,7 @@ BUSY_SECONDS = 1.0  # for which a sender keeps the receiver to itself
 MOST_ROUND_SYMBOLS = 1 << 21  # that are kept until the sender says which bursts belong together
 
 
-class Inbox:
+class ArqReceiver:
     """Calls `deliver` once for each packet, in order. A packet is acknowledged only after that."""
 
     def __init__(

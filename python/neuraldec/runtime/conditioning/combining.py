@@ -3,7 +3,7 @@
 import numpy as np
 
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.core.levels import estimate_levels, scaled
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, scaled
 
 LLR_LIMIT = 60.0
 
@@ -17,11 +17,11 @@ def _joined(parts: list[Demapped]) -> Demapped:
 
 def llrs_of_parts(frames: np.ndarray, lengths: tuple[int, ...], rate: float) -> Demapped:
     parts = [np.ascontiguousarray(y) for y in np.split(frames, np.cumsum(lengths)[:-1], axis=1)]
-    levels = [estimate_levels(y, rate) for y in parts]
+    gain_noise = [estimate_gain_noise(y, rate) for y in parts]
     return _joined(
         [
             (scaled(y, own.llr_scale, LLR_LIMIT), own.snr_db)
-            for y, own in zip(parts, levels, strict=True)
+            for y, own in zip(parts, gain_noise, strict=True)
         ]
     )
 

@@ -1,8 +1,9 @@
-// One walk through a trellis, and where its bits and symbols lie in a frame.
+// One pass through a trellis, and where its bits and symbols lie in a frame.
 #pragma once
 #include "core/kernel.h"
 
 // A branch is 2 * state + input bit. Every state has two branches into it.
+// codes/trellis.py fills it from a TrellisPass. The struct keeps its released name.
 SHARED_STRUCT(Walk,
     int states, labels, streams, steps;
     int margin; // steps at each end that only repeat the other end of a circular frame

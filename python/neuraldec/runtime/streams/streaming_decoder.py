@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neuraldec.runtime.streams.depuncturer import Depuncturer
-from neuraldec.runtime.streams.level_tracker import BLOCK, LevelTracker, NoLevels
+from neuraldec.runtime.conditioning.depuncturer import Depuncturer
+from neuraldec.runtime.streams.gain_noise_tracker import BLOCK, GainNoiseTracker, NoTracker
 from neuraldec.runtime.streams.soft_output import SoftOutput
 from neuraldec.runtime.streams.viterbi import SEGMENT, Searched, StreamViterbi
 
@@ -22,7 +22,7 @@ class Mark(NamedTuple):
     value: Any
 
 
-class EndlessDecoder:
+class StreamingDecoder:
     """`add` takes symbols, and `decode` gives the bits that they settle: all but 256 at most.
 
     `model` and `how` (snr_db, input and invert) may be replaced between calls. `restored` symbols
@@ -56,7 +56,7 @@ class EndlessDecoder:
         is_soft = output == "llr" or model.exact or model.options.backend == "torch"
         self._soft = SoftOutput(model, self._search) if is_soft else None
         self._takes_pilots = takes_pilots
-        self._levels = NoLevels() if weighed else LevelTracker(trusts_calm=not takes_pilots)
+        self._tracker = NoTracker() if weighed else GainNoiseTracker(trusts_calm=not takes_pilots)
         self._unsettled = np.empty(0, np.float32)
         self._received = np.empty(0, np.float32)  # that wait for the depuncturer
         self._symbols: list[np.ndarray] = []  # from _origin on, with the pattern's erasures
@@ -133,10 +133,10 @@ class EndlessDecoder:
 
     def _advance(self, y: np.ndarray, weighted: np.ndarray | None, last: bool) -> np.ndarray:
         needs_llrs = last or self._soft or self.marks_snr or weighted is not None
-        if not needs_llrs and (symbols := self._levels.unweighed(self.model, y, **self.how)):
+        if not needs_llrs and (symbols := self._tracker.unweighed(self.model, y, **self.how)):
             searched = self._search.push_symbols(symbols)
         else:
-            llrs, snrs_db = self._levels.llrs(self.model, y, weighted, last, **self.how)
+            llrs, snrs_db = self._tracker.llrs(self.model, y, weighted, last, **self.how)
             if self.marks_snr:
                 self._mark_snrs(snrs_db)
             searched = self._search.push(llrs)

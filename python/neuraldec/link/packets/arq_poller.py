@@ -1,4 +1,4 @@
-"""The sender's side of the packet link's feedback: it asks, and the receiver answers."""
+"""The sender's side of selective-repeat ARQ: it asks, and the receiver answers."""
 
 import hashlib
 import os
@@ -34,7 +34,7 @@ class Status(NamedTuple):
     held: frozenset[int]  # later ones, which wait for it
 
 
-class Asker:
+class ArqPoller:
     """On the air, numbers start from `session`, so that no other run's can be taken for these."""
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Turns a stream's symbols into LLRs, with levels that follow the signal."""
+"""Turns a stream's symbols into LLRs, with a gain and noise estimate that follows the signal."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -6,7 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neuraldec import kernels
-from neuraldec.runtime.core.levels import Levels, assumed_levels, given_levels, llr_levels
+from neuraldec.runtime.conditioning.gain_noise import (
+    GainAndNoise,
+    assumed_gain_noise,
+    gain_noise_of_llr_rms,
+    given_gain_noise,
+)
 
 BLOCK = 32  # symbols that share their levels, as in the kernel
 STEPS = 4096
@@ -20,24 +25,24 @@ def _rms(mean: Any, flatness: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _levels_at_unit_mean(rate: float) -> Levels:
+def _levels_at_unit_mean(rate: float) -> GainAndNoise:
     """For each step of flatness: there are too many blocks to work them out one by one."""
     flatness = np.arange(STEPS + 1) / STEPS
-    return assumed_levels(_rms(1, flatness), flatness, rate, USUAL_FRAME)
+    return assumed_gain_noise(_rms(1, flatness), flatness, rate, USUAL_FRAME)
 
 
 class Unweighed(NamedTuple):
     """Symbols with all that makes LLRs of them. See lib/trellis/stream_metric.h."""
 
     metric: Any
-    levels: np.ndarray
+    gain_noise: np.ndarray
     head: np.ndarray
     head_count: int
     y: np.ndarray
     blocks: int
 
 
-class LevelTracker:
+class GainNoiseTracker:
     """A block's levels need the block after it, so up to 63 symbols are held back."""
 
     def __init__(self, trusts_calm: bool) -> None:
@@ -61,9 +66,9 @@ class LevelTracker:
             return None
         if self._metric[0] is not tables or self._metric[1] != (snr_db, invert):
             follows = snr_db is None
-            levels = _levels_at_unit_mean(model.k / model.n)
+            gain_noise = _levels_at_unit_mean(model.k / model.n)
             scales, rows = model.metric_places(
-                levels if snr_db is None else given_levels(1, snr_db)
+                gain_noise if snr_db is None else given_gain_noise(1, snr_db)
             )
             metric = kernels.struct(
                 "StreamMetric",
@@ -105,22 +110,24 @@ class LevelTracker:
         if not len(mean):
             return y[:0], y[:0]
         if input == "llr":
-            levels = llr_levels(_rms(mean, flatness))
+            gain_noise = gain_noise_of_llr_rms(_rms(mean, flatness))
         elif snr_db is None:
             table = _levels_at_unit_mean(model.k / model.n)
             places = (flatness * STEPS + 0.5).astype(int)
             unit, precision, snrs_db = (column.take(places, mode="clip") for column in table)
-            levels = Levels(unit / np.maximum(mean, np.float32(1e-36)), precision, snrs_db)
+            gain_noise = GainAndNoise(
+                unit / np.maximum(mean, np.float32(1e-36)), precision, snrs_db
+            )
         else:
-            levels = given_levels(len(mean), snr_db)
+            gain_noise = given_gain_noise(len(mean), snr_db)
         if invert:
-            levels = levels._replace(unit=-levels.unit)
+            gain_noise = gain_noise._replace(unit=-gain_noise.unit)
         rows = weighted[skip * BLOCK : blocks * BLOCK].reshape(-1, BLOCK)
-        llrs = model.symbol_llrs(rows, levels, calm[skip:] & self.trusts_calm).ravel()
-        return llrs[: len(y) - len(padding) - skip * BLOCK], levels.snr_db
+        llrs = model.symbol_llrs(rows, gain_noise, calm[skip:] & self.trusts_calm).ravel()
+        return llrs[: len(y) - len(padding) - skip * BLOCK], gain_noise.snr_db
 
 
-class NoLevels:
+class NoTracker:
     """Stands in for a tracker where the LLRs come ready."""
 
     def __init__(self) -> None:

@@ -29,14 +29,14 @@ _ONE = np.ones(1, np.float32)  # a scalar costs a conversion each time
 HARD_ABOVE = 0.9998  # flatness
 
 
-class Levels(NamedTuple):
+class GainAndNoise(NamedTuple):
     """For each frame, y * unit has symbols of amplitude one and noise of variance 1 / precision."""
 
     unit: np.ndarray
     precision: np.ndarray
     snr_db: np.ndarray
 
-    def rows(self, which: Any) -> "Levels":
+    def rows(self, which: Any) -> "GainAndNoise":
         return type(self)(*(part[which] for part in self))
 
     @property
@@ -45,7 +45,7 @@ class Levels(NamedTuple):
         return np.maximum(np.minimum(scale, 1e36), -1e36).astype("f4")  # np.clip is slow to start
 
 
-class GivenLevels(Levels):
+class GivenGainAndNoise(GainAndNoise):
     """They were not measured, so they say nothing of the symbols' size."""
 
 
@@ -55,27 +55,27 @@ def _measure(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return rms.astype(float), flatness
 
 
-def given_levels(frames: int, snr_db: float) -> Levels:
-    levels = np.empty((3, frames), np.float32)
-    levels.T[:] = 1, 10 ** (min(snr_db, 60) / 10), snr_db
-    return GivenLevels(levels[0], levels[1], levels[2])
+def given_gain_noise(frames: int, snr_db: float) -> GainAndNoise:
+    gain_noise = np.empty((3, frames), np.float32)
+    gain_noise.T[:] = 1, 10 ** (min(snr_db, 60) / 10), snr_db
+    return GivenGainAndNoise(gain_noise[0], gain_noise[1], gain_noise[2])
 
 
-def inverse_rms(y: np.ndarray, levels: Levels) -> np.ndarray:
+def inverse_rms(y: np.ndarray, gain_noise: GainAndNoise) -> np.ndarray:
     """Of each frame without its impulses, with the sign of its unit."""
-    if isinstance(levels, GivenLevels):
-        return np.copysign(np.minimum(1 / _measure(y)[0], 1e36), levels.unit).astype(np.float32)
-    return levels.unit * np.sqrt(levels.precision / (levels.precision + _ONE))
+    if isinstance(gain_noise, GivenGainAndNoise):
+        return np.copysign(np.minimum(1 / _measure(y)[0], 1e36), gain_noise.unit).astype(np.float32)
+    return gain_noise.unit * np.sqrt(gain_noise.precision / (gain_noise.precision + _ONE))
 
 
-def llr_levels(rms: np.ndarray) -> Levels:
-    levels = np.empty((3, len(rms)), np.float32)
-    _of_llrs(np.ascontiguousarray(rms, np.float32), len(rms), levels)
-    return Levels(levels[0], levels[1], levels[2])
+def gain_noise_of_llr_rms(rms: np.ndarray) -> GainAndNoise:
+    gain_noise = np.empty((3, len(rms)), np.float32)
+    _of_llrs(np.ascontiguousarray(rms, np.float32), len(rms), gain_noise)
+    return GainAndNoise(gain_noise[0], gain_noise[1], gain_noise[2])
 
 
-def levels_of_llrs(llrs: np.ndarray) -> Levels:
-    return llr_levels(_measure(llrs)[0])
+def gain_noise_of_llrs(llrs: np.ndarray) -> GainAndNoise:
+    return gain_noise_of_llr_rms(_measure(llrs)[0])
 
 
 def working_snr_db(rate: float, n: int) -> float:
@@ -103,23 +103,23 @@ def _prior(rate: float, n: int) -> kernels.Record:
     )
 
 
-def assumed_levels(rms: np.ndarray, flatness: np.ndarray, rate: float, n: int) -> Levels:
+def assumed_gain_noise(rms: np.ndarray, flatness: np.ndarray, rate: float, n: int) -> GainAndNoise:
     """A short frame's SNR estimate is rough, and too low a one costs far more than too high.
 
     So decoding assumes no less than the SNR at which the code starts to work; below that the frame
     is lost anyway. Hard decisions look noiseless however many are wrong, so they are taken at that
     point too. The reported SNR is the plain estimate.
     """
-    levels = np.empty((3, len(rms)), np.float32)
+    gain_noise = np.empty((3, len(rms)), np.float32)
     moments = (np.ascontiguousarray(part, np.float32) for part in (rms, flatness))
-    _assumed(_prior(rate, n), *moments, len(rms), levels)
-    return Levels(levels[0], levels[1], levels[2])
+    _assumed(_prior(rate, n), *moments, len(rms), gain_noise)
+    return GainAndNoise(gain_noise[0], gain_noise[1], gain_noise[2])
 
 
-def estimate_levels(y: np.ndarray, rate: float) -> Levels:
-    levels = np.empty((3, len(y)), np.float32)
-    _estimated(_prior(rate, y.shape[1]), y, *y.shape, levels)
-    return Levels(levels[0], levels[1], levels[2])
+def estimate_gain_noise(y: np.ndarray, rate: float) -> GainAndNoise:
+    gain_noise = np.empty((3, len(y)), np.float32)
+    _estimated(_prior(rate, y.shape[1]), y, *y.shape, gain_noise)
+    return GainAndNoise(gain_noise[0], gain_noise[1], gain_noise[2])
 
 
 def scaled(y: np.ndarray, scale: np.ndarray, limit: float) -> np.ndarray:

@@ -66,15 +66,15 @@ def soft_symbols(items: np.ndarray, format: str, bit_order: Any = "big") -> np.n
 def _could_be_symbols(values: np.ndarray) -> bool:
     """Noise spreads sizes over a few octaves, and bytes of another format over hundreds."""
     with np.errstate(invalid="ignore"):
-        sizes = abs(values[values != 0].astype(np.float64))
-    if np.count_nonzero(np.isnan(sizes)) > 0.3 * len(values):
+        magnitudes = abs(values[values != 0].astype(np.float64))
+    if np.count_nonzero(np.isnan(magnitudes)) > 0.3 * len(values):
         return False
-    sizes = sizes[np.isfinite(sizes)]
-    if len(np.unique(sizes)) > 16:
-        sizes = sizes[sizes < sizes.max()]  # which may be a filler
-    if not len(sizes):
+    magnitudes = magnitudes[np.isfinite(magnitudes)]
+    if len(np.unique(magnitudes)) > 16:
+        magnitudes = magnitudes[magnitudes < magnitudes.max()]  # which may be a filler
+    if not len(magnitudes):
         return True
-    octaves = np.log2(sizes)
+    octaves = np.log2(magnitudes)
     return bool(
         abs(np.median(octaves)) < 100 and np.median(abs(np.diff(octaves, prepend=octaves[0]))) < 4
     )
@@ -94,3 +94,21 @@ def likely_format(data: bytes) -> str:
     if abs(even - odd).sum() > 0.25 + 12 / len(octets) ** 0.5:
         return "int16"
     return "uint8" if np.mean((octets >= 64) & (octets < 192)) > 0.5 else "int8"
+
+
+def as_frames(values: Any, width: int, what: str) -> np.ndarray:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf" or array.ndim not in (1, 2) or array.shape[-1] != width:
+        raise ValueError(
+            f"{what} must be real numbers of shape (frames, {width}), "
+            f"not {array.dtype} {array.shape}"
+        )
+    return array.reshape(-1, width)
+
+
+def as_bits(values: Any, width: int) -> np.ndarray:
+    frames = as_frames(values, width, "bits")
+    exact = frames.dtype == np.uint8
+    if frames.size and (frames.max() > 1 if exact else not np.isin(frames, (0, 1)).all()):
+        raise ValueError("bits must be 0 or 1, one a byte: unpack packed bytes first")
+    return np.ascontiguousarray(frames, np.uint8)

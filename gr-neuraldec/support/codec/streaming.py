@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.common.faults import FaultLog
-from neuraldec.runtime.streams.endless import EndlessDecoder
+from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
 
 from ..framing.cutter import Cutter
 from ..scheduler.tags import Tag
-from .adapting import AdaptingDecoding
-from .pipelines import Emit
+from .pipelines import Pipeline
 
 
 def _search_of(model: Any) -> tuple[Any, ...]:
@@ -20,36 +18,25 @@ def _search_of(model: Any) -> tuple[Any, ...]:
     return model.code.polys, model.options.puncture, model.exact
 
 
-class Endless(Cutter):
+class Streaming(Pipeline, Cutter):
     """A cut starts a frame of k bits. With `align` the decoder finds its own way."""
 
     can_hold = True
     front_end_snr_db: float | None = None
 
-    def __init__(
-        self,
-        coding: AdaptingDecoding,
-        emit: Emit,
-        faults: FaultLog,
-        status: bool,
-        puncture_restart: bool | None,
-        align: bool,
-        **cutting: Any,
-    ) -> None:
-        super().__init__(**cutting)
-        self._coding, self._emit, self._faults, self._align = coding, emit, faults, align
-        self._restart = puncture_restart
-        self._marked = {"lock", "snr_db"} if status else set()
-        self._marked |= {"lock", "phase"} if align else set()
+    def __post_init__(self) -> None:
+        Cutter.__init__(self, **self.cutting)
+        self._marked = {"lock", "snr_db"} if self.status else set()
+        self._marked |= {"lock", "phase"} if self.align else set()
         self._begin()
 
     def _begin(self) -> None:
-        coding = self._coding
-        self.decoder = EndlessDecoder(
+        coding = self.coding
+        self.decoder = StreamingDecoder(
             coding.model,
             coding.output,
-            self._align,
-            self._restart,
+            self.align,
+            self.puncture_restart,
             takes_pilots=coding.adapts,
             weighed=bool(coding.front_end),
             **self._how,
@@ -59,35 +46,35 @@ class Endless(Cutter):
 
     @property
     def _how(self) -> dict[str, Any]:
-        return {"snr_db": self.front_end_snr_db} if self._coding.front_end else self._coding.how
+        return {"snr_db": self.front_end_snr_db} if self.coding.front_end else self.coding.how
 
     @property
     def holds(self) -> bool:
         return self.decoder.holds
 
     def push(self, y: np.ndarray, tags: list[Tag]) -> None:
-        if _search_of(self._coding.model) != _search_of(self.decoder.model):
+        if _search_of(self.coding.model) != _search_of(self.decoder.model):
             self.flush()
-        self.decoder.model, self.decoder.how = self._coding.model, self._how
-        self._coding.health.see_symbols(y[:4096])
+        self.decoder.model, self.decoder.how = self.coding.model, self._how
+        self.coding.monitor.see_symbols(y[:4096])
         self.feed(y, tags)
         self._decode()
 
     def _add(self, values: np.ndarray, tags: list[Tag]) -> None:
-        decoder, k = self.decoder, self._coding.model.k
+        decoder, k = self.decoder, self.coding.model.k
         for tag in tags:
             bit = decoder.next_bit(tag.offset)
             if size := self.packet_values(tag):
                 bits = decoder.next_bit(tag.offset + size) - bit
-                tag = tag._replace(value=pmt.from_long(bits if self._align else -(-bits // k) * k))
-            if self._coding.learner and (known := self._coding.pilot_bits(tag)) is not None:
-                decoder.expect_pilot(bit, partial(self._coding.learn, known))
+                tag = tag._replace(value=pmt.from_long(bits if self.align else -(-bits // k) * k))
+            if self.coding.learner and (known := self.coding.pilot_bits(tag)) is not None:
+                decoder.expect_pilot(bit, partial(self.coding.learn, known))
             self._tags.append(tag.at(bit))
         decoder.add(values)
 
     def _cut(self) -> None:
-        if not self._align and (missing := self.decoder.start_frame()):
-            self._faults.report(
+        if not self.align and (missing := self.decoder.start_frame()):
+            self.faults.report(
                 "partial",
                 f"a frame lacked {missing} symbols, and was filled with erasures; variable=True "
                 "takes packets of any length",
@@ -100,8 +87,8 @@ class Endless(Cutter):
         due = [tag for tag in self._tags if tag.offset < decoder.bits_out]
         self._tags = self._tags[len(due) :]
         due += [Tag(m.bit, m.key, pmt.to_pmt(m.value)) for m in marks if m.key in self._marked]
-        self._coding.health.see_stream(len(values), min(decoder.bits_locked - locked, len(values)))
-        self._emit(
+        self.coding.monitor.see_stream(len(values), min(decoder.bits_locked - locked, len(values)))
+        self.emit(
             values, sorted((t.at(max(t.offset - first, 0)) for t in due), key=lambda t: t.offset)
         )
 
@@ -112,8 +99,6 @@ class Endless(Cutter):
 
     def end(self) -> None:
         if self.holds:
-            self._faults.report(
-                "restart", "the flowgraph stopped before the last bits were decided"
-            )
+            self.faults.report("restart", "the flowgraph stopped before the last bits were decided")
         self._begin()
-        super().end()
+        Cutter.end(self)

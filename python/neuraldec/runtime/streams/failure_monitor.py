@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from neuraldec.common.faults import FaultLog
-from neuraldec.formats import format_of, lacks_signs, soft_symbols
+from neuraldec.modulation import Constellation
+from neuraldec.runtime.conditioning.formats import format_of, lacks_signs, soft_symbols
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.streams.misfit import misfits
 
@@ -31,7 +32,7 @@ def _misfit_of_noise(model: Model) -> float:
     return float(against / size)
 
 
-def failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.ndarray:
+def _failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.ndarray:
     """Without checks to ask, a frame has failed if it fits its symbols no better than noise."""
     if decoded.satisfied is not None:
         return ~decoded.satisfied
@@ -41,15 +42,18 @@ def failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.
     return against >= size * min(0.8 * _misfit_of_noise(model), MOST_MISFIT)
 
 
-class Health:
+class FailureMonitor:
     """Looks at a sample of what is decoded now and then, so that it costs no speed."""
 
     def __init__(
-        self, faults: FaultLog, has_constellation: bool = False, has_front_end: bool = False
+        self,
+        faults: FaultLog,
+        constellation: Constellation | None = None,
+        has_front_end: bool = False,
     ) -> None:
         self._remedy = "" if has_front_end else " For multipath or interference, try front_end."
-        self._format = OF_CONSTELLATIONS if has_constellation else "the format of the symbols"
-        self._faults, self._resting_until = faults, 0.0
+        self._format = OF_CONSTELLATIONS if constellation else "the format of the symbols"
+        self._faults, self._constellation, self._resting_until = faults, constellation, 0.0
         self._seen = self._failed = 0
         self._unit, self._hint = "frames", ""
 
@@ -57,19 +61,22 @@ class Health:
     def is_due(self) -> bool:
         return time.monotonic() >= self._resting_until
 
+    def _real(self, model: Model, y: np.ndarray) -> np.ndarray:
+        demapped = self._constellation and model.demap(y, None, self._constellation)
+        return demapped[0] if demapped else soft_symbols(y, format_of(y))
+
+    def count_failures(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> int:
+        y = self._real(model, y) if decoded.satisfied is None else y
+        return int(_failures(model, y, decoded, invert).sum())
+
     def see_frames(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> None:
         if not self.is_due or not len(y):
             return
-        y = soft_symbols(y, format_of(y))
         sample = slice(SAMPLE_FRAMES - self._seen)
-        y, failed = y[sample], failures(model, y[sample], decoded.rows(sample), invert)
+        failed = _failures(model, y := self._real(model, y[sample]), decoded.rows(sample), invert)
         self._seen, self._failed = self._seen + len(y), self._failed + int(failed.sum())
-        if (
-            failed.all()
-            and not failures(
-                model, y, model.decode_with_status(y, invert=not invert), not invert
-            ).any()
-        ):
+        flipped = failed.all() and model.decode_with_status(y, invert=not invert)
+        if flipped and not _failures(model, y, flipped, not invert).any():
             self._hint = f"They decode with the other polarity: set invert={not invert}."
         if not self.see_symbols(y) and self._seen >= SAMPLE_FRAMES:
             self.conclude()

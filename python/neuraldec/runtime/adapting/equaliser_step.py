@@ -46,14 +46,16 @@ def _surprises(shaped: Tensor, sent: Tensor, noise: _Noise) -> Tensor:
 
 
 def _stepped(
-    loss_of: Callable[..., Tensor], weights: list[Tensor], sizes: list[Tensor], longest: float
+    loss_of: Callable[..., Tensor], weights: list[Tensor], step_sizes: list[Tensor], longest: float
 ) -> list[Tensor]:
     """A step that would raise the loss is halved, so that more steps never swing further."""
     # A node of its own for each, since one may have been made from another.
     weights = [w.clone() if w.requires_grad else w.detach().requires_grad_() for w in weights]
-    loss, learns = loss_of(*weights), sizes[0].requires_grad
+    loss, learns = loss_of(*weights), step_sizes[0].requires_grad
     gradients = torch.autograd.grad(loss, weights, create_graph=learns)
-    moves = [longest * torch.tanh(s * g / longest) for s, g in zip(sizes, gradients, strict=True)]
+    moves = [
+        longest * torch.tanh(s * g / longest) for s, g in zip(step_sizes, gradients, strict=True)
+    ]
     for halving in range(HALVINGS):
         moved = [w - move / 2**halving for w, move in zip(weights, moves, strict=True)]
         with torch.no_grad():
@@ -62,8 +64,10 @@ def _stepped(
     return weights
 
 
-def stepped(weights: list[Tensor], sizes: list[Tensor], y: Tensor, sent: Tensor) -> list[Tensor]:
-    """`Equaliser.weights` after one step. It can be differentiated if the sizes need a gradient."""
+def stepped(
+    weights: list[Tensor], step_sizes: list[Tensor], y: Tensor, sent: Tensor
+) -> list[Tensor]:
+    """`Equaliser.weights` after one step. It can be differentiated by the step sizes."""
     noise = _noise(Equaliser.filtered(y, *weights[:2]), sent)
 
     # DC would reach the output through every tap, so the step is taken as if it did not.
@@ -73,7 +77,7 @@ def stepped(weights: list[Tensor], sizes: list[Tensor], y: Tensor, sent: Tensor)
         return _misfit(Equaliser.filtered(y, taps, level - mean * taps.sum()), sent, noise)
 
     centred = [weights[0], weights[1] + mean * weights[0].sum()]
-    taps, level = _stepped(misfit, centred, sizes[:2], LONGEST_MOVE["filter"])
+    taps, level = _stepped(misfit, centred, step_sizes[:2], LONGEST_MOVE["filter"])
     linear = [taps, level - mean * taps.sum()]
     if len(weights) == 2:
         return linear
@@ -83,7 +87,7 @@ def stepped(weights: list[Tensor], sizes: list[Tensor], y: Tensor, sent: Tensor)
     def surprise(knots: Tensor) -> Tensor:
         return _surprises(Equaliser.shaped(z, knots), sent, left).mean()
 
-    return linear + _stepped(surprise, weights[2:], sizes[2:3], LONGEST_MOVE["knots"])
+    return linear + _stepped(surprise, weights[2:], step_sizes[2:3], LONGEST_MOVE["knots"])
 
 
 @torch.no_grad()

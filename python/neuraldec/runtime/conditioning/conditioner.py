@@ -1,0 +1,142 @@
+"""Turns received frames into what a decoder takes: float32 rows, with their gain and noise.
+
+The steps are demapping, HARQ soft combining, the number format, gain and noise estimation, the
+polarity, known fading, and depuncturing.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neuraldec.codes import Puncturing
+from neuraldec.common.checks import one_of, real
+from neuraldec.common.iq import interleaved
+from neuraldec.modulation import Constellation, constellation_of
+from neuraldec.runtime.conditioning.combining import Demapped, demapped_parts, llrs_of_parts
+from neuraldec.runtime.conditioning.formats import (
+    WITHOUT_A_UNIT,
+    as_frames,
+    format_of,
+    soft_symbols,
+)
+from neuraldec.runtime.conditioning.gain_noise import (
+    GainAndNoise,
+    estimate_gain_noise,
+    gain_noise_of_llrs,
+    given_gain_noise,
+)
+
+INPUTS = ("symbols", "llr")
+
+
+class Conditioned(NamedTuple):
+    frames: np.ndarray
+    gain_noise: GainAndNoise
+    snr_db: np.ndarray  # to report, which for complex symbols is the demapper's
+    is_estimated: bool  # from real symbols, which clipping can make look too clean
+
+
+class Conditioner:
+    """Conditions the frames of one code. `name` is the model's, for messages."""
+
+    def __init__(self, name: str, code: Any, puncturing: Puncturing | None) -> None:
+        self._name, self._code, self._puncturing = name, code, puncturing
+        self.n: int = len(puncturing.kept) if puncturing else code.n
+        self._rate, self._transmissions = code.k / self.n, getattr(code, "parts", ())
+        if self._transmissions and puncturing:
+            raise ValueError("a frame of several transmissions takes no puncturing pattern")
+        self.is_binary = bool((abs(getattr(code, "table", np.ones(1))) == 1).all())
+
+    def __call__(
+        self,
+        y: Any,
+        snr_db: float | None = None,
+        input: str = "symbols",
+        invert: bool = False,
+        fading: Any = None,
+        modulation: Any = None,
+    ) -> Conditioned:
+        if modulation is not None or self._transmissions:
+            if input == "symbols" and (llrs := self.demap(y, snr_db, modulation, fading)):
+                return Conditioned(*self.real_frames(llrs[0], None, "llr", invert), llrs[1], False)
+            if self.constellation(modulation):
+                raise ValueError(f"the input of a modulation is symbols, not {input!r}")
+        frames, own = self.real_frames(y, snr_db, input, invert, fading)
+        return Conditioned(frames, own, own.snr_db, snr_db is None and input == "symbols")
+
+    def constellation(self, modulation: Any) -> Constellation | None:
+        if modulation is None or (isinstance(modulation, str) and modulation == "real"):
+            return None
+        if not self.is_binary:
+            raise ValueError(f"the symbols of {self._name} are not bits, so it takes no modulation")
+        return constellation_of(modulation, self._rate)
+
+    def demap(
+        self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None
+    ) -> Demapped | None:
+        """LLRs, and each frame's SNR in dB. None for real symbols that share one gain."""
+        lengths = self._transmissions or (self.n,)
+        if not (constellation := self.constellation(modulation)):
+            if len(lengths) == 1 or snr_db is not None:
+                return None
+            return llrs_of_parts(self.real_frames(y, fading=fading)[0], lengths, self._rate)
+        if fading is not None:
+            raise ValueError("fading is for real symbols: divide it out of complex ones first")
+        return demapped_parts(constellation, np.asarray(y), lengths, self._rate, snr_db)
+
+    def real_frames(
+        self,
+        y: Any,
+        snr_db: float | None = None,
+        input: str = "symbols",
+        invert: bool = False,
+        fading: Any = None,
+    ) -> tuple[np.ndarray, GainAndNoise]:
+        """The steps that follow demapping.
+
+        A punctured code's rows may also come with an erasure for each symbol that was left out.
+        """
+        y = np.asarray(y)
+        if y.dtype.kind == "c":
+            y = interleaved(y) if 2 * y.shape[-1] == self.n else y.real.astype(np.float32)
+        restored = y.shape[-1:] == (self._code.n,)
+        items = as_frames(y, self._code.n if restored else self.n, "symbols")
+        has_erasures = restored and self._puncturing and items.dtype.kind == "f"
+        frames = soft_symbols(items, format := "float32" if has_erasures else format_of(items))
+        found = self._gain_noise(frames, snr_db, one_of("input", input, INPUTS), fading is not None)
+        if format in WITHOUT_A_UNIT and snr_db is not None and input == "symbols":
+            found = found._replace(unit=estimate_gain_noise(frames, self._rate).unit)
+        if invert:
+            found = found._replace(unit=-found.unit)
+        if fading is not None:
+            if len(fading := as_frames(fading, frames.shape[1], "fading")) not in (1, len(frames)):
+                raise ValueError(f"fading has {len(fading)} rows, for {len(frames)} frames")
+            with np.errstate(over="ignore", invalid="ignore"):
+                frames = frames * fading.astype(np.float32)
+        if self._puncturing and not restored:
+            frames = self._puncturing.restore(frames)
+        return frames, found
+
+    def _gain_noise(
+        self, frames: np.ndarray, snr_db: float | None, input: str, faded: bool
+    ) -> GainAndNoise:
+        if input == "llr":
+            return gain_noise_of_llrs(frames)
+        if snr_db is None:
+            return estimate_gain_noise(frames, self._rate)
+        return given_gain_noise(len(frames), real("snr_db", snr_db, -60, 300))
+
+
+class FeedbackConditioner(Conditioner):
+    """A feedback code's symbols are not bits, so they are taken as they are, at a known SNR."""
+
+    def __init__(self, name: str, code: Any, snr_db: float) -> None:
+        super().__init__(name, code, None)
+        self._snr_db, self.is_binary = snr_db, False
+
+    def _gain_noise(
+        self, frames: np.ndarray, snr_db: float | None, input: str, faded: bool
+    ) -> GainAndNoise:
+        if input != "symbols" or faded:
+            raise ValueError("a feedback code's decoder takes plain symbols only")
+        return super()._gain_noise(frames, self._snr_db if snr_db is None else snr_db, input, False)
