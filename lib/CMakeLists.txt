@@ -42,6 +42,8 @@ function(add_kernels name)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # GCC 12 reports its own AVX-512 headers as reading uninitialised values.
     target_compile_options(${name} PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
+    # GCC 14 splits some fused multiply-adds, so a frame's result would depend on its batch.
+    target_compile_options(${name} PRIVATE --param=avoid-fma-max-bits=0)
   endif()
   if(NEURALDEC_SANITIZE)
     target_compile_options(${name} PRIVATE -fsanitize=address -g1 -O1)
