@@ -186,6 +186,12 @@ public:
         gains[stage] = tell(stage, gain);
     }
 
+    SoapySDR::ArgInfoList getStreamArgsInfo(int, size_t) const override {
+        SoapySDR::ArgInfo buffer_length; // which GRC's RTL-SDR source sets on Debian 13
+        buffer_length.key = "bufflen";
+        return SoapySDR::ArgInfoList(make.name == "rtlsdr", buffer_length);
+    }
+
     Stream* setupStream(int way, const std::string&, const std::vector<size_t>&, const Kwargs&) override {
         setups++;
         if (fault == "setup" || (fault == "second-setup" && setups > 1))
