@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS
+from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
 
 from .support.codec.adapting import AdaptingDecoding, IsDecoder

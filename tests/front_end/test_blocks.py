@@ -207,7 +207,7 @@ def test_the_command(model, flags, modulation, rng, tmp_path, capsys, caplog):
     assert "try front_end" in caplog.text
     assert command("decode", *flags, "--front-end", tmp_path / "y", tmp_path / "bits") == 0
     assert wrong(np.fromfile(tmp_path / "bits", "u1"), bits).sum() <= 1
-    assert "The front end filters the symbols" in capsys.readouterr().err
+    assert "The front end equalises the symbols" in capsys.readouterr().err
 
 
 def test_it_needs_no_torch():

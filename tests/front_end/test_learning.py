@@ -234,3 +234,10 @@ def test_luck_never_turns_a_transparent_code_upside_down(name, rng):
     for _ in range(40):
         bits, y = link(model, 700 // model.n, "carrier", 8, rng)
         assert (model.decode(y, front_end=True) != bits).mean() < 0.6
+
+
+def test_a_pilot_of_which_only_a_few_symbols_lie_in_a_stretch_is_used(rng):
+    model = load("trellis-ccsds-k7", termination="streaming", k=200)
+    bits, y = link(model, 100, "carrier", 9, rng, "qpsk")
+    decoded = model.decode(y * 1j, modulation="qpsk", front_end=True, pilots=pilots_of(bits))
+    assert wrong(decoded, bits).mean() < 0.1

@@ -15,9 +15,9 @@ from neuraldec.runtime.conditioning.formats import (
     format_named,
 )
 from neuraldec.runtime.conditioning.items import REAL_SYMBOLS, RUNS_ON, ItemFormat, to_map
-from neuraldec.runtime.front_end.arrays import read_with_front_end
-from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS
+from neuraldec.runtime.front_end.arrays import decode_with_front_end
+from neuraldec.runtime.front_end.control.controller import front_end_for
+from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS
 from neuraldec.runtime.streams import StreamEncoder
 from neuraldec.runtime.streams.failure_monitor import FailureMonitor
 
@@ -203,7 +203,7 @@ class Decoding(Coding):
         model, y = model or self.model, self.items.symbols(frames)
         how = dict(self.how, output=self.output, modulation=self.constellation)
         if self.front_end:  # a packet, which has no neighbours
-            decoded, passed = read_with_front_end(model, y, front_end=self.front_end, **how)
+            decoded, passed = decode_with_front_end(model, y, front_end=self.front_end, **how)
             self.monitor.see_verdicts(passed)
             return decoded
         decoded = model.decode_with_status(y, fading=fading, **how)

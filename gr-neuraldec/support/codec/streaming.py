@@ -38,7 +38,7 @@ class Streaming(Pipeline, Cutter):
             self.align,
             self.puncture_restart,
             takes_pilots=coding.adapts,
-            weighed=bool(coding.front_end),
+            is_scaled=bool(coding.front_end),
             **self._how,
         )
         self.decoder.marks_snr = "snr_db" in self._marked

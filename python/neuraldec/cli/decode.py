@@ -14,9 +14,9 @@ from neuraldec.runtime import Model, load
 from neuraldec.runtime.conditioning.depuncturer import Depuncturer
 from neuraldec.runtime.conditioning.formats import FORMATS, WITHOUT_A_UNIT, likely_format
 from neuraldec.runtime.conditioning.items import ItemFormat
-from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces
-from neuraldec.runtime.front_end.readers import Reading
+from neuraldec.runtime.front_end.control.controller import front_end_for
+from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS, Segmenter
+from neuraldec.runtime.front_end.soft_decoder import Result
 from neuraldec.runtime.streams.failure_monitor import FailureMonitor
 from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
@@ -102,15 +102,15 @@ class _FileDecoder:
         if len(held):
             _note(f"neuraldec: a partial last frame, {len(held)} of {length}, is dropped")
 
-    def _through_front_end(self) -> Iterator[Reading]:
+    def _through_front_end(self) -> Iterator[Result]:
         model, arguments, constellation = self.model, self.arguments, self.items.constellation
         front_end = front_end_for(model, arguments.front_end)
         how = arguments.output, arguments.snr_db, arguments.invert, arguments.align
-        pieces = Pieces(front_end, model, constellation, *how, arguments.puncture_restart)
+        segmenter = Segmenter(front_end, model, constellation, *how, arguments.puncture_restart)
         for rows in self._rows(1 + bool(constellation) if model.context else self.items.length):
-            yield from pieces.push(rows.ravel())
-        yield from pieces.flush()
-        if pieces.taken:
+            yield from segmenter.push(rows.ravel())
+        yield from segmenter.flush()
+        if segmenter.taken:
             _note(f"The front end {front_end.summary()}")
 
     def _conclude(self, frames: int, failed: int, how_failed: str) -> None:
@@ -139,23 +139,23 @@ class _FileDecoder:
 
     def equalised_frames(self) -> Iterator[np.ndarray]:
         count = passed = 0
-        for reading in self._through_front_end():
-            count, passed = count + len(reading.passed), passed + int(reading.passed.sum())
-            self.monitor.see_verdicts(reading.passed)
-            yield reading.decoded.values
+        for result in self._through_front_end():
+            count, passed = count + len(result.passed), passed + int(result.passed.sum())
+            self.monitor.see_verdicts(result.passed)
+            yield result.decoded.values
         self._conclude(count, count - passed, "of which failed")
 
     def stream(self) -> Iterator[np.ndarray]:
-        arguments, weighed = self.arguments, bool(self.arguments.front_end)
+        arguments, is_scaled = self.arguments, bool(self.arguments.front_end)
         decoder = StreamingDecoder(
             self.model,
             align=arguments.align,
             puncture_restart=arguments.puncture_restart,
-            weighed=weighed,
-            **(dict(output=arguments.output) if weighed else self.how),
+            is_scaled=is_scaled,
+            **(dict(output=arguments.output) if is_scaled else self.how),
         )
-        llrs = (reading.decoded.values.ravel() for reading in self._through_front_end())
-        for y in llrs if weighed else self._values():
+        llrs = (result.decoded.values.ravel() for result in self._through_front_end())
+        for y in llrs if is_scaled else self._values():
             self.monitor.see_symbols(y)
             decoder.add(y)
             yield decoder.decode()[0]

@@ -65,7 +65,9 @@ def run(arguments: argparse.Namespace) -> None:
     if path := _front_end_file(arguments.source):
         stored, runs = read_stored(path), read_spec(path).training
         facts: dict[str, Any] = {
-            "front end": FrontEnd(stored).summary() if stored.link else "has learned no channel",
+            "front end": FrontEnd(stored).summary()
+            if stored.estimate
+            else "has learned no channel",
             "weights": sum(tensor.size for tensor in stored.network.values()),
         }
     elif not _is_model(arguments.source):

@@ -28,6 +28,12 @@ _MOVES = {
         streams.endless:streams.streaming_decoder streams.health:streams.failure_monitor
         streams.level_tracker:streams.gain_noise_tracker
         adapting.small_parts:adapting.equaliser_step""",
+    "neuraldec.runtime.front_end": """
+        blind,pilots:acquisition. placing:acquisition.alignment alphabet:constellation piece:block
+        controller:control. review:control.reestimation watch:control.scheduling link:equaliser
+        worth:control.bypass carrier:carrier_tracking turns:phase_ambiguity rounds:turbo_loop
+        fitting:channel_estimation gathering:segmenter readers:soft_decoder weigher:llr_network
+        stream_reader:soft_stream_decoder signals:filters,interference""",
     "gnuradio.neuraldec.support": """
         base,queued,framed,messages,workarounds,tags:scheduler. rates_widget,response_widget:qt.
         cutter,framer,packer,packets:framing. adapting,pipelines,front_end:codec.

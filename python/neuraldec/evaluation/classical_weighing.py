@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from neuraldec.runtime.front_end.signals import Filter
-from neuraldec.runtime.front_end.weigher import Evidence, unweighed
+from neuraldec.runtime.front_end.filters import Filter
+from neuraldec.runtime.front_end.llr_network import SymbolStatistics, variance_scaling
 
 
 def local_median(magnitudes: np.ndarray, width: int) -> np.ndarray:
@@ -35,14 +35,14 @@ class ClipAndBlank(NamedTuple):
     reach: int = 0
     threshold: float = np.inf
 
-    def __call__(self, llrs: np.ndarray, seen: Evidence, context: np.ndarray) -> np.ndarray:
-        llrs = unweighed(llrs, seen, context)
+    def __call__(self, llrs: np.ndarray, seen: SymbolStatistics, context: np.ndarray) -> np.ndarray:
+        llrs = variance_scaling(llrs, seen, context)
         if self.medians < np.inf:
             limit = self.medians * np.median(abs(llrs[::7]), axis=0)
             np.clip(llrs, -limit, limit, out=llrs)
         if self.reach:
             around = Filter.centred(np.full((1, 1, 2 * self.reach + 1), 1 / (2 * self.reach + 1)))
-            misfit = around(np.minimum(seen.misfit, 30)[None])[0]
+            misfit = around(np.minimum(seen.error, 30)[None])[0]
             llrs /= np.where(misfit > self.threshold, np.square(misfit), 1)[:, None]
         return llrs
 

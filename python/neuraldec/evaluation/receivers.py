@@ -11,7 +11,7 @@ from neuraldec.channels import Channel, ChannelStream
 from neuraldec.evaluation.classical_weighing import SETTINGS, clipped
 from neuraldec.runtime import Model
 from neuraldec.runtime.front_end import FrontEnd
-from neuraldec.runtime.front_end.weigher import Weigher
+from neuraldec.runtime.front_end.llr_network import LlrScaler
 
 TARGET_FER, SETTLING_FRAMES, PILOT_PERIOD = 0.03, 200, 20
 LOWEST_DB, HIGHEST_DB, STEP_DB = -8.0, 28.0, 0.25
@@ -19,11 +19,11 @@ PROBES_DB = (8.0, 14.0, 20.0, HIGHEST_DB)  # a fixed threshold may do worse with
 
 
 class Receiver(NamedTuple):
-    """With no rounds it is the decoder alone. With no weigher, a front end has its network."""
+    """With no rounds it is the decoder alone. With no scaler, a front end has its network."""
 
     rounds: int = 0
     has_pilots: bool = False
-    weigher: Weigher | None = None
+    scaler: LlrScaler | None = None
     clips: bool = False
 
 
@@ -64,7 +64,7 @@ class Stream:
         how: dict[str, Any] = dict(modulation=self.modulation)
         if receiver.rounds:
             how["front_end"] = front_end = FrontEnd(rounds=receiver.rounds)
-            front_end.weigher = receiver.weigher or front_end.weigher
+            front_end.scaler = receiver.scaler or front_end.scaler
         if receiver.has_pilots:
             how["pilots"] = {row: bits[row] for row in range(0, len(bits), PILOT_PERIOD)}
         return (self.model.decode(clipped(y) if receiver.clips else y, **how) != bits).any(1)[:-1]
@@ -105,7 +105,7 @@ class Stream:
     def classical_crossing(self, like: Receiver, ours_db: float, frames: int) -> Crossing:
         """With clipping and blanking in the network's place: the best of the settings that lose
         fewest frames a little, some way, and far above where the network works."""
-        tried, chosen = [like._replace(weigher=setting) for setting in SETTINGS], []
+        tried, chosen = [like._replace(scaler=setting) for setting in SETTINGS], []
         for above_db in (0.3, 2, 6):
             bits, y = self.received(min(ours_db + above_db, HIGHEST_DB), max(frames // 5, 16), 2)
             lost = [self.failed(receiver, bits, y).mean() for receiver in tried]

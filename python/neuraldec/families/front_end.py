@@ -1,7 +1,7 @@
 """The front end's network. It is trained and stored as a family is, but decodes nothing."""
 
 FRONT_END = "front-end"
-FEATURES, CONTEXT, WIDE, NARROW = 16, 14, 16, 8  # as in lib/front_end/weigher.cpp
+FEATURES, CONTEXT, WIDE, NARROW = 16, 14, 16, 8  # as in lib/front_end/llr_network.cpp
 SUMMARY = 32  # units that sum the context up
 # What the context adds to, in the order of its outputs.
 ADJUSTED = {"first.weight": (WIDE, FEATURES), "first.bias": (WIDE,), "second.bias": (NARROW,)}

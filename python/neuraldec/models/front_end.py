@@ -1,4 +1,4 @@
-"""The front end's network: the logarithm of a gain on each symbol's LLRs."""
+"""The LLR scaling network: the logarithm of a gain on each symbol's LLRs."""
 
 import torch
 from torch import Tensor, nn
@@ -6,8 +6,8 @@ from torch import Tensor, nn
 from neuraldec.families.front_end import ADJUSTMENTS, CONTEXT, FEATURES, NARROW, SUMMARY, WIDE
 
 
-class Weigher(nn.Module):
-    """A piece's context adjusts the weights once, so it costs a symbol nothing."""
+class ScalingNetwork(nn.Module):
+    """A block's context adjusts the weights once, so it costs a symbol nothing."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -20,7 +20,7 @@ class Weigher(nn.Module):
             nn.init.zeros_(weights)
 
     def forward(self, features: Tensor, context: Tensor) -> Tensor:
-        """(pieces, symbols, FEATURES) and (pieces, CONTEXT) to gains, (pieces, symbols)."""
+        """(blocks, symbols, FEATURES) and (blocks, CONTEXT) to scales, (blocks, symbols)."""
         added = self.adjustment(torch.tanh(self.summary(context)))[:, None] / 4
         weights, wide, narrow = added.split([WIDE * FEATURES, WIDE, NARROW], -1)
         first = self.first.weight + weights.reshape(-1, WIDE, FEATURES)

@@ -19,7 +19,7 @@ from neuraldec.link.air.scanner import Scanner
 from neuraldec.link.air.shaper import Shaper
 from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver
 from neuraldec.runtime import load
-from neuraldec.runtime.front_end.weigher import Weigher, unweighed
+from neuraldec.runtime.front_end.llr_network import LlrScaler, variance_scaling
 
 MODEL, PACKETS, PACKET_BYTES = "nnms-wimax-576-432", 200, 1000
 RATES, FAULTS = Rates(2.4e6, 50e3), Faults(15, offset=7e3, clock=50e-6)
@@ -57,16 +57,16 @@ def wideband_pulses(y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 class Steps(NamedTuple):
-    """What the receiver may do about pulses. Without a `weigher`, that is the network."""
+    """What the receiver may do about pulses. Without a `scaler`, that is the network."""
 
     blanks: bool = True
-    weigher: Weigher | None = None
+    scaler: LlrScaler | None = None
     osd: bool = True
 
     def receiver(self, format: PacketFormat) -> PacketReceiver:
         receiver = PacketReceiver(format, RATES, FaultLog("", silent=True))
         receiver.scanner = Scanner(format, RATES, True, self.blanks)
-        receiver.decoder.weigher = self.weigher or receiver.decoder.weigher
+        receiver.decoder.scaler = self.scaler or receiver.decoder.scaler
         if not self.osd:
             receiver.decoder.last_resort = None
         return receiver
@@ -122,12 +122,12 @@ def pulses(report: Report) -> str:
             replace(EVERY_FAULT, snr_db=20),
         ),
     ):
-        candidates = [Steps(weigher=setting) for setting in SETTINGS]
+        candidates = [Steps(scaler=setting) for setting in SETTINGS]
         trial = lost(spoil, faults, candidates, count // 4, seed + 1)
         tried = [
-            Steps(False, unweighed, False),
-            Steps(True, unweighed, False),
-            Steps(True, unweighed),
+            Steps(False, variance_scaling, False),
+            Steps(True, variance_scaling, False),
+            Steps(True, variance_scaling),
             candidates[int(np.argmin(trial))],
             Steps(),
         ]

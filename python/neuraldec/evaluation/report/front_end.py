@@ -14,8 +14,8 @@ from neuraldec.evaluation.report.context import Report, page, table
 from neuraldec.evaluation.trisat import Pass
 from neuraldec.runtime import Model, load
 from neuraldec.runtime.front_end import FrontEnd
-from neuraldec.runtime.front_end.rounds import ROUNDS
-from neuraldec.runtime.front_end.weigher import unweighed
+from neuraldec.runtime.front_end.llr_network import variance_scaling
+from neuraldec.runtime.front_end.turbo_loop import ITERATIONS
 
 TAPS = (0.3, 1, 0.55, 0, -0.25)
 CHANNELS = {
@@ -25,7 +25,7 @@ CHANNELS = {
     "Pulses": Channel(pulses=0.04),
     "Multipath, carrier and pulses": Channel(taps=TAPS, carrier=1.4, pulses=0.04),
 }
-ALONE, BLIND, WITH_PILOTS = Receiver(), Receiver(ROUNDS), Receiver(ROUNDS, has_pilots=True)
+ALONE, BLIND, WITH_PILOTS = Receiver(), Receiver(ITERATIONS), Receiver(ITERATIONS, has_pilots=True)
 STRONG_DB = 14
 COMPARED = ["Alone", "Classical", "With pilots", "Without"]
 
@@ -63,8 +63,8 @@ def _named(report: Report) -> str:
         alone, *others = _compared(stream, frames)
         simpler = (
             Receiver(clips=True),
-            Receiver(1, True, unweighed),
-            Receiver(ROUNDS, True, unweighed),
+            Receiver(1, True, variance_scaling),
+            Receiver(ITERATIONS, True, variance_scaling),
         )
         crossings = [alone, *(stream.crossing(each, frames) for each in simpler), *others]
         rows.append([name, *map(str, crossings)])
@@ -79,7 +79,14 @@ def _named(report: Report) -> str:
         median size. From "Filter" on, one frame in 20 is a pilot, but for the last column.
         "Classical" is the whole front end with clipping and blanking in the network's place, at the
         best of 20 settings for that channel: **the network's own share is the step from there.**"""
-    header = ["Channel", "Alone", "Clipped", "Filter", f"Filter, {ROUNDS} rounds", *COMPARED[1:]]
+    header = [
+        "Channel",
+        "Alone",
+        "Clipped",
+        "Filter",
+        f"Filter, {ITERATIONS} rounds",
+        *COMPARED[1:],
+    ]
     of_settling = """Frames lost among the first 200, without pilots, 1 dB above the SNR that is
         needed with them. The noise, or the other channel, lasts about 1000 frames: the worst of
         14 lengths is shown."""

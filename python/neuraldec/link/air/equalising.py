@@ -2,9 +2,13 @@
 
 import numpy as np
 
-from neuraldec.runtime.front_end.fitting import Lesson, fit, quarter_turned
-from neuraldec.runtime.front_end.link import Link
-from neuraldec.runtime.front_end.signals import Filter, as_complex, correlate, runs_of
+from neuraldec.runtime.front_end.channel_estimation import (
+    Training,
+    estimate_channel,
+    quarter_turned,
+)
+from neuraldec.runtime.front_end.equaliser import ChannelEstimate
+from neuraldec.runtime.front_end.filters import Filter, as_complex, correlate, runs_of
 
 REACHES = 4, 9, 18  # of the fits that are tried; echoes may lie two thirds as far
 SYMBOLS_A_REACH = 20
@@ -54,13 +58,13 @@ def equaliser_for(
     runs = np.diff(runs_of(clear))  # a fit uses only the windows that hold no blanked symbol
     reaches = [r for r in REACHES if (runs - 2 * r).clip(0).sum() >= r * (SYMBOLS_A_REACH - 2)]
     for reach in reaches[-1:] if is_rough else reaches:
-        found = fit(Lesson(y, x, clear), reach, on_a_line=True)
+        found = estimate_channel(Training(y, x, clear), reach, is_collinear=True)
         taps = found.response.taps
         # The phase goes on turning, so the filter must treat I and Q alike.
         coloured = (found.noise + quarter_turned(found.noise)) / 2
         white = np.eye(2 * FILTER_LENGTH) * coloured.diagonal().mean()
         for noise, fitted in ((white, taps.shape[2]), (coloured, taps.shape[2] + 2 * reach)):
-            designed = Link(taps, found.offset, noise, False).equaliser()
+            designed = ChannelEstimate(taps, found.offset, noise, False).equaliser()
             if (variance := designed.variance() * (1 + COST * fitted / count)) < least:
                 best, least = designed.filter, variance
     return Equaliser(best) if best else None

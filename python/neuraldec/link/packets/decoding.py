@@ -10,12 +10,16 @@ from neuraldec.families import FAMILIES
 from neuraldec.link.air.scanner import SecondLook
 from neuraldec.modulation import constellation_of
 from neuraldec.runtime import Model
-from neuraldec.runtime.front_end.alphabet import alphabet_of
-from neuraldec.runtime.front_end.readers import FrameReader
-from neuraldec.runtime.front_end.rounds import CLEANEST
-from neuraldec.runtime.front_end.signals import power_of
+from neuraldec.runtime.front_end.constellation import scaled_constellation
+from neuraldec.runtime.front_end.filters import power_of
+from neuraldec.runtime.front_end.llr_network import (
+    LEAST_VARIANCE,
+    LlrNetwork,
+    LlrScaler,
+    SymbolStatistics,
+)
+from neuraldec.runtime.front_end.soft_decoder import SoftDecoder
 from neuraldec.runtime.front_end.stored import shipped
-from neuraldec.runtime.front_end.weigher import Evidence, Network, Weigher, context_of
 
 SECOND_LOOKS = 2
 LARGEST_LLR = 30
@@ -26,8 +30,8 @@ class PacketDecoder:
 
     def __init__(self, model: Model, reals: int, is_binary: bool) -> None:
         self._model, self._is_binary = model, is_binary
-        self._alphabet = alphabet_of(constellation_of("qpsk", 1) if reals == 2 else None)
-        self.weigher: Weigher = Network(shipped().network)
+        self._points = scaled_constellation(constellation_of("qpsk", 1) if reals == 2 else None)
+        self.scaler: LlrScaler = LlrNetwork(shipped().network)
 
     @cached_property
     def last_resort(self) -> Model | None:
@@ -48,12 +52,12 @@ class PacketDecoder:
         yield from self._through_pulses(soft, snr_db)
         if not again or model.context:
             return
-        # Turbo equalisation: the decoder's beliefs train the equaliser and the phase trellis.
-        reader, rows = FrameReader(model, None, "bits", None), np.arange(len(soft))
+        # Turbo equalisation: the decoder's posteriors train the equaliser and the phase trellis.
+        decoder, rows = SoftDecoder(model, None, "bits", None), np.arange(len(soft))
         for _ in range(SECOND_LOOKS):
             llrs = self._llrs(soft, snr_db)
-            beliefs = reader.beliefs(llrs, reader.read(llrs, rows), rows)
-            better = again(np.sign(beliefs), np.tanh((beliefs - llrs) / 2))
+            posteriors = decoder.posteriors(llrs, decoder.decode(llrs, rows), rows)
+            better = again(np.sign(posteriors), np.tanh((posteriors - llrs) / 2))
             soft = better[: soft.size].reshape(soft.shape)
             yield model.decode(soft, snr_db)
         yield from self._through_pulses(soft, snr_db)
@@ -66,15 +70,15 @@ class PacketDecoder:
         """The front end's network finds the pulses that were too weak to be blanked."""
         if not self._is_binary:
             return
-        model, alphabet = self._model, self._alphabet
-        values = np.pad(soft.ravel(), (0, -soft.size % alphabet.planes)).clip(-10, 10)
-        z = np.ascontiguousarray(values.reshape(-1, alphabet.planes).T)
-        cleanest = CLEANEST * alphabet.working_variance(model.k / model.n, model.n)
+        model, points = self._model, self._points
+        values = np.pad(soft.ravel(), (0, -soft.size % points.planes)).clip(-10, 10)
+        z = np.ascontiguousarray(values.reshape(-1, points.planes).T)
+        cleanest = LEAST_VARIANCE * points.threshold_variance(model.k / model.n, model.n)
         variance = max(10 ** (-snr_db / 10), cleanest)
-        distances = alphabet.distances(z) * np.float32(1 / variance)
-        seen = Evidence(distances, distances, power_of(z))
-        context = context_of(seen.character(), alphabet, variance, later=False)
-        llrs = self.weigher(z.T * np.float32(2 / variance), seen, context)
+        distances = points.distances(z) * np.float32(1 / variance)
+        seen = SymbolStatistics(distances, distances, power_of(z))
+        context = seen.of_block().context(points, variance, has_priors=False)
+        llrs = self.scaler(z.T * np.float32(2 / variance), seen, context)
         llrs = llrs.ravel()[: soft.size].reshape(soft.shape).clip(-LARGEST_LLR, LARGEST_LLR)
         decoded = model.decode_with_status(llrs, input="llr")
         yield decoded.values

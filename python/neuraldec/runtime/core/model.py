@@ -199,7 +199,9 @@ class Model:
     def _with_front_end(self, y: Any, *how: Any, **more: Any) -> Decoded:
         if not more.get("front_end"):
             raise ValueError("pilots are for the front end: add front_end=True")
-        return resolve("runtime", "front_end.arrays:read_with_front_end")(self, y, *how, **more)[0]
+        return resolve("runtime", "front_end.arrays:decode_with_front_end")(self, y, *how, **more)[
+            0
+        ]
 
     def demap(
         self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None

@@ -15,8 +15,8 @@ from neuraldec.runtime.conditioning.formats import (
 )
 from neuraldec.runtime.conditioning.items import to_equalise
 from neuraldec.runtime.core.model import Decoded, Model
-from neuraldec.runtime.front_end.controller import front_end_for
-from neuraldec.runtime.front_end.gathering import NEEDS_SYMBOLS, Pieces
+from neuraldec.runtime.front_end.control.controller import front_end_for
+from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS, Segmenter
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 
@@ -31,7 +31,7 @@ def _symbols(model: Model, y: np.ndarray, constellation: Constellation | None) -
         return np.ascontiguousarray(y, np.complex64).ravel()
 
 
-def read_with_front_end(
+def decode_with_front_end(
     model: Model,
     y: Any,
     snr_db: float | None = None,
@@ -62,18 +62,18 @@ def read_with_front_end(
     symbols = _symbols(model, y, constellation)
     if format_of(y) in WITHOUT_A_UNIT:
         snr_db = None
-    pieces = Pieces(front_end, model, constellation, output, snr_db, invert, align)
-    length = -(-model.n // pieces.bits)
+    segmenter = Segmenter(front_end, model, constellation, output, snr_db, invert, align)
+    length = -(-model.n // segmenter.bits)
     for row, bits in sorted((pilots or {}).items()):
         row = whole("a pilot's row", row, 0, len(symbols) // length - 1)
-        pieces.mark_pilot(row * length, as_bits(bits, model.k)[0])
-    readings = pieces.push(symbols) + pieces.flush()
-    passed = np.concatenate([reading.passed for reading in readings])
+        segmenter.mark_pilot(row * length, as_bits(bits, model.k)[0])
+    results = segmenter.push(symbols) + segmenter.flush()
+    passed = np.concatenate([result.passed for result in results])
     if not model.context:
-        return Decoded.joined([reading.decoded for reading in readings]), passed
-    llrs = np.concatenate([reading.decoded.values.ravel() for reading in readings])
+        return Decoded.joined([result.decoded for result in results]), passed
+    llrs = np.concatenate([result.decoded.values.ravel() for result in results])
     llrs = llrs.reshape(*y.shape[:-1], -1)
-    decoded = decode_whole_stream(model, llrs, None, output, "llr", align=align, weighed=True)
-    snrs_db = np.concatenate([np.asarray(reading.decoded.snr_db) for reading in readings])
+    decoded = decode_whole_stream(model, llrs, None, output, "llr", align=align, is_scaled=True)
+    snrs_db = np.concatenate([np.asarray(result.decoded.snr_db) for result in results])
     middles = (np.arange(len(decoded.values)) + 0.5) / len(decoded.values) * len(snrs_db)
     return decoded._replace(snr_db=snrs_db[middles.astype(int)]), passed

@@ -1,4 +1,4 @@
-"""The front end's file: its network, and the link if one was learned. A model may carry both."""
+"""The front end's file: its network, and its channel estimate. A model's file may carry both."""
 
 import os
 from dataclasses import replace
@@ -12,8 +12,8 @@ from neuraldec.families.front_end import SHAPES
 from neuraldec.runtime.core.loading import PRETRAINED
 from neuraldec.runtime.core.model import Model, Tensors
 from neuraldec.runtime.core.model_file import Spec, read_spec, write_spec
-from neuraldec.runtime.front_end.fitting import FILTER_REACH
-from neuraldec.runtime.front_end.link import Link
+from neuraldec.runtime.front_end.channel_estimation import FILTER_REACH
+from neuraldec.runtime.front_end.equaliser import ChannelEstimate
 
 SHIPPED = PRETRAINED / "front_end" / "front-end.safetensors"
 PREFIX = "front_end/"  # in a model's file, whose readers pass over names with a slash
@@ -22,36 +22,38 @@ LARGEST = 1e6
 
 class Stored(NamedTuple):
     network: Tensors
-    link: Link | None = None
+    estimate: ChannelEstimate | None = None
     level: float = 0.0
 
     def tensors(self) -> Tensors:
-        if not (link := self.link):
+        if not (estimate := self.estimate):
             return self.network
         return self.network | {
-            "link.response": link.response.taps,
-            "link.offset": link.offset,
-            "link.noise": link.noise,
-            "link.has_pulses": np.array([link.has_pulses]),
+            "link.response": estimate.response.taps,
+            "link.offset": estimate.offset,
+            "link.noise": estimate.noise,
+            "link.has_pulses": np.array([estimate.has_pulses]),
             "link.level": np.array([self.level]),
         }
 
 
-def _link(tensors: Tensors) -> Link:
+def _estimate(tensors: Tensors) -> ChannelEstimate:
     response, noise = tensors["link.response"], tensors["link.noise"].astype(float)
     planes = len(response)
     if not (planes in (1, 2) and response.shape[:-1] == (planes, planes) and noise.ndim == 2):
-        raise ValueError("its link is neither real nor complex")
+        raise ValueError("its channel is neither real nor complex")
     length, spread = len(noise) // planes, response.shape[2]
     if (
         noise.shape != (planes * length,) * 2
         or not (length % 2 and spread % 2 and spread <= length <= 2 * FILTER_REACH + 1)
         or tensors["link.offset"].shape != (planes, 1)
     ):
-        raise ValueError("the sizes of its link do not fit each other")
+        raise ValueError("the sizes of its channel do not fit each other")
     if not abs(response).max() > 1e-6 or np.linalg.eigvalsh(noise)[0] < -1e-5 * abs(noise).max():
-        raise ValueError("its link has no signal, or a noise of negative power")
-    return Link(response, tensors["link.offset"], noise, bool(tensors["link.has_pulses"].item()))
+        raise ValueError("its channel has no signal, or a noise of negative power")
+    return ChannelEstimate(
+        response, tensors["link.offset"], noise, bool(tensors["link.has_pulses"].item())
+    )
 
 
 def _checked(tensors: Tensors, source: Any) -> Stored:
@@ -65,7 +67,7 @@ def _checked(tensors: Tensors, source: Any) -> Stored:
         network = {name: tensors[name] for name in SHAPES}
         if "link.response" not in tensors:
             return Stored(network)
-        return Stored(network, _link(tensors), abs(tensors["link.level"].item()))
+        return Stored(network, _estimate(tensors), abs(tensors["link.level"].item()))
     except KeyError as error:
         raise ValueError(f"{source} is not a usable front end: it lacks {error}") from None
     except (ValueError, TypeError) as error:

@@ -26,7 +26,7 @@ class StreamingDecoder:
     """`add` takes symbols, and `decode` gives the bits that they settle: all but 256 at most.
 
     `model` and `how` (snr_db, input and invert) may be replaced between calls. `restored` symbols
-    already hold an erasure for each that the pattern left out. `weighed` ones are a front end's
+    already hold an erasure for each that the pattern left out. `is_scaled` ones are a front end's
     LLRs, and are taken as they are.
     """
 
@@ -40,7 +40,7 @@ class StreamingDecoder:
         puncture_restart: bool | None = None,
         restored: bool = False,
         takes_pilots: bool = False,
-        weighed: bool = False,
+        is_scaled: bool = False,
         **how: Any,
     ) -> None:
         if align and puncture_restart:
@@ -56,7 +56,7 @@ class StreamingDecoder:
         is_soft = output == "llr" or model.exact or model.options.backend == "torch"
         self._soft = SoftOutput(model, self._search) if is_soft else None
         self._takes_pilots = takes_pilots
-        self._tracker = NoTracker() if weighed else GainNoiseTracker(trusts_calm=not takes_pilots)
+        self._tracker = NoTracker() if is_scaled else GainNoiseTracker(trusts_calm=not takes_pilots)
         self._unsettled = np.empty(0, np.float32)
         self._received = np.empty(0, np.float32)  # that wait for the depuncturer
         self._symbols: list[np.ndarray] = []  # from _origin on, with the pattern's erasures

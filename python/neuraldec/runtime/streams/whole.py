@@ -28,7 +28,7 @@ def decode_whole_stream(
     invert: bool = False,
     fading: Any = None,
     align: bool = False,
-    weighed: bool = False,
+    is_scaled: bool = False,
 ) -> Decoded:
     y = np.asarray(y)
     one_of("output", output, model.OUTPUTS)
@@ -44,7 +44,7 @@ def decode_whole_stream(
     if not in_frames and fading is not None:
         raise ValueError("fading needs the symbols in frames")
     # Frames already hold the pattern's erasures.
-    decoder = StreamingDecoder(model, output, align, **how, restored=in_frames, weighed=weighed)
+    decoder = StreamingDecoder(model, output, align, **how, restored=in_frames, is_scaled=is_scaled)
     decoder.marks_snr = not in_frames
     decoder.add(frames.ravel() if in_frames else soft_symbols(y, format_of(y)))
     if fading is not None:

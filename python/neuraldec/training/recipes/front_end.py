@@ -1,7 +1,7 @@
 """The front end's network learns honest LLRs, behind the real filter and decoder.
 
 Each example has a code, a constellation and a channel of its own, at about the SNR where that code
-works behind the filter. Its rounds run with the weights of the moment.
+works behind the filter. Its turbo loop runs with the weights of the moment.
 """
 
 import copy
@@ -19,23 +19,23 @@ from torch.nn import functional
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.channels.drawn import between, linear_channel, with_pulses
 from neuraldec.families import FRONT_END
-from neuraldec.models.front_end import Weigher
+from neuraldec.models.front_end import ScalingNetwork
 from neuraldec.runtime import Spec, load
 from neuraldec.runtime.core.model_file import read_spec
 from neuraldec.runtime.core.torch_backend import tensors_of
 from neuraldec.runtime.front_end import stored
-from neuraldec.runtime.front_end.alphabet import alphabet_of
-from neuraldec.runtime.front_end.blind import flat_guess
-from neuraldec.runtime.front_end.carrier import Phase as CarrierPhase
-from neuraldec.runtime.front_end.fitting import FILTER_REACH, fit
-from neuraldec.runtime.front_end.link import Guess, Link
-from neuraldec.runtime.front_end.piece import MARGIN, Piece
-from neuraldec.runtime.front_end.readers import FrameReader
-from neuraldec.runtime.front_end.rounds import Run
-from neuraldec.runtime.front_end.weigher import Evidence, Network
+from neuraldec.runtime.front_end.acquisition.blind import flat_estimate
+from neuraldec.runtime.front_end.block import MARGIN, SymbolBlock
+from neuraldec.runtime.front_end.carrier_tracking import Carrier
+from neuraldec.runtime.front_end.channel_estimation import FILTER_REACH, estimate_channel
+from neuraldec.runtime.front_end.constellation import scaled_constellation
+from neuraldec.runtime.front_end.equaliser import BlindEstimate, ChannelEstimate
+from neuraldec.runtime.front_end.llr_network import LlrNetwork, SymbolStatistics
+from neuraldec.runtime.front_end.soft_decoder import SoftDecoder
+from neuraldec.runtime.front_end.turbo_loop import TurboLoop
 from neuraldec.training.recipe import Phase, Recipe, Request, Rng
 
-SYMBOLS, ROUNDS = 24_000, 3  # of an example
+SYMBOLS, ITERATIONS = 24_000, 3  # of an example
 MADE_UP_SHARE = 0.6
 STRONG_SHARE = 0.2  # of the signals, which are far above what the code needs
 KEPT_SYMBOLS, STEP_SYMBOLS, KEPT_EXAMPLES = 8192, 2048, 800
@@ -83,9 +83,11 @@ def _gains(rng: Rng, count: int) -> tuple[np.ndarray, np.ndarray]:
     return signal, whole
 
 
-def _made_up_beliefs(sent: np.ndarray, rng: Rng, llrs: np.ndarray, _: Any, rows: Any) -> np.ndarray:
-    """A decoder's beliefs share the symbol's own noise. A network that meets only those learns to
-    side with them, which lowers its loss and tells the decoder nothing new. These do not."""
+def _made_up_posteriors(
+    sent: np.ndarray, rng: Rng, llrs: np.ndarray, _: Any, rows: Any
+) -> np.ndarray:
+    """A decoder's posteriors share the symbol's own noise. A network that meets only those learns
+    to side with them, which lowers its loss and tells the decoder nothing new. These do not."""
     size = between(rng, 2, 10)
     return size * sent[rows] + math.sqrt(2 * size) * rng.standard_normal(llrs.shape, np.float32)
 
@@ -106,12 +108,12 @@ class FrontEndRecipe(Recipe):
             self.init = read_spec(path)
 
     def set_up(self) -> None:
-        self.network, self.readers = Weigher().to(self.device), []
+        self.network, self.decoders = ScalingNetwork().to(self.device), []
         self._latest = deque[Example](maxlen=KEPT_EXAMPLES)
         for name, options, modulation, often in LINKS:
             model = load(name, **options)
-            self.readers += [
-                FrameReader(model, model.constellation(modulation), "bits", None)
+            self.decoders += [
+                SoftDecoder(model, model.constellation(modulation), "bits", None)
             ] * often
 
     def spec(self) -> Spec:
@@ -121,56 +123,60 @@ class FrontEndRecipe(Recipe):
     def phases(self) -> list[Phase]:
         return [Phase("learn to weigh symbols", self.settings["steps"], 8e-3, self.loss)]
 
-    def _received(self, reader: FrameReader, rng: Rng) -> tuple[Piece, Link | Guess, np.ndarray]:
-        model, alphabet = reader.model, alphabet_of(reader.constellation)
-        rows = SYMBOLS // alphabet.planes * alphabet.bits // model.n
+    def _received(
+        self, decoder: SoftDecoder, rng: Rng
+    ) -> tuple[SymbolBlock, ChannelEstimate | BlindEstimate, np.ndarray]:
+        model, points = decoder.model, scaled_constellation(decoder.constellation)
+        rows = SYMBOLS // points.planes * points.bits // model.n
         sent = model.encode(rng.integers(0, 2, (rows, model.k), np.uint8))
-        x = reader.constellation.map(sent > 0) if reader.constellation else sent
+        x = decoder.constellation.map(sent > 0) if decoder.constellation else sent
         is_flat = rng.random() < 0.5
-        channel = Channel() if is_flat else linear_channel(rng, alphabet.planes == 2)
+        channel = Channel() if is_flat else linear_channel(rng, points.planes == 2)
         channel, (signal, whole) = _noise_kind(channel, rng), _gains(rng, x.size)
-        wanted_db = -10 * math.log10(alphabet.working_variance(reader.rate, model.n))
+        wanted_db = -10 * math.log10(points.threshold_variance(decoder.rate, model.n))
         wanted_db += rng.uniform(-0.5 if is_flat else -1.5, 3.5 if channel.pulses else 2)
         wanted_db += rng.uniform(0, 10) * (rng.random() < STRONG_SHARE)
         snr_db, late = wanted_db, int(np.argmax(np.abs(channel.taps or 1)))
         for _ in range(1 if is_flat else 3):
             y = ChannelStream(channel.at(snr_db), rng)(x.ravel() * signal) * whole
             y = np.pad(np.roll(y, -late).astype(x.dtype), MARGIN)
-            piece = Piece(reader, y, np.zeros(1, np.float32))
-            link = fit(piece.lesson(sent, None), 0 if is_flat else FILTER_REACH, alphabet.on_a_line)
-            if abs(lacks_db := wanted_db + 10 * math.log10(link.equaliser().variance())) < 1:
+            block = SymbolBlock(decoder, y, np.zeros(1, np.float32))
+            estimate = estimate_channel(
+                block.training(sent, None), 0 if is_flat else FILTER_REACH, points.is_collinear
+            )
+            if abs(lacks_db := wanted_db + 10 * math.log10(estimate.equaliser().variance())) < 1:
                 break
             snr_db = min(snr_db + 1.3 * lacks_db, 35)
-        return piece, flat_guess(piece) if is_flat and rng.random() < 0.25 else link, sent
+        return block, flat_estimate(block) if is_flat and rng.random() < 0.25 else estimate, sent
 
-    def _examples(self, network: Network, rng: Rng) -> list[Example]:
-        reader = copy.copy(self.readers[rng.integers(len(self.readers))])
-        piece, link, sent = self._received(reader, rng)
+    def _examples(self, network: LlrNetwork, rng: Rng) -> list[Example]:
+        decoder = copy.copy(self.decoders[rng.integers(len(self.decoders))])
+        block, estimate, sent = self._received(decoder, rng)
         if rng.random() < MADE_UP_SHARE:
-            reader.beliefs = partial(_made_up_beliefs, sent, rng)  # type: ignore[method-assign]
-        signs = np.zeros((piece.y.shape[1], piece.alphabet.bits), np.float32)
-        piece.llr_rows(signs)[:] = sent
+            decoder.posteriors = partial(_made_up_posteriors, sent, rng)  # type: ignore[method-assign]
+        signs = np.zeros((block.y.shape[1], block.points.bits), np.float32)
+        block.llr_rows(signs)[:] = sent
         examples: list[Example] = []
 
-        def weigh(llrs: np.ndarray, seen: Evidence, context: np.ndarray) -> np.ndarray:
+        def weigh(llrs: np.ndarray, seen: SymbolStatistics, context: np.ndarray) -> np.ndarray:
             if (is_later := bool(context[-1])) or not examples:
-                own = piece.with_margins(signs, run.rows_in_hand) if is_later else signs
+                own = block.with_margins(signs, loop.active_rows) if is_later else signs
                 counts = own[:, 0] != 0
                 if is_later:
-                    counts &= np.resize(np.pad(np.ones(piece.length, bool), MARGIN), len(own))
+                    counts &= np.resize(np.pad(np.ones(block.length, bool), MARGIN), len(own))
                 places = rng.choice(np.flatnonzero(counts), KEPT_SYMBOLS)
                 examples.append(Example(seen.features().T[places], context, (llrs * own)[places]))
             return network(llrs, seen, context)
 
-        run = Run(piece, link, weigh, CarrierPhase())
-        if run.gains is not None and abs(np.angle(run.gains)).max() > 0.3:
+        loop = TurboLoop(block, estimate, weigh, Carrier())
+        if loop.gains is not None and abs(np.angle(loop.gains)).max() > 0.3:
             return []  # the phase slipped, which no weight can mend
-        run.decode(ROUNDS)
+        loop.run(ITERATIONS)
         return examples[:1] + examples[1:][rng.integers(2) :][:1]
 
     def loss(self, rng: Rng, progress: float) -> Tensor:
         """The mean logarithm of the cross-entropy, so that a decibel counts alike everywhere."""
-        network, latest = Network(tensors_of(self.network)), self._latest
+        network, latest = LlrNetwork(tensors_of(self.network)), self._latest
         latest += self._examples(network, rng)
         while len(latest) < self.settings["batch"] and len(latest) < KEPT_EXAMPLES:
             latest += self._examples(network, rng)

@@ -1,4 +1,4 @@
-"""Reads stretches of a streaming code. Its values are the LLRs, for the stream's own decoder."""
+"""Judges stretches of a streaming code with Viterbi, and passes their LLRs on to its decoder."""
 
 import math
 from functools import cached_property, lru_cache
@@ -12,17 +12,18 @@ from neuraldec.modulation import Constellation
 from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, gain_noise_of_llrs
 from neuraldec.runtime.conditioning.items import to_demap
 from neuraldec.runtime.core.model import Decoded, Model
-from neuraldec.runtime.front_end.readers import (
+from neuraldec.runtime.front_end.soft_decoder import (
     FITS_BELOW,
-    FrameReader,
-    Reading,
+    Result,
+    SoftDecoder,
     misfit_of,
     noise_rows,
 )
 from neuraldec.runtime.streams.gain_noise_tracker import GainNoiseTracker
 from neuraldec.runtime.streams.viterbi import SEGMENT, StreamViterbi
 
-STRETCH = 512  # symbols, about
+STRETCH = 512  # symbols in a row, about: long enough that noise seldom fits the code
+MOST_DELAYS = 8  # that acquisition tries, since each costs a trial decoding
 
 
 def _nearest_stream(
@@ -46,7 +47,7 @@ def _misfit_of_noise(polys: tuple[int, ...], pattern: tuple[bool, ...]) -> float
     return float(misfit_of(noise, _nearest_stream(polys, pattern, noise)[0]).mean())
 
 
-class StreamReader(FrameReader):
+class SoftStreamDecoder(SoftDecoder):
     """`phases` are those that the stream's decoder will assume in each row. None finds them."""
 
     phases: np.ndarray | None = None
@@ -66,36 +67,33 @@ class StreamReader(FrameReader):
     @property
     def delays(self) -> tuple[int, ...]:  # type: ignore[override]
         """A whole period's delay would decode as well, to bits that are all in the wrong place."""
-        return (
-            (0,)
-            if self.phases is None
-            else tuple(range(min(self.period * self.length // self.n or 1, 8)))
-        )
+        count = min(self.period * self.length // self.n or 1, MOST_DELAYS)
+        return (0,) if self.phases is None else tuple(range(count))
 
     @cached_property
     def is_transparent(self) -> bool:
         return all(abs(poly).bit_count() % 2 for poly in self._code[0])
 
-    def read(self, llrs: np.ndarray, rows: np.ndarray) -> Reading:
+    def decode(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
         sent, phases = _nearest_stream(*self._code, llrs)
         misfit = misfit_of(llrs, sent)
         passed = misfit <= FITS_BELOW * _misfit_of_noise(*self._code)
         if self.phases is not None:
             passed &= phases == self.phases[rows]
         snr_db = gain_noise_of_llrs(llrs).snr_db
-        return Reading(Decoded(llrs.copy(), None, None, snr_db), passed, sent, misfit)
+        return Result(Decoded(llrs.copy(), None, None, snr_db), passed, sent, misfit)
 
-    def read_plainly(self, y: np.ndarray) -> Reading:
-        reading = self.read(self.plain_llrs(y), np.arange(len(y)))
+    def decode_bypassed(self, y: np.ndarray) -> Result:
+        result = self.decode(self.bypassed_llrs(y), np.arange(len(y)))
         snr_db = estimate_gain_noise(self._real(y), self.rate).snr_db
-        return reading._replace(decoded=reading.decoded._replace(snr_db=snr_db))
+        return result._replace(decoded=result.decoded._replace(snr_db=snr_db))
 
     def _real(self, y: np.ndarray) -> Any:
         if not self.constellation:
             return y
         return interleaved(y) if self.constellation.bits == 2 else y.real.copy()
 
-    def plain_llrs(self, y: np.ndarray) -> np.ndarray:
+    def bypassed_llrs(self, y: np.ndarray) -> np.ndarray:
         symbols, gain_noise = self._real(y).ravel(), GainNoiseTracker(trusts_calm=True)
         return gain_noise.llrs(self.model, symbols, last=True, snr_db=self.snr_db)[0].reshape(
             len(y), -1

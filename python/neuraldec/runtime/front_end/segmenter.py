@@ -1,14 +1,13 @@
-"""Gathers a stream into the front end's pieces, whose bounds do not depend on how it is cut."""
+"""Cuts a stream into the front end's blocks, whose bounds do not depend on how it arrives."""
 
 import numpy as np
 
 from neuraldec.modulation import Constellation, constellation_of
 from neuraldec.runtime.core.model import Model
-from neuraldec.runtime.front_end.controller import FrontEnd
-from neuraldec.runtime.front_end.piece import MARGIN
-from neuraldec.runtime.front_end.readers import FrameReader, Reading
-from neuraldec.runtime.front_end.stream_reader import StreamReader
-from neuraldec.runtime.front_end.watch import PIECE_VALUES
+from neuraldec.runtime.front_end.block import BLOCK_VALUES, MARGIN
+from neuraldec.runtime.front_end.control.controller import FrontEnd
+from neuraldec.runtime.front_end.soft_decoder import Result, SoftDecoder
+from neuraldec.runtime.front_end.soft_stream_decoder import SoftStreamDecoder
 
 NEEDS_SYMBOLS = "the front end takes symbols as they were received: no LLRs, and no fading"
 NEEDS_RESTART = (
@@ -16,7 +15,7 @@ NEEDS_RESTART = (
 )
 
 
-class Pieces:
+class Segmenter:
     """Rows of a frame code come out decoded, and a streaming code's symbols as LLRs.
 
     `model` and `snr_db` may be replaced between calls. Places count the stream's symbols.
@@ -42,21 +41,21 @@ class Pieces:
         if invert and constellation and not model.context:  # a point's labels need not be its signs
             constellation, invert = constellation_of(constellation.points[::-1], 1), False
         self._constellation, self._output, self._invert = constellation, output, invert
-        self._made = self._new_reader()
+        self._decoder = self._new_decoder()
         self.bits = constellation.bits if constellation else 1
-        self.length = self._made.length  # of a row
-        self._piece = (
-            max(PIECE_VALUES // (2 if constellation else 1) // self.length, 1) * self.length
+        self.length = self._decoder.length  # of a row
+        self._block_length = (
+            max(BLOCK_VALUES // (2 if constellation else 1) // self.length, 1) * self.length
         )
         self._parts = [np.zeros(MARGIN, np.complex64 if constellation else np.float32)]
         self.taken = self.given = 0
         self._pilots: list[tuple[int, np.ndarray]] = []  # each one's first bit, and what was sent
         self._starts = [0]
 
-    def _new_reader(self) -> FrameReader:
+    def _new_decoder(self) -> SoftDecoder:
         if self.model.context:
-            return StreamReader(self.model, self._constellation, self.snr_db)
-        return FrameReader(self.model, self._constellation, self._output, self.snr_db)
+            return SoftStreamDecoder(self.model, self._constellation, self.snr_db)
+        return SoftDecoder(self.model, self._constellation, self._output, self.snr_db)
 
     @property
     def holds(self) -> bool:
@@ -73,53 +72,55 @@ class Pieces:
         """A streaming code's decoder takes the symbol there for the first of a bit."""
         self._starts.append(place * self.bits)
 
-    def push(self, y: np.ndarray) -> list[Reading]:
+    def push(self, y: np.ndarray) -> list[Result]:
         """`y` is flat, and float32 or complex64."""
         self._parts.append(y)
         self.taken += len(y)
-        ready = max(self.taken - self.given - MARGIN, 0) // self._piece * self._piece
+        ready = max(self.taken - self.given - MARGIN, 0) // self._block_length * self._block_length
         if not ready:
             self._parts[-1] = y.copy()
             return []
         return self._decode(ready)
 
-    def hurry(self, looks_ahead: bool) -> list[Reading]:
+    def hurry(self, looks_ahead: bool) -> list[Result]:
         """The whole rows in hand, or only those whose margin has come too."""
         count = max(self.taken - self.given - MARGIN * looks_ahead, 0)
         return self._decode(count // self.length * self.length)
 
-    def flush(self) -> list[Reading]:
+    def flush(self) -> list[Result]:
         """A streaming code's last LLRs come out flat, since they need not fill a row."""
         taken, missing = self.taken, -(self.taken - self.given) % self.length
         self._parts.append(np.zeros(missing, self._parts[0].dtype))
-        readings = self._decode(taken + missing - self.given)
+        results = self._decode(taken + missing - self.given)
         self.given = taken
         if missing:
-            last = readings[-1].decoded
+            last = results[-1].decoded
             llrs = last.values.ravel()[: -missing * self.bits]
-            readings[-1] = readings[-1]._replace(decoded=last._replace(values=llrs))
-        return readings
+            results[-1] = results[-1]._replace(decoded=last._replace(values=llrs))
+        return results
 
-    def _decode(self, count: int) -> list[Reading]:
-        if (self._made.model, self._made.snr_db) != (self.model, self.snr_db):
-            self._made = self._new_reader()
-        y, readings = np.concatenate(self._parts), []
-        for first in range(0, count, self._piece):
-            size = min(self._piece, count - first)
-            piece = y[first : first + size + 2 * MARGIN]
-            if missing := size + 2 * MARGIN - len(piece):
-                piece = np.pad(piece, (0, missing))
-            readings.append(self._decode_piece(piece, size // self.length))
+    def _decode(self, count: int) -> list[Result]:
+        if (self._decoder.model, self._decoder.snr_db) != (self.model, self.snr_db):
+            self._decoder = self._new_decoder()
+        y, results = np.concatenate(self._parts), []
+        for first in range(0, count, self._block_length):
+            size = min(self._block_length, count - first)
+            block = y[first : first + size + 2 * MARGIN]
+            if missing := size + 2 * MARGIN - len(block):
+                block = np.pad(block, (0, missing))
+            results.append(self._decode_block(block, size // self.length))
             self.given += size
         self._parts = [y[count:].copy()]
-        return readings
+        return results
 
-    def _decode_piece(self, y: np.ndarray, rows: int) -> Reading:
-        reader, first, width = self._made, self.given * self.bits, self.length * self.bits
-        if isinstance(reader, StreamReader):
+    def _decode_block(self, y: np.ndarray, rows: int) -> Result:
+        decoder, first, width = self._decoder, self.given * self.bits, self.length * self.bits
+        if isinstance(decoder, SoftStreamDecoder):
             starts, places = np.array(self._starts), first + np.arange(rows) * width
             latest = np.searchsorted(starts, places + width // 2, "right") - 1
-            reader.phases = (starts[latest] - places) % reader.period if self._knows_phase else None
+            decoder.phases = (
+                (starts[latest] - places) % decoder.period if self._knows_phase else None
+            )
             self._starts = self._starts[latest[-1] :]
         pilots = None
         if self._pilots and self._pilots[0][0] < first + rows * width:
@@ -128,5 +129,5 @@ class Pieces:
                 inside = sent[max(first - place, 0) : max(first + len(flat) - place, 0)]
                 flat[max(place - first, 0) :][: len(inside)] = inside
             self._pilots = [p for p in self._pilots if p[0] + len(p[1]) > first + len(flat)]
-            pilots = np.ascontiguousarray(flat.reshape(rows, -1)[:, : reader.n])
-        return self.front_end.decode_piece(reader, -y if self._invert else y, pilots)
+            pilots = np.ascontiguousarray(flat.reshape(rows, -1)[:, : decoder.n])
+        return self.front_end.decode_piece(decoder, -y if self._invert else y, pilots)

@@ -1,4 +1,4 @@
-"""Filters and statistics of signals that are (planes, count): real symbols, or I and Q."""
+"""FIR filters, correlations and least squares, for signals of the shape (planes, count)."""
 
 from typing import NamedTuple
 
@@ -10,9 +10,8 @@ _filter = kernels.function("nd_filter")
 _correlate = kernels.function("nd_correlate")
 _gram = kernels.function("nd_gram")
 _solve = kernels.function("nd_solve")
-_blank = kernels.function("nd_blank")
 
-PULSE_SPAN = 8  # a carrier is predicted from further away, so that a pulse does not predict itself
+DIAGONAL_LOADING = 1e-6  # of the mean power; it keeps a noiseless channel's covariance invertible
 
 
 class Filter(NamedTuple):
@@ -26,7 +25,7 @@ class Filter(NamedTuple):
         return cls(np.ascontiguousarray(taps, np.float32), -(taps.shape[2] // 2))
 
     def pruned(self, share: float) -> "Filter":
-        """Without the taps below this share of the largest, which the kernel then skips."""
+        """Zeroes the taps below this share of the largest, which the kernel then skips."""
         return self._replace(taps=self.taps * (abs(self.taps) > share * abs(self.taps).max()))
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
@@ -55,7 +54,7 @@ def mask_of(runs: np.ndarray, count: int) -> np.ndarray:
 
 
 def covariance(x: np.ndarray, centres: np.ndarray, reach: int) -> np.ndarray:
-    """The mean product of windows of x, plane after plane. Each lies around a place of the runs."""
+    """The covariance of x's windows, plane after plane, around every place in these runs."""
     if not len(centres) or centres.min() < reach or centres.max() + reach > x.shape[1]:
         raise ValueError("the windows must lie inside the signal")
     out = np.empty((len(x) * (2 * reach + 1),) * 2)
@@ -64,39 +63,15 @@ def covariance(x: np.ndarray, centres: np.ndarray, reach: int) -> np.ndarray:
 
 
 def solve(matrix: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """For each row of `sides`. The matrix is a covariance, whose diagonal is raised a little."""
+    """Solves matrix @ x = side for each row of `sides`, where the matrix is a covariance."""
     matrix, sides = np.array(matrix, float, order="C"), np.array(sides, float, order="C")
-    matrix.flat[:: len(matrix) + 1] += 1e-6 * matrix.trace() / len(matrix) + 1e-9
+    matrix.flat[:: len(matrix) + 1] += DIAGONAL_LOADING * matrix.trace() / len(matrix) + 1e-9
     _solve(matrix, len(matrix), sides, len(sides))
     return sides
 
 
-def carrier_predictor(windows: np.ndarray, planes: int) -> Filter | None:
-    """From their covariance: what far samples say of one. None if that is next to nothing."""
-    length = len(windows) // planes
-    lags = np.tile(np.arange(length) - length // 2, planes)
-    far, own = np.flatnonzero(abs(lags) > PULSE_SPAN), np.flatnonzero(lags == 0)
-    if not len(far):
-        return None
-    taps = np.zeros((planes, len(windows)))
-    taps[:, far] = solve(windows[np.ix_(far, far)], windows[np.ix_(own, far)])
-    if (taps * windows[own]).sum() < 0.1 * windows[own, own].sum():
-        return None
-    return Filter.centred(taps.reshape(planes, planes, length))
-
-
-def without_pulses(y: np.ndarray, carrier: Filter | None) -> tuple[np.ndarray, np.ndarray]:
-    """Pulses give way to the carrier that lay under them. Also the share of each sample kept."""
-    keep, cleaned = np.empty((1, y.shape[1]), np.float32), y
-    for _ in range(2 if carrier else 1):
-        rest = y - carrier(cleaned) if carrier else y
-        _blank(rest, *rest.shape, keep)
-        cleaned = y - (1 - keep) * rest
-    return cleaned, keep
-
-
 def power_of(z: np.ndarray) -> np.ndarray:
-    """Of each symbol, for a plane."""
+    """The power of each symbol, averaged over its planes."""
     return z[0] * z[0] if len(z) == 1 else (z[0] * z[0] + z[1] * z[1]) * np.float32(0.5)
 
 
@@ -106,14 +81,14 @@ def as_complex(z: np.ndarray) -> np.ndarray:
     return out
 
 
-def as_one(blocks: np.ndarray) -> np.ndarray:
-    """From (planes, planes, ...) to what a complex product can do of that, twice over."""
+def complex_taps(blocks: np.ndarray) -> np.ndarray:
+    """From real (planes, planes, ...) taps to twice their complex, rotation-invariant part."""
     if len(blocks) == 1:
         return blocks[0, 0]
     return blocks[0, 0] + blocks[1, 1] + 1j * (blocks[1, 0] - blocks[0, 1])
 
 
-def turned(z: np.ndarray, gains: np.ndarray | None) -> np.ndarray:
+def rotated(z: np.ndarray, gains: np.ndarray | None) -> np.ndarray:
     """Each symbol times its complex gain, if there are any."""
     if gains is None:
         return z

@@ -1,17 +1,17 @@
-// The network that weighs each symbol by its neighbourhood. models/front_end.py is its reference.
+// The LLR scaling network. models/front_end.py is its reference.
 #include "core/activations.h"
 
-// Each is (count), and in units of what is usual.
+// llr_network.py's SymbolStatistics, under their released names. Each is (count).
 SHARED_STRUCT(Evidence,
     int count;
-    const float* misfit;   // the squared way to what the symbol is believed to be
+    const float* misfit;   // the squared distance to the decoder's soft symbol
     const float* distance; // and to the nearest point
     const float* power;
     const float* share;    // of the symbol that blanking left, or null for all of it
     const float* spread;   // the variance that the filter expects, or null
 );
 
-// As the channel's character has set them.
+// As the block statistics have set them.
 SHARED_STRUCT(WeigherWeights,
     const float* first;         // (FEATURES, WIDE)
     const float* first_biases;  // (WIDE)
@@ -136,7 +136,7 @@ KERNEL(nd_weigher_features, const Evidence* seen, float* features) {
     return 0;
 }
 
-// What a channel is like. For the misfits and for the powers: their mean, and the mean squares of
+// The block statistics. For the misfits and for the powers: their mean, and the mean squares of
 // their means over 1, 4, 16 and 128 symbols.
 KERNEL(nd_weigher_moments, const Evidence* seen, double* moments) {
     for (const float* plane : {seen->misfit, seen->power}) {
