@@ -1,5 +1,7 @@
 """A crowded band, at an Es/N0 of 15 dB and with the receiver's default settings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gnuradio import analog
@@ -8,9 +10,13 @@ from gnuradio import neuraldec as nd
 from air import EVERY_FAULT, MODEL, bursts_of, received, stock_dongle
 from flowgraphs import run, source
 from neuraldec import Channel, ChannelStream, load
+from neuraldec.evaluation.report.crowded_band import Steps, lost, pulses_in_band
+from neuraldec.link.air import dongle
 from neuraldec.link.air.rates import Rates
 from neuraldec.link.air.resampling import root_raised_cosine
 from neuraldec.link.air.selectivity import selective_pulse
+from neuraldec.runtime.front_end.llr_network import LlrNetwork
+from neuraldec.runtime.front_end.stored import shipped
 
 RATES, EDGE = Rates(400e3), 33750  # of our own band
 
@@ -101,3 +107,10 @@ def wideband(y, rng, deviation):
 )
 def test_nine_packets_in_ten_come_through_pulses(spoil, rng):
     assert len(packets_through(lambda y: spoil(y, rng), rng, 50, offset=7e3)[0]) >= 45
+
+
+def test_soft_blanking_saves_packets_that_the_network_alone_loses():
+    tried = [Steps(scaler=LlrNetwork(shipped().network)), Steps()]
+    faults = replace(dongle.EVERY_FAULT, snr_db=20)
+    alone, with_both = lost(pulses_in_band, faults, tried, 30, seed=3)
+    assert with_both < alone

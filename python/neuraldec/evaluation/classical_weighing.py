@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from neuraldec.runtime.front_end.filters import Filter
-from neuraldec.runtime.front_end.llr_network import SymbolStatistics, variance_scaling
+from neuraldec.runtime.front_end.llr_network import (
+    SymbolStatistics,
+    soft_blanking,
+    variance_scaling,
+)
 
 
 def local_median(magnitudes: np.ndarray, width: int) -> np.ndarray:
@@ -40,11 +43,9 @@ class ClipAndBlank(NamedTuple):
         if self.medians < np.inf:
             limit = self.medians * np.median(abs(llrs[::7]), axis=0)
             np.clip(llrs, -limit, limit, out=llrs)
-        if self.reach:
-            around = Filter.centred(np.full((1, 1, 2 * self.reach + 1), 1 / (2 * self.reach + 1)))
-            misfit = around(np.minimum(seen.error, 30)[None])[0]
-            llrs /= np.where(misfit > self.threshold, np.square(misfit), 1)[:, None]
-        return llrs
+        return (
+            soft_blanking(llrs, seen, context, self.reach, self.threshold) if self.reach else llrs
+        )
 
 
 SETTINGS = [

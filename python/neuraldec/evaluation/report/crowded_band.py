@@ -19,7 +19,8 @@ from neuraldec.link.air.scanner import Scanner
 from neuraldec.link.air.shaper import Shaper
 from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver
 from neuraldec.runtime import load
-from neuraldec.runtime.front_end.llr_network import LlrScaler, variance_scaling
+from neuraldec.runtime.front_end.llr_network import LlrNetwork, LlrScaler, variance_scaling
+from neuraldec.runtime.front_end.stored import shipped
 
 MODEL, PACKETS, PACKET_BYTES = "nnms-wimax-576-432", 200, 1000
 RATES, FAULTS = Rates(2.4e6, 50e3), Faults(15, offset=7e3, clock=50e-6)
@@ -57,7 +58,7 @@ def wideband_pulses(y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 class Steps(NamedTuple):
-    """What the receiver may do about pulses. Without a `scaler`, that is the network."""
+    """What the receiver may do about pulses. Without a `scaler`, it has its usual ones."""
 
     blanks: bool = True
     scaler: LlrScaler | None = None
@@ -66,7 +67,7 @@ class Steps(NamedTuple):
     def receiver(self, format: PacketFormat) -> PacketReceiver:
         receiver = PacketReceiver(format, RATES, FaultLog("", silent=True))
         receiver.scanner = Scanner(format, RATES, True, self.blanks)
-        receiver.decoder.scaler = self.scaler or receiver.decoder.scaler
+        receiver.decoder.scalers = [self.scaler] if self.scaler else receiver.decoder.scalers
         if not self.osd:
             receiver.decoder.last_resort = None
         return receiver
@@ -129,6 +130,7 @@ def pulses(report: Report) -> str:
             Steps(True, variance_scaling, False),
             Steps(True, variance_scaling),
             candidates[int(np.argmin(trial))],
+            Steps(scaler=LlrNetwork(shipped().network)),
             Steps(),
         ]
         rows.append([label, *map(str, lost(spoil, faults, tried, count, seed))])
@@ -136,7 +138,16 @@ def pulses(report: Report) -> str:
         symbols, have a deviation of 3 behind the matched filter, and fill 4 % of the time. Each of
         the first columns adds a classical step: the blanker, ordered-statistics decoding (OSD), and
         the best of {len(SETTINGS)} ways to clip and scale the LLRs, chosen on other packets. The
-        last column is the receiver as shipped, with the front end's network in the clipping's
-        place. The network's own gain is the gap between those two."""
-    header = ["Pulses", "No step", "Blanker", "And OSD", "And clipping", "Network instead"]
+        next column has the front end's network in the clipping's place, so the gap between those two
+        is the network's own. As shipped, the receiver tries the network and then one fixed
+        classical setting."""
+    header = [
+        "Pulses",
+        "No step",
+        "Blanker",
+        "And OSD",
+        "And clipping",
+        "Network instead",
+        "Shipped",
+    ]
     return table("Pulses", method, header, rows)

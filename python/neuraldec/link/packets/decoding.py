@@ -17,6 +17,7 @@ from neuraldec.runtime.front_end.llr_network import (
     LlrNetwork,
     LlrScaler,
     SymbolStatistics,
+    soft_blanking,
 )
 from neuraldec.runtime.front_end.soft_decoder import SoftDecoder
 from neuraldec.runtime.front_end.stored import shipped
@@ -31,7 +32,7 @@ class PacketDecoder:
     def __init__(self, model: Model, reals: int, is_binary: bool) -> None:
         self._model, self._is_binary = model, is_binary
         self._points = scaled_constellation(constellation_of("qpsk", 1) if reals == 2 else None)
-        self.scaler: LlrScaler = LlrNetwork(shipped().network)
+        self.scalers: list[LlrScaler] = [LlrNetwork(shipped().network), soft_blanking]
 
     @cached_property
     def last_resort(self) -> Model | None:
@@ -67,7 +68,7 @@ class PacketDecoder:
         return np.clip(soft * np.float32(2 * 10 ** (snr_db / 10)), -LARGEST_LLR, LARGEST_LLR)
 
     def _through_pulses(self, soft: np.ndarray, snr_db: float) -> Iterator[np.ndarray]:
-        """The front end's network finds the pulses that were too weak to be blanked."""
+        """Scales down the LLRs under pulses that were too weak to be blanked, each way in turn."""
         if not self._is_binary:
             return
         model, points = self._model, self._points
@@ -78,11 +79,12 @@ class PacketDecoder:
         distances = points.distances(z) * np.float32(1 / variance)
         seen = SymbolStatistics(distances, distances, power_of(z))
         context = seen.of_block().context(points, variance, has_priors=False)
-        llrs = self.scaler(z.T * np.float32(2 / variance), seen, context)
-        llrs = llrs.ravel()[: soft.size].reshape(soft.shape).clip(-LARGEST_LLR, LARGEST_LLR)
-        decoded = model.decode_with_status(llrs, input="llr")
-        yield decoded.values
-        if self.last_resort and decoded.satisfied is not None and not decoded.satisfied.all():
-            failed = ~decoded.satisfied
-            decoded.values[failed] = self.last_resort.decode(llrs[failed], input="llr")
+        for scaler in self.scalers:
+            llrs = scaler(z.T * np.float32(2 / variance), seen, context)
+            llrs = llrs.ravel()[: soft.size].reshape(soft.shape).clip(-LARGEST_LLR, LARGEST_LLR)
+            decoded = model.decode_with_status(llrs, input="llr")
             yield decoded.values
+            if self.last_resort and decoded.satisfied is not None and not decoded.satisfied.all():
+                failed = ~decoded.satisfied
+                decoded.values[failed] = self.last_resort.decode(llrs[failed], input="llr")
+                yield decoded.values

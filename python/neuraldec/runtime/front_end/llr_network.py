@@ -12,6 +12,7 @@ from neuraldec import kernels
 from neuraldec.families.front_end import ADJUSTED, FEATURES, NARROW, WIDE
 from neuraldec.runtime.core.model import Tensors
 from neuraldec.runtime.front_end.constellation import ScaledConstellation
+from neuraldec.runtime.front_end.filters import Filter
 
 LEAST_VARIANCE = 1 / 16  # of the code's threshold variance: the network saw no cleaner channel
 
@@ -123,4 +124,21 @@ def variance_scaling(
     """The classical scaler, which trusts the equaliser's own variances."""
     if symbols.variance is not None:
         llrs /= symbols.variance[:, None]
+    return llrs
+
+
+def soft_blanking(
+    llrs: np.ndarray,
+    symbols: SymbolStatistics,
+    context: np.ndarray,
+    reach: int = 4,
+    threshold: float = 1.6,
+) -> np.ndarray:
+    """Also classical: LLRs shrink where the mean error within `reach` is over the `threshold`.
+
+    The defaults are a middle one of the settings that lose fewest packets to 12-symbol pulses.
+    """
+    moving_mean = Filter.centred(np.full((1, 1, 2 * reach + 1), 1 / (2 * reach + 1)))
+    error = moving_mean(np.minimum(symbols.error, 30)[None])[0]
+    llrs /= np.where(error > threshold, np.square(error), 1)[:, None]
     return llrs
