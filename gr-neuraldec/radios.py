@@ -23,7 +23,7 @@ from neuraldec.link.air.sample_files import SampleFile, is_sigmf, new_sigmf, raw
 from neuraldec.link.air.wav import new_wav, starts_as_wav, wav_file
 
 from .queue_flusher import BUFFER, queue_flusher
-from .support import audio
+from .support.radio import audio
 from .support.radio.burst_tags import LENGTH_TAG  # noqa: F401 (scripts import it from here)
 from .support.radio.devices import Device
 from .support.radio.sample_io import sample_sink, sample_source, simulated_dongle
@@ -43,15 +43,18 @@ KINDS_BY_FLAG = dict.fromkeys(("gain", "agc", "antenna", "bandwidth", "ppm"), DE
 
 
 def add_radio_arguments(parser: argparse.ArgumentParser, snr_db: float) -> None:
-    """For a script that can be either end, or both."""
+    """Adds the flags that choose a radio to a script that can be either end of a link, or both."""
     parser.add_argument("role", nargs="?", choices=["both", "transmit", "receive"], default="both")
     add_radio_options(parser, snr_db, radio="sim", sample_rate=1e6, symbol_rate=None)
 
 
 class Radio:
-    """`rates` are the keywords for the blocks at either end.
+    """The radio that a script's arguments name: a device, a file, a socket or a simulation.
 
     A recording has its own sample rate, and so has a device, which is therefore opened at once.
+
+    Attributes:
+        rates: The sample rate and the symbol rate, as keywords for the blocks at either end.
     """
 
     def __init__(self, arguments: argparse.Namespace) -> None:

@@ -37,7 +37,7 @@ class Streaming(Pipeline, Cutter):
             coding.output,
             self.align,
             self.puncture_restart,
-            takes_pilots=coding.adapts,
+            takes_pilots=bool(coding.adapts),
             is_scaled=bool(coding.front_end),
             **self._how,
         )

@@ -64,7 +64,7 @@ def shows_options(
         result = target if inspect.isclass(target) else checked
         result.__doc__ = text + f"\n\nArgs:{entries}" * bool(entries) + "".join(attributes)
         if result is target:
-            target.__init__ = checked
+            target.__init__ = checked  # type: ignore[method-assign, misc]
         return result
 
     return decorate

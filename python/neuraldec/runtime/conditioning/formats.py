@@ -27,7 +27,7 @@ def format_named(name: str) -> str:
 
 def lacks_signs(values: np.ndarray) -> bool:
     """Whether these floats vary, but are never negative. The usual answer is quick."""
-    if values.size < 30 or min(values.item(0), values.item(1), values.item(2)) < 0:
+    if values.size < 30 or values.item(0) < 0 or values.item(1) < 0 or values.item(2) < 0:
         return False
     if min(values.flat[:30].tolist()) < 0:
         return False

@@ -15,7 +15,7 @@ from neuraldec.common.faults import log
 from neuraldec.common.signatures import options_of, shows_options
 from neuraldec.families import FAMILIES, resolve
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.conditioning.conditioner import Conditioned, Conditioner
+from neuraldec.runtime.conditioning.conditioner import Conditioner
 from neuraldec.runtime.conditioning.formats import as_bits, format_of, lacks_signs
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, working_snr_db
 from neuraldec.runtime.core.model_file import Spec, write_spec
@@ -156,7 +156,17 @@ class Model:
             return self._with_front_end(y, *how, front_end=front_end, pilots=pilots)
         one_of("output", output, self.OUTPUTS)
         conditioned = self.conditioner(y, snr_db, input, invert, fading, modulation)
-        return self._decode_conditioned(conditioned, output)
+        frames, gain_noise, frame_snrs_db, is_estimated = conditioned
+        if not len(frames):
+            width = self.code.n if output == "codeword" else self.k
+            return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
+        decoded = self._decode_in_batches(frames, gain_noise, output)
+        has_failures = decoded.satisfied is not None and 0 in decoded.satisfied.tobytes()
+        if has_failures and is_estimated:
+            self._retry_at_lower_snr(frames, gain_noise, decoded, output)
+        if decoded.satisfied is not None:
+            self._fail_erased(frames, decoded)
+        return Decoded(*decoded[:3], frame_snrs_db)
 
     @shows_options(options_of(decode_with_status), also_takes=["align"])
     def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
@@ -169,19 +179,6 @@ class Model:
         if y.dtype.kind == "f" and lacks_signs(y) and format_of(y) != "bits":
             log.warning("no symbol is negative. If they are centred on 128, give them as uint8")
         return values[0] if y.ndim == 1 else values
-
-    def _decode_conditioned(self, conditioned: Conditioned, output: str) -> Decoded:
-        frames, gain_noise, snr_db, is_estimated = conditioned
-        if not len(frames):
-            width = self.code.n if output == "codeword" else self.k
-            return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
-        decoded = self._decode_in_batches(frames, gain_noise, output)
-        has_failures = decoded.satisfied is not None and 0 in decoded.satisfied.tobytes()
-        if has_failures and is_estimated:
-            self._retry_at_lower_snr(frames, gain_noise, decoded, output)
-        if decoded.satisfied is not None:
-            self._fail_erased(frames, decoded)
-        return Decoded(*decoded[:3], snr_db)
 
     def _fail_erased(self, frames: np.ndarray, decoded: Decoded) -> None:
         """Erasures decode to the zero word, which passes. It takes k symbols to tell a word."""
@@ -212,6 +209,8 @@ class Model:
     def _decode_in_batches(
         self, frames: np.ndarray, gain_noise: GainAndNoise, output: str
     ) -> Decoded:
+        if len(frames) <= 16:  # the least batch
+            return self._decode(frames, gain_noise, output)
         step, threads = max(self.BATCH_SYMBOLS // self.n // 32, 1) * 32, self.options.threads
         step = min(step, -(-len(frames) // threads // 16) * 16)
         if step >= len(frames):

@@ -83,7 +83,7 @@ class SymbolStatistics(NamedTuple):
 
 class LlrScaler(Protocol):
     def __call__(
-        self, llrs: np.ndarray, symbols: SymbolStatistics, context: np.ndarray
+        self, llrs: np.ndarray, symbols: SymbolStatistics, context: np.ndarray, /
     ) -> np.ndarray:
         """Scales (count, bits) LLRs in place, and returns them."""
 

@@ -154,7 +154,7 @@ class FrontEndRecipe(Recipe):
         block, estimate, sent = self._received(decoder, rng)
         if rng.random() < MADE_UP_SHARE:
             decoder.posteriors = partial(_made_up_posteriors, sent, rng)  # type: ignore[method-assign]
-        signs = np.zeros((block.y.shape[1], block.points.bits), np.float32)
+        signs = np.zeros((block.y.shape[1], block.constellation.bits), np.float32)
         block.llr_rows(signs)[:] = sent
         examples: list[Example] = []
 
