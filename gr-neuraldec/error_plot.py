@@ -34,10 +34,15 @@ class error_plot(Block, gr.basic_block):
         labels: A name for each curve.
         seconds: The length of the time axis.
         window: The number of reports over which each rate is taken.
+        caption: A text to show under the plot.
     """
 
     def __init__(
-        self, labels: Sequence[str] = ("Decoder",), seconds: float = 30, window: int = 10
+        self,
+        labels: Sequence[str] = ("Decoder",),
+        seconds: float = 30,
+        window: int = 10,
+        caption: str = "",
     ) -> None:
         labels = [labels] if isinstance(labels, str) else [str(label) for label in labels]
         whole("the number of labels", len(labels), 1, 16)
@@ -50,7 +55,7 @@ class error_plot(Block, gr.basic_block):
         self.readings = [deque[Reading](maxlen=MOST_POINTS) for _ in labels]
         reports = whole("window", window, 1, MOST_POINTS)
         self._totals = [deque([Counts()], maxlen=reports + 1) for _ in labels]
-        self._widget = RatesWidget(labels, self.readings, real("seconds", seconds, 1, 1e6))
+        self._widget = RatesWidget(labels, self.readings, real("seconds", seconds, 1, 1e6), caption)
         for i in range(len(labels)):
             self.listen(f"stats{i}" if len(labels) > 1 else "stats", partial(self._on_stats, i))
 

@@ -14,7 +14,7 @@ class pulse_blanker(HoldingBlock):
     """In: a radio's samples. Out: the same, with pulses of interference set to zero.
 
     Put it in front of a demodulator, whose AGC and loops a pulse would throw off. The output lags
-    by up to six times `longest`.
+    by up to six times the longest pulse.
 
     Args:
         longest: The length of the longest pulse, in samples. A burst of your own signal must last

@@ -1,217 +1,143 @@
 """GRC entries of the encoders and decoders, in their frame, stream and PDU forms."""
 
-from coding_fields import (
-    ADAPT,
-    ADAPTING,
-    ALIGN,
-    CODED,
-    CODED_TYPE,
-    CONTROL_HELP,
-    FADING,
-    FORMAT,
-    FRONT_END,
-    FRONT_END_ADAPTING,
-    IN_TYPE,
-    INVERT,
-    ITEM_VALUES,
-    MODEL_PORT,
-    MODULATION,
-    OUT_TYPE,
-    OUTPUTS,
-    PACKETS,
-    RESTART,
-    SET_MODEL,
-    SHOW_PORTS,
-    STATUS,
-    SYMBOL_BITS,
-    TAGS,
-    WITH_FRONT_END,
-    items,
+import shared_fields as shared
+from entry import START_HERE, entry
+from model_choice import SOURCE, ModelChoice
+from parts import Field, Yaml, choice, field, message, port, shown_if
+from shared_fields import CODED_TYPE, IN_TYPE, MODULATION, OUT_TYPE, items
+
+USUAL_MODEL, SET_MODEL = "nnms-wimax-576-432", f"set_model({SOURCE})"
+SETTERS = ["set_snr_db(${snr_db})", SET_MODEL]
+MODEL_PORT = message("model", hide="${ not show_ports }")
+WITH_FRONT_END = "${ not front_end }"  # hides a port
+_SHOW_PORTS = field(
+    "show_ports",
+    "Model port",
+    "Advanced",
+    dtype="bool",
+    default=False,
+    help="Show the port that takes a new model's name while the flowgraph runs.",
+    argument=None,
 )
-from model_choice import ModelChoice
-from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
+_INVERT = field("invert", "Invert polarity")
+_CODED = {"symbols": "Symbols", "bits": "Code bits, one in a byte", "packed": "Code bits, packed"}
+_RESTARTS = {"None": "Automatic", "False": "Never, as in gr-fec", "True": "With each frame"}
+_OUTPUT = choice("output", "Output", _CODED, help="Packed bits suit the Constellation Modulator.")
+ENCODING = [_OUTPUT, *MODULATION, _INVERT, _SHOW_PORTS]
+PACKETS = [
+    field("variable", "Variable length", "Framing"),
+    shared.PACKED,
+    field("lsb_first", "LSB first", "Framing"),
+]
+STREAM = [
+    *PACKETS,
+    choice("puncture_restart", "Puncturing restarts", _RESTARTS, "Code")._replace(
+        argument="puncture_restart=${puncture_restart}"
+    ),
+    field("start_tag", "Frame start tag", "Framing"),
+    shared.LENGTH_TAG,
+]
+PILOTS = [
+    shared.PILOT_KEY,
+    field("pilot_seed", "Pilot seed", "Pilots"),
+    field("synchronous", "Repeatable runs", "Pilots"),
+]
+LEARNING = [
+    field("steps", "Gradient steps", "Pilots"),
+    field("every", "Pilots per update", "Pilots"),
+    field("memory", "Pilots remembered", "Pilots"),
+]
 
 
-def _decoding(codeword: bool) -> list[Parameter]:
+def _decoding(codeword: bool) -> list[Field]:
+    outputs = shared.OUTPUTS | ({"codeword": "Codeword bits"} if codeword else {})
     return [
-        *FRONT_END,
-        parameter(
-            "snr_db",
-            "SNR (dB)",
-            "raw",
-            None,
-            "None estimates the gain and the noise of each frame.",
+        field(
+            "front_end",
+            "Equaliser front end",
+            dtype="bool",
+            help="Learn the channel from the stream, equalise multipath, and remove interfering "
+            "tones and pulses. It uses pilots if there are any.",
+            argument="front_end=(${front_end_file} or True) if ${front_end} else False",
+            hide="none",
         ),
-        choice(
-            "input",
-            "Input",
-            {"symbols": "Soft symbols", "llr": "LLRs"},
-            "Positive means bit 1, and zero is an erasure.",
+        field(
+            "front_end_file",
+            "Saved front end",
+            "Decoder",
+            dtype="file_open",
+            default="",
+            help="A front end that was saved or trained, to start from.",
+            argument=None,
+            hide=shown_if("front_end"),
         ),
+        field("snr_db", "Known SNR (dB)", "Decoder"),
+        choice("input", "Input values", {"symbols": "Soft symbols", "llr": "LLRs"}, "Decoder"),
         *MODULATION,
-        FORMAT,
-        choice(
-            "output",
-            "Output",
-            OUTPUTS | ({"codeword": "Codeword bits"} if codeword else {}),
-            "Bits come one a byte.",
-        ),
-        INVERT,
-        SHOW_PORTS,
+        shared.FORMAT,
+        choice("output", "Output", outputs, help="Bits come one in a byte, and LLRs as floats."),
+        _INVERT,
+        field("status", "Report status", "Decoder"),
+        field("warn", "Warn of failures", "Decoder"),
+        _SHOW_PORTS,
     ]
 
 
-def _decoder(name: str, label: str, default: str, summary: str, codeword: bool = False) -> Yaml:
+def _decoder(name: str, label: str, default: str, codeword: bool = False) -> Yaml:
     model, adapts = ModelChoice(name, default, decodes=True), name == "mind_decoder"
     width = f"{model.size('codeword')} if output == 'codeword' else {model.size('k')}"
-    before, after = ([ADAPT, *ADAPTING], []) if adapts else ([], FRONT_END_ADAPTING)
-    hidden: Yaml = {} if adapts else {"hide": WITH_FRONT_END}
-    inputs = [
-        port(IN_TYPE, items(model.size("n"), ITEM_VALUES)),
-        port("float", model.size("n"), label="fading", hide="${ not fading }"),
-    ]
-    return entry(
-        name,
-        label,
-        "Decoders",
-        f"In: one frame of n soft symbols an item. Out: its k bits.\n\n{summary}",
-        [*before, *_decoding(codeword), *after, STATUS, FADING],
-        [*inputs, message("control", **hidden), MODEL_PORT],
-        [port(OUT_TYPE, width), message("report", **hidden)],
-        model,
-        ["set_snr_db(${snr_db})", SET_MODEL],
+    pilots = [each.changed(hide=shown_if("front_end")) for each in PILOTS]
+    pilots = (
+        [field("adapt", "Adapt weights", hide="none"), *PILOTS, *LEARNING] if adapts else pilots
     )
+    hidden: Yaml = {} if adapts else {"hide": WITH_FRONT_END}
+    fields = [*_decoding(codeword), *pilots, field("fading", "Fading input", "Advanced")]
+    inputs = [
+        port(IN_TYPE, items(model.size("n"), shared.ITEM_VALUES)),
+        port("float", model.size("n"), label="fading", hide="${ not fading }"),
+        message("control", **hidden),
+        MODEL_PORT,
+    ]
+    outputs = [port(OUT_TYPE, width), message("report", **hidden)]
+    return entry(name, label, "Frame Decoders", fields, inputs, outputs, model, SETTERS)
 
 
 def _encoder(name: str, label: str, default: str) -> Yaml:
     model = ModelChoice(name, default)
-    summary = "In: one frame of k bits an item, one a byte. Out: its n symbols, of unit mean power."
-    coded = port(
-        CODED_TYPE, items(model.size("n"), f"(8 if output == 'packed' else {SYMBOL_BITS})")
-    )
-    ports, fields = ([port("byte", model.size("k")), MODEL_PORT], [coded]), [INVERT, SHOW_PORTS]
-    return entry(
-        name, label, "Encoders", summary, [CODED, *MODULATION, *fields], *ports, model, [SET_MODEL]
-    )
+    length = items(model.size("n"), f"(8 if output == 'packed' else {shared.SYMBOL_BITS})")
+    ports = [port("byte", model.size("k")), MODEL_PORT], [port(CODED_TYPE, length)]
+    return entry(name, label, "Frame Encoders", ENCODING, *ports, model, [SET_MODEL])
 
 
 def _any_model() -> list[Yaml]:
-    default = "nnms-wimax-576-432"
-    plain = ModelChoice("stream_encoder", default)
-    tuned = ModelChoice("stream_decoder", default, decodes=True)
-    adapt = parameter(
-        "adapt", "Adapt", "raw", None, "Learn from pilots; None does so for MIND models only."
-    )
-    adapting = [p._replace(yaml=p.yaml | {"category": "Adaptation"}) for p in (adapt, *ADAPTING)]
-    wait = switch(
-        "wait_for_tag",
-        "Wait for a tag",
-        False,
-        "Discard what comes before the first start or length tag.",
-    )
-    callbacks = ["set_snr_db(${snr_db})", SET_MODEL]
+    plain = ModelChoice("stream_encoder", USUAL_MODEL), [SET_MODEL]
+    tuned = ModelChoice("stream_decoder", USUAL_MODEL, decodes=True), SETTERS
+    stream = [*_decoding(True), field("align", "Find symbol phase", "Framing"), *STREAM]
+    stream += [field("wait_for_tag", "Wait for a tag", "Framing")]
+    stream += [field("adapt", "Adapt weights", "Pilots"), *PILOTS, *LEARNING]
+    bits = ENCODING + STREAM, [port("byte"), MODEL_PORT], [port(CODED_TYPE)]
+    symbols = [port(IN_TYPE), message("control"), MODEL_PORT], [port(OUT_TYPE), message("report")]
+    pdus_in, pdus_out = message("in", False), message("out")
+    control, report = (message(name, hide=WITH_FRONT_END) for name in ("control", "report"))
+    pdus = ENCODING + PACKETS, [pdus_in, MODEL_PORT], [pdus_out]
+    soft_pdus = _decoding(True) + PACKETS, [pdus_in, control, MODEL_PORT], [pdus_out, report]
     return [
-        entry(
-            "stream_encoder",
-            "Neural Stream Encoder",
-            "Encoders",
-            "In: bits, one a byte. Out: n symbols for every k bits. It stands in the place of "
-            "the FEC Extended Encoder and a BPSK mapper.",
-            [CODED, *MODULATION, *PACKETS, RESTART, *TAGS, INVERT, SHOW_PORTS],
-            [port("byte"), MODEL_PORT],
-            [port(CODED_TYPE)],
-            plain,
-            [SET_MODEL],
-        ),
-        entry(
-            "stream_decoder",
-            "Neural Stream Decoder",
-            "Decoders",
-            "In: soft symbols. Out: k bits for every n. It runs any model, in the place of the "
-            f"FEC Extended Decoder.\n\n{CONTROL_HELP}",
-            [ALIGN, *_decoding(True), *PACKETS, RESTART, *TAGS, wait, STATUS, *adapting],
-            [port(IN_TYPE), message("control"), MODEL_PORT],
-            [port(OUT_TYPE), message("report")],
-            tuned,
-            callbacks,
-        ),
-        entry(
-            "pdu_encoder",
-            "Neural PDU Encoder",
-            "Encoders",
-            "In: PDUs of whole frames of bits, one a byte. Out: PDUs of float symbols. Others "
-            "are dropped and logged.",
-            [CODED, *MODULATION, *PACKETS, INVERT, SHOW_PORTS],
-            [message("in", False), MODEL_PORT],
-            [message("out")],
-            plain,
-            [SET_MODEL],
-        ),
-        entry(
-            "pdu_decoder",
-            "Neural PDU Decoder",
-            "Decoders",
-            "In: PDUs of whole frames of soft symbols. Out: PDUs of bits. Others are dropped "
-            "and logged.",
-            [*_decoding(True), *PACKETS, STATUS._replace(yaml=STATUS.yaml | {"default": "True"})],
-            [message("in", False), message("control", hide=WITH_FRONT_END), MODEL_PORT],
-            [message("out"), message("report", hide=WITH_FRONT_END)],
-            tuned,
-            callbacks,
-        ),
+        entry("stream_encoder", "Neural Stream Encoder", START_HERE, *bits, *plain),
+        entry("stream_decoder", "Neural Stream Decoder", START_HERE, stream, *symbols, *tuned),
+        entry("pdu_encoder", "Neural PDU Encoder", "PDUs", *pdus, *plain),
+        entry("pdu_decoder", "Neural PDU Decoder", "PDUs", *soft_pdus, *tuned),
     ]
 
 
 CODING_ENTRIES = [
-    _encoder("encoder", "Neural Encoder", "nnms-wimax-576-432"),
+    _encoder("encoder", "Neural Encoder", USUAL_MODEL),
     _encoder("turboae_encoder", "TurboAE Encoder", "turboae-continuous"),
-    _decoder(
-        "nnms_decoder",
-        "Neural Min-Sum Decoder",
-        "nnms-wimax-576-432",
-        "Min-sum with learned scales or offsets, for the LDPC codes of 5G NR, DVB-S2, Wi-Fi, "
-        "CCSDS and FT8, and for BCH, polar and your own codes. The fastest decoder here.",
-        codeword=True,
-    ),
-    _decoder(
-        "hyper_bp_decoder",
-        "Hyper-BP Decoder",
-        "hyperbp-bch-63-51",
-        "Belief propagation with learned weights, and a hypernetwork at the variable nodes.",
-        codeword=True,
-    ),
-    _decoder(
-        "nrsc_decoder",
-        "N-RSC Decoder",
-        "nrsc-757",
-        "A bidirectional GRU that decodes a convolutional code, of any block length.",
-    ),
-    _decoder(
-        "trellis_decoder",
-        "Learned Trellis Decoder",
-        "trellis-ccsds-k7",
-        "Viterbi or LTE turbo decoding with a learned symbol metric that survives impulsive noise. "
-        "The Code tab follows gr-fec.",
-    ),
-    _decoder(
-        "deepturbo_decoder",
-        "DeepTurbo Decoder",
-        "deepturbo-757",
-        "A turbo decoder whose stages are GRUs.",
-    ),
-    _decoder(
-        "turboae_decoder",
-        "TurboAE Decoder",
-        "turboae-continuous",
-        "Decodes the learned code of a TurboAE Encoder with the same model.",
-    ),
-    _decoder(
-        "mind_decoder",
-        "MIND Decoder",
-        "mind-757",
-        "Retunes itself on the frames that a Pilot Inserter tagged, while it decodes. The weights "
-        "of MIND, trellis and TinyTurbo models adapt, which needs torch. Any other model gets the "
-        f"front end.\n\n{CONTROL_HELP}",
-    ),
+    _decoder("nnms_decoder", "Neural Min-Sum Decoder", USUAL_MODEL, codeword=True),
+    _decoder("hyper_bp_decoder", "Hyper-BP Decoder", "hyperbp-bch-63-51", codeword=True),
+    _decoder("nrsc_decoder", "N-RSC Decoder", "nrsc-757"),
+    _decoder("trellis_decoder", "Learned Trellis Decoder", "trellis-ccsds-k7"),
+    _decoder("deepturbo_decoder", "DeepTurbo Decoder", "deepturbo-757"),
+    _decoder("turboae_decoder", "TurboAE Decoder", "turboae-continuous"),
+    _decoder("mind_decoder", "MIND Decoder", "mind-757"),
     *_any_model(),
 ]

@@ -1,18 +1,18 @@
 """The fields that pick a model and set its options, made from the families' declarations."""
 
 from fractions import Fraction
+from typing import Any
 
 from gnuradio.neuraldec.grc import size_field
-from gnuradio.neuraldec.support.models import families_of
-from parts import Parameter, choice, parameter, switch
+from gnuradio.neuraldec.support.models import families_of, options_for
+from parts import Field, Yaml, choice, field, port, shown_if
 
 from neuraldec import load, shipped_models
 from neuraldec.codes.standards import STANDARDS, sizes_of
 from neuraldec.codes.standards.fixed import NOMINAL_RATES
 from neuraldec.common.kinds import Choice, NumbersOrName, Switch, Text
-from neuraldec.families import FAMILIES, Option
-from neuraldec.families.options import EARLY_STOP, LIFT, OF_EVERY_FAMILY
-from neuraldec.families.tanner import OF_STANDARD_CODES
+from neuraldec.families import Option
+from neuraldec.families.options import CODE, EARLY_STOP, OF_EVERY_FAMILY
 from neuraldec.runtime.core.loading import BASELINES
 
 HAS_MODULE = "'neuraldec' in vars()"  # GRC's own Python may lack it
@@ -27,6 +27,8 @@ SOURCE = (
 )
 LABELS = {f"nnms-{name}": f"{standard.label} (nnms-{name})" for name, standard in STANDARDS.items()}
 LABELS["nnms-ft8"] = "FT8 and FT4 (nnms-ft8)"
+_MODEL_HELP = "The code and its decoder. Pick one, or type the name of a variable that holds one."
+_EXPRESSION_HELP = "Python that gives a model's name, its path, or a model from neuraldec.load."
 
 
 def _size_label(size: str) -> str:
@@ -34,49 +36,47 @@ def _size_label(size: str) -> str:
     return f"n={n}, k={k}: rate {NOMINAL_RATES.get(size) or Fraction(k, n).limit_denominator(10)}"
 
 
-def _size_choice(model: str) -> Parameter:
+def _size_choice(model: str) -> Field:
     standard = WITH_SIZES[model]
     sizes = {size: _size_label(size) for size in sizes_of(standard)}
-    hide = f"${{ 'none' if model == '{model}' else 'all' }}"
-    field = choice(size_field(model), "Size", sizes, "", argument=None, hide=hide)
-    field.yaml["default"] = STANDARDS[standard].usual_size
-    return field
+    hide, usual = shown_if(f"model == '{model}'", "none"), STANDARDS[standard].usual_size
+    return choice(
+        size_field(model), "Size", sizes, help="", argument=None, default=usual, hide=hide
+    )
 
 
-def _field(option: Option) -> Parameter:
+def _option_field(option: Option) -> Field:
     """Its argument is left out while it stands at its default."""
-    name, label, kind = option.name, option.label, option.kind
-    help, value = f"{option.help[0].upper()}{option.help[1:]}.", name
+    name, label, kind, value = option.name, option.label, option.kind, option.name
+    tab = "Advanced" if option in OF_EVERY_FAMILY and option is not EARLY_STOP else "Decoder"
+    tab = "General" if name in ("k", "n") else tab if option.sets == "decoder" else "Code"
+    made = field(name, label, tab, help=option.help, dtype="raw", default=option.default)
     if isinstance(kind, Choice):
         choices = {} if option.default else {"None": "The model's own"}
         choices |= {each: each for each in sorted(kind.choices, key=lambda c: c != option.default)}
-        field, value = choice(name, label, choices, help), f"repr(str({name}))"
+        made, value = choice(name, label, choices, tab, help=option.help), f"repr(str({name}))"
     elif isinstance(kind, Switch):
-        field = switch(name, label, bool(option.default), help)
+        made = made.changed(dtype="bool", default=bool(option.default))
     elif isinstance(kind, Text) or isinstance(option.default, str):
-        field = parameter(name, label, "string", option.default or "", help)
+        made = made.changed(dtype="string", default=option.default or "")
     elif name == "iterations":  # released flowgraphs hold 0 for None
-        field = parameter(name, label, "int", 0, f"{help} 0 takes the model's own.")
+        made = made.changed(dtype="int", default=0)._replace(help=f"{option.help} 0 keeps those.")
         value = "'(%s) or None' % iterations"
     elif isinstance(kind, NumbersOrName) and kind.names:
-        listed = dict(
-            options=["None", *map(repr, kind.names)], option_labels=["The model's own", *kind.names]
-        )
-        field = parameter(name, label, "raw", None, f"{help} Text needs quotes.", **listed)
-    else:
-        field = parameter(name, label, "raw", option.default, help)
-    default = field.yaml["default"]
-    default = repr(default) if field.yaml["dtype"] == "string" else default
+        values, labels = ["None", *map(repr, kind.names)], ["The model's own", *kind.names]
+        made = made.changed(options=values, option_labels=labels)
+        made = made._replace(help=f"{option.help} Text needs quotes.")
+    default = (repr if made.yaml["dtype"] == "string" else str)(made.yaml["default"])
     shown = f"not {HAS_MODULE} or neuraldec.grc.takes('{name}', vars())"
-    if option.needs:
-        shown = f"{option.needs} and ({shown})"
-    if option not in OF_EVERY_FAMILY:
-        field.yaml["hide"] = f"${{ 'part' if {shown} else 'all' }}"
-    on_first_tab = option is EARLY_STOP or (option in OF_STANDARD_CODES and option is not LIFT)
-    if not on_first_tab and (option.sets != "decoder" or option in OF_EVERY_FAMILY):
-        field.yaml["category"] = "Advanced" if option.sets == "decoder" else "Code"
+    shown = f"{option.needs} and ({shown})" if option.needs else shown
     argument = f"${{ '' if str({name}) == {default!r} else '{name}=%s, ' % ({value}) }}"
-    return field._replace(argument=argument)
+    made = made if option in OF_EVERY_FAMILY else made.changed(hide=shown_if(shown))
+    return made._replace(argument=argument)
+
+
+def _own(name: str, label: str, dtype: str, default: Any, help: str, **more: Any) -> Field:
+    """A field that is no argument of the block's by itself."""
+    return field(name, label, dtype=dtype, default=default, help=help, argument=None, **more)
 
 
 class ModelChoice:
@@ -93,93 +93,45 @@ class ModelChoice:
             name: m for name in shipped_models() if (m := load(name)).family in families
         }
         baselines = [name for name in BASELINES if name in families]
-        options = {
-            name: option
-            for family in families
-            for name, option in FAMILIES[family].options.items()
-            if name not in ("code", *without) and (decodes or option.sets != "decoder")
-        }
-        fields = [_field(option) for option in options.values()]
-        self.parameters = [
+        every = options_for(block, decodes).items()
+        options = {name: option for name, option in every if name not in ("code", *without)}
+        fields = [_option_field(option) for option in options.values()]
+        more = "Any options of neuraldec.load as a dict, such as one that both ends share."
+        check = f"${{ neuraldec.grc.check('{block}', vars()) if {HAS_MODULE} else 'raw' }}"
+        self.fields = [
             *self._picking(default, baselines),
-            *(field._replace(argument=None) for field in fields),
-            parameter(
-                "options",
-                "Model options",
-                "raw",
-                "{}",
-                "Any options of neuraldec.load as a dict, such as one that both ends share.",
-                argument=None,
-            ),
-            # Last, since GRC evaluates parameters in order.
-            parameter(
-                "model_check",
-                "Model",
-                f"${{ neuraldec.grc.check('{block}', vars()) if {HAS_MODULE} else 'raw' }}",
-                "",
-                "",
-                argument=None,
-                hide="all",
-            ),
+            *(each._replace(argument=None) for each in fields),
+            _own("options", "More model options", "raw", "{}", more, category="Advanced"),
+            _own("model_check", "Model", check, "", "", hide="all"),  # last: GRC goes in order
         ]
         self.source = SOURCE
         is_classical = f"(model_variable() if model() == 'variable' else model()) in {baselines}"
         code = f"${{ 'code=%s or None, ' % code if {is_classical} else '' }}"
-        self.arguments = f"{code}{''.join(str(field.argument) for field in fields)}**${{options}}"
+        self.arguments = f"{code}{''.join(str(each.argument) for each in fields)}**${{options}}"
         sizing = ", ".join(name for name, option in options.items() if option.sets != "decoder")
         plain = f"not options and {{{sizing}}} <= {{None, 'None', '', False}}"
         shipped = "'-' in model and '.' not in model and model != 'tuned-minsum'"
         mend = "GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor"
         self.can_be_sized = f"{mend!r} and ({HAS_MODULE} or {shipped} and {plain})"
 
-    def _picking(self, default: str, baselines: list[str]) -> list[Parameter]:
+    def _picking(self, default: str, baselines: list[str]) -> list[Field]:
         labels = {name: label for name, label in LABELS.items() if name in self._models}
         labels |= {name: labels.get(name, name) for name in self._models} | {
             name: f"{name} (classical)" for name in baselines
         }
         labels |= {"file": "From a file", "variable": "From an expression"}
-
-        def shown_if(condition: str) -> dict[str, str | None]:
-            return dict(argument=None, hide=f"${{ 'none' if {condition} else 'all' }}")
-
+        listed = dict(options=list(labels), option_labels=list(labels.values()), hide="none")
+        of_file, of_variable = (shown_if(f"model == '{m}'", "none") for m in ("file", "variable"))
+        source = "(model_variable if model == 'variable' else model)"
+        of_code = shown_if(f"{source} in {baselines}", "none")
         return [
-            parameter(
-                "model",
-                "Model",
-                "string",
-                default,
-                "A shipped model, a classical decoder, or a variable with a name or a path.",
-                argument=None,
-                options=list(labels),
-                option_labels=list(labels.values()),
-                hide="none",
-            ),
+            _own("model", "Model", "string", default, _MODEL_HELP, **listed),
             *(_size_choice(model) for model in WITH_SIZES),
-            parameter(
-                "model_file",
-                "Model file",
-                "file_open",
-                "",
-                "From `neuraldec train`.",
-                **shown_if("model == 'file'"),
+            _own(
+                "model_file", "Model file", "file_open", "", "One that you trained.", hide=of_file
             ),
-            parameter(
-                "model_variable",
-                "Expression",
-                "raw",
-                None,
-                "Gives a name, a path, or a model from neuraldec.load.",
-                **shown_if("model == 'variable'"),
-            ),
-            parameter(
-                "code",
-                "Code",
-                "file_open",
-                "",
-                "For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or "
-                "turbo-757, or a matrix file.",
-                **shown_if(f"(model_variable if model == 'variable' else model) in {baselines}"),
-            ),
+            _own("model_variable", "Expression", "raw", None, _EXPRESSION_HELP, hide=of_variable),
+            _own("code", "Code", "file_open", "", CODE.help * bool(baselines), hide=of_code),
         ]
 
     def size(self, which: str) -> str:
@@ -191,3 +143,7 @@ class ModelChoice:
         of_size = f"int(str({{{sizes}}}[model]).split('-')[{int(which == 'k')}])"
         known = f"{of_size} if model in {list(WITH_SIZES)} else {listed}.get(model, 2)"
         return f"({loaded} if {HAS_MODULE} else {known})"
+
+    def frames(self, dtype: str, which: str) -> list[Yaml]:
+        """The port of a block that has the field `vectors`."""
+        return [port(dtype, f"{self.size(which)} if vectors else 1")]

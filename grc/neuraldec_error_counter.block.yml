@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_error_counter
 label: Error Counter
-category: '[Neural FEC]/Tools'
+category: '[Neural FEC]/Basics (start here)'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec
@@ -14,21 +14,23 @@ templates:
         trace=${trace})
   callbacks: []
 parameters:
-- {id: k, label: Bits a frame, dtype: int, default: '432', hide: none}
+- {id: k, label: 'Message bits, k', category: General, hide: none, default: '432', dtype: int}
 - id: vectors
-  label: Vectors
+  label: Frames as vectors
+  category: General
+  hide: part
   dtype: bool
   default: 'True'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: report_every, label: Report every, dtype: int, default: '1000', hide: part}
-- {id: window, label: Window, dtype: int, default: '10', hide: part}
+- {id: report_every, label: Frames per report, category: General, hide: part, dtype: int, default: '1000'}
+- {id: window, label: Reports averaged, category: General, hide: part, dtype: int, default: '10'}
 - id: trace
   label: Trace output
+  category: General
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 inputs:
@@ -40,16 +42,12 @@ outputs:
 - {domain: message, id: stats, optional: true}
 asserts: ['${ k >= 1 }', '${ report_every >= 1 }', '${ window >= 1 }']
 documentation: |
-  In: the bits sent, and the bits decoded. It counts bit and frame errors, and gives the
-  totals on the stats port.
+  In: the bits that were sent, and the bits that were decoded. Out: the counts of errors, as messages on the stats port.
 
-  Bits a frame: The model's k.
-
-  Vectors: One frame an item, rather than a scalar stream.
-
-  Report every: Frames between reports.
-
-  Window: Reports over which the traced BER is taken.
-
-  Trace output: Put out log10 of the recent BER, or -8 for no errors, for a Qt sink.
+  General tab:
+  Message bits, k: The number of bits in a frame, which is the model's k.
+  Frames as vectors: Each item is a whole frame, and not a single value.
+  Frames per report: The number of frames between messages.
+  Reports averaged: The number of reports over which the traced bit error rate is taken.
+  Trace output: Also put out log10 of the recent bit error rate as a float stream, or -8 if there was no error.
 file_format: 1

@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_hyper_bp_decoder
 label: Hyper-BP Decoder
-category: '[Neural FEC]/Decoders'
+category: '[Neural FEC]/Frame Decoders'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec
@@ -15,10 +15,11 @@ templates:
         format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
+        status=${status},
+        warn=${warn},
         pilot_key=${pilot_key},
         pilot_seed=${pilot_seed},
         synchronous=${synchronous},
-        status=${status},
         fading=${fading},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['bp'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
@@ -29,18 +30,19 @@ templates:
 parameters:
 - id: model
   label: Model
+  category: General
+  hide: none
   dtype: string
   default: hyperbp-bch-63-51
-  hide: none
   options: [hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64,
     hyperbp-polar-64-48, nbp-bch-63-51, nbp-polar-64-48, bp, file, variable]
   option_labels: [hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64,
     hyperbp-polar-64-48, nbp-bch-63-51, nbp-polar-64-48, bp (classical), From a file, From an expression]
 - id: dvbs2_size
   label: Size
-  dtype: enum
-  default: 64800-32400
+  category: General
   hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  dtype: enum
   options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
     64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
     16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
@@ -51,208 +53,231 @@ parameters:
       rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
     'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
       k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
+  default: 64800-32400
 - id: wifi_size
   label: Size
-  dtype: enum
-  default: 1944-972
+  category: General
   hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  dtype: enum
   options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
     1944-1458, 1944-1620]
   option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
       k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
     'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
       rate 3/4', 'n=1944, k=1620: rate 5/6']
+  default: 1944-972
 - id: ar4ja_size
   label: Size
-  dtype: enum
-  default: 2048-1024
+  category: General
   hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  dtype: enum
   options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
     20480-16384]
   option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
     'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
       rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+  default: 2048-1024
 - id: ccsds_size
   label: Size
-  dtype: enum
-  default: 512-256
+  category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  dtype: enum
   options: [128-64, 256-128, 512-256, 8176-7156]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
       k=7156: rate 7/8']
-- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
-    else ''all'' }'}
-- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
-    else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
-    == ''variable'' else model) in [''bp''] else ''all'' }'}
-- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
+  default: 512-256
+- {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: model_variable, label: Expression, category: General, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }', dtype: raw, default: None}
+- {id: code, label: Code, category: General, hide: '${ ''none'' if (model_variable if model == ''variable''
+    else model) in [''bp''] else ''all'' }', dtype: file_open, default: ''}
+- {id: iterations, label: Iterations, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }', dtype: int, default: '0'}
 - id: finish
   label: OSD
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: order, label: OSD order, dtype: raw, default: None, hide: '${ ''part'' if finish and (not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }'}
+- {id: order, label: OSD order, category: Decoder, hide: '${ ''part'' if finish and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }', dtype: raw, default: None}
 - id: message
   label: Message position
-  dtype: enum
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  dtype: enum
   options: [None, first, last, gr-fec]
   option_labels: [The model's own, first, last, gr-fec]
-  category: Code
-- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
-- {id: punctured, label: Punctured columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', category: Code}
-- {id: shortened, label: Shortened columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', category: Code}
+  default: None
+- {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- {id: punctured, label: Punctured columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: shortened, label: Shortened columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: generator
   label: Generator matrix
-  dtype: bool
-  default: 'False'
+  category: Code
   hide: ${ 'part' if code and (not 'neuraldec' in vars() or neuraldec.grc.takes('generator', vars()))
     else 'all' }
+  dtype: bool
+  default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Code
-- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
-- {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
-- {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
-- {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
-- {id: qm, label: Bit interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
-- {id: lift, label: Lifting size, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- {id: k, label: 'Message bits, k', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: n, label: 'Bits sent, n', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''n'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: base_graph, label: Base graph, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: rv, label: Redundancy version, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''rv'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: qm, label: Bit interleaver Qm, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''qm'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: lift, label: Lifting size, category: Code, hide: '${ ''part'' if code and (not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', dtype: raw, default: None}
 - id: schedule
   label: Schedule
-  dtype: enum
-  default: None
+  category: Decoder
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('schedule', vars()) else 'all' }
+  dtype: enum
   options: [None, flooding, layered]
   option_labels: [The model's own, flooding, layered]
+  default: None
 - id: backend
   label: Back end
-  dtype: enum
-  default: native
+  category: Advanced
   hide: part
+  dtype: enum
   options: [native, torch]
   option_labels: [native, torch]
-  category: Advanced
-- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
-- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+  default: native
+- {id: device, label: Device, category: Advanced, hide: part, dtype: string, default: cpu}
+- {id: threads, label: Threads, category: Advanced, hide: part, dtype: raw, default: '1'}
 - id: precision
   label: Precision
-  dtype: enum
-  default: reduced
+  category: Advanced
   hide: part
+  dtype: enum
   options: [reduced, float]
   option_labels: [reduced, float]
-  category: Advanced
+  default: reduced
 - id: early_stop
   label: Early stop
+  category: Decoder
+  hide: part
   dtype: bool
   default: 'True'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''hyper_bp_decoder'', vars()) if ''neuraldec''
-    in vars() else ''raw'' }', default: '', hide: all}
+- {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
+- {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''hyper_bp_decoder'',
+    vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
 - id: front_end
-  label: Front end
+  label: Equaliser front end
+  category: General
+  hide: none
   dtype: bool
   default: 'False'
-  hide: none
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
-    else ''all'' }'}
-- {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
+- {id: front_end_file, label: Saved front end, category: Decoder, hide: '${ ''part'' if front_end else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: snr_db, label: Known SNR (dB), category: Decoder, hide: part, dtype: raw, default: None}
 - id: input
-  label: Input
-  dtype: enum
-  default: symbols
+  label: Input values
+  category: Decoder
   hide: part
+  dtype: enum
   options: [symbols, llr]
   option_labels: [Soft symbols, LLRs]
+  default: symbols
 - id: modulation
-  label: Symbols
-  dtype: enum
-  default: real
+  label: Modulation
+  category: General
   hide: part
+  dtype: enum
   options: [real, bpsk, qpsk, nr-qpsk, dvbs2-qpsk, 8psk, 16psk, 16apsk, 32apsk, 16qam, 64qam, 256qam,
     1024qam, wifi-16qam, wifi-64qam, wifi-256qam, wifi-1024qam, points]
-  option_labels: [Float, Complex BPSK, Complex QPSK, Complex NR-QPSK, Complex DVBS2-QPSK, Complex 8PSK,
-    Complex 16PSK, Complex 16APSK, Complex 32APSK, Complex 16QAM, Complex 64QAM, Complex 256QAM, Complex
-      1024QAM, Complex WIFI-16QAM, Complex WIFI-64QAM, Complex WIFI-256QAM, Complex WIFI-1024QAM, 'Complex,
-      of another constellation']
-- {id: points, label: Constellation, dtype: raw, default: '[-1, 1]', hide: '${ ''none'' if modulation
-    == ''points'' else ''all'' }'}
+  option_labels: [BPSK as real symbols, 'BPSK, complex', 'QPSK, complex', 'NR-QPSK, complex', 'DVBS2-QPSK,
+      complex', '8PSK, complex', '16PSK, complex', '16APSK, complex', '32APSK, complex', '16QAM, complex',
+    '64QAM, complex', '256QAM, complex', '1024QAM, complex', 'WIFI-16QAM, complex', 'WIFI-64QAM, complex',
+    'WIFI-256QAM, complex', 'WIFI-1024QAM, complex', 'Another constellation, complex']
+  default: real
+- {id: points, label: Constellation, category: General, hide: '${ ''none'' if modulation == ''points''
+    else ''all'' }', dtype: raw, default: '[-1, 1]'}
 - id: format
-  label: Format
-  dtype: enum
-  default: float32
+  label: Input type
+  category: General
   hide: part
+  dtype: enum
   options: [float32, uint8, int8, int16, bits, packed-bits]
-  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+  option_labels: [Float, 'Unsigned byte, centred on 128', Signed byte, Short, 'Hard bits, one in a byte',
     'Hard bits, packed']
+  default: float32
 - id: output
   label: Output
-  dtype: enum
-  default: bits
+  category: General
   hide: part
+  dtype: enum
   options: [bits, llr, codeword]
   option_labels: [Message bits, Message LLRs, Codeword bits]
+  default: bits
 - id: invert
-  label: Invert
+  label: Invert polarity
+  category: General
+  hide: part
   dtype: bool
   default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: status
+  label: Report status
+  category: Decoder
   hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: warn
+  label: Warn of failures
+  category: Decoder
+  hide: part
+  dtype: bool
+  default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: show_ports
   label: Model port
-  dtype: bool
-  default: 'False'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
   category: Advanced
-- {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: '${ ''part'' if front_end else
-    ''all'' }'}
-- {id: pilot_seed, label: Pilot seed, dtype: int, default: '0', hide: '${ ''part'' if front_end else ''all''
-    }'}
-- id: synchronous
-  label: Synchronous
+  hide: part
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if front_end else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- id: status
-  label: Status
+- {id: pilot_key, label: Pilot tag, category: Pilots, hide: '${ ''part'' if front_end else ''all'' }',
+  dtype: string, default: pilot}
+- {id: pilot_seed, label: Pilot seed, category: Pilots, hide: '${ ''part'' if front_end else ''all'' }',
+  dtype: int, default: '0'}
+- id: synchronous
+  label: Repeatable runs
+  category: Pilots
+  hide: ${ 'part' if front_end else 'all' }
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: fading
   label: Fading input
+  category: Advanced
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Advanced
 inputs:
 - {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
     modulation == ''real'' else ''complex'' }', vlen: '${ ((neuraldec.grc.sizes_from(''hyper_bp_decoder'',
@@ -297,100 +322,58 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift}
     <= {None, ''None'', '''', False}) }']
 documentation: |
-  In: one frame of n soft symbols an item. Out: its k bits.
+  In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits, with one in each byte.
 
-  Belief propagation with learned weights, and a hypernetwork at the variable nodes.
+  This is hyper-BP: belief propagation whose variable nodes are small networks. It is for short block codes, and is slower than neural min-sum. It also runs weighted and plain belief propagation.
 
-  Model: A shipped model, a classical decoder, or a variable with a name or a path.
-
-  Model file: From `neuraldec train`.
-
-  Expression: Gives a name, a path, or a model from neuraldec.load.
-
-  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
-  turbo-757, or a matrix file.
-
-  Iterations: The largest number of iterations, if not the model's own.. 0 takes the
-  model's own.
-
-  OSD: Use ordered-statistics decoding (OSD) on the frames of a short code that fail..
-
-  OSD order: How many bits OSD may flip. The default is 3, or 2 if k is above 128..
-
-  Message position: Where the message bits lie in a block code's codeword..
-
-  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
-  not sent..
-
-  Punctured columns: The columns of H that are never sent, counted from 0, such as
-  0-95,200..
-
-  Shortened columns: The columns of H that are always zero, and are never sent..
-
-  Generator matrix: The code's file holds the generator matrix G, and not H..
-
-  Message bits, k: The number of message bits in a frame, for a code that has many
-  lengths..
-
-  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each
-  transmission..
-
-  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule..
-
-  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ
-  combining..
-
-  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits
-  a symbol..
-
-  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z..
-
-  Schedule: The order in which a classical decoder updates its checks..
-
-  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
-
-  Device: The device of the torch back end, such as cuda..
-
-  Threads: The number of cores to decode on..
-
-  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
-
-  Early stop: Stop iterating on a frame as soon as it is decoded..
-
-  Model options: Any options of neuraldec.load as a dict, such as one that both ends
-  share.
-
-  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
-  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
-  are any.
-
-  Front end file: One that was saved or trained, to start from.
-
-  SNR (dB): None estimates the gain and the noise of each frame.
-
-  Input: Positive means bit 1, and zero is an erasure.
-
-  Symbols: 8PSK and APSK are DVB-S2's, and QAM is 5G NR's. A frame ends with a whole
-  symbol.
-
+  General tab:
+  Model: The code and its decoder. Pick one, or type the name of a variable that holds one.
+  Model file: One that you trained.
+  Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
+  Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
+  Message bits, k: The number of message bits in a frame, for a code that has many lengths.
+  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each transmission.
+  Equaliser front end: Learn the channel from the stream, equalise multipath, and remove interfering tones and pulses. It uses pilots if there are any.
+  Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
+  Input type: The number type of real symbols.
+  Output: Bits come one in a byte, and LLRs as floats.
+  Invert polarity: Take positive values for bit 0.
 
-  Format: Of real symbols. The larger value means bit 1.
+  Decoder tab:
+  Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
+  OSD: Use ordered-statistics decoding (OSD) on the frames of a short code that fail.
+  OSD order: How many bits OSD may flip. The default is 3, or 2 if k is above 128.
+  Schedule: The order in which a classical decoder updates its checks.
+  Early stop: Stop iterating on a frame as soon as it is decoded.
+  Saved front end: A front end that was saved or trained, to start from.
+  Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
+  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
+  Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
-  Output: Bits come one a byte.
+  Code tab:
+  Message position: Where the message bits lie in a block code's codeword.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
+  Punctured columns: The columns of H that are never sent, counted from 0, such as 0-95,200.
+  Shortened columns: The columns of H that are always zero, and are never sent.
+  Generator matrix: The code's file holds the generator matrix G, and not H.
+  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
+  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.
+  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits a symbol.
+  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z.
 
-  Invert: Positive means bit 0.
+  Advanced tab:
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels.
+  Device: The device of the torch back end, such as cuda.
+  Threads: The number of cores to decode on.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic.
+  More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
+  Model port: Show the port that takes a new model's name while the flowgraph runs.
+  Fading input: Add a second input, which takes each symbol's known amplitude.
 
-  Model port: Show the port that takes a new model's name while running.
-
-  Pilot tag: The key that marks pilot frames.
-
-  Pilot seed: The Pilot Inserter's seed.
-
-  Synchronous: Repeatable: weights adapt in the stream's own thread, and a front end waits
-  for whole pieces.
-
-  Status: Mark each frame with syndrome_ok, iterations and snr_db.
-
-  Fading input: A second input, with each symbol's known amplitude.
+  Pilots tab:
+  Pilot tag: The key of the tag that marks a pilot, which is a frame of known bits.
+  Pilot seed: The seed of the pilot sequence, as given to the Pilot Inserter.
+  Repeatable runs: Make runs repeat exactly. The weights then adapt in the stream's own thread, and the front end waits up to five seconds for each whole block of symbols.
 file_format: 1

@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_nrsc_decoder
 label: N-RSC Decoder
-category: '[Neural FEC]/Decoders'
+category: '[Neural FEC]/Frame Decoders'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec
@@ -15,10 +15,11 @@ templates:
         format=${repr(str(format))},
         output=${repr(str(output))},
         invert=${invert},
+        status=${status},
+        warn=${warn},
         pilot_key=${pilot_key},
         pilot_seed=${pilot_seed},
         synchronous=${synchronous},
-        status=${status},
         fading=${fading},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
@@ -29,17 +30,18 @@ templates:
 parameters:
 - id: model
   label: Model
+  category: General
+  hide: none
   dtype: string
   default: nrsc-757
-  hide: none
   options: [mind-757, nrsc-757, nrsc-757-radar, nrsc-757-t, viterbi, bcjr, file, variable]
   option_labels: [mind-757, nrsc-757, nrsc-757-radar, nrsc-757-t, viterbi (classical), bcjr (classical),
     From a file, From an expression]
 - id: dvbs2_size
   label: Size
-  dtype: enum
-  default: 64800-32400
+  category: General
   hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  dtype: enum
   options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
     64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
     16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
@@ -50,187 +52,208 @@ parameters:
       rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
     'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
       k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
+  default: 64800-32400
 - id: wifi_size
   label: Size
-  dtype: enum
-  default: 1944-972
+  category: General
   hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  dtype: enum
   options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
     1944-1458, 1944-1620]
   option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
       k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
     'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
       rate 3/4', 'n=1944, k=1620: rate 5/6']
+  default: 1944-972
 - id: ar4ja_size
   label: Size
-  dtype: enum
-  default: 2048-1024
+  category: General
   hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  dtype: enum
   options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
     20480-16384]
   option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
     'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
       rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+  default: 2048-1024
 - id: ccsds_size
   label: Size
-  dtype: enum
-  default: 512-256
+  category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  dtype: enum
   options: [128-64, 256-128, 512-256, 8176-7156]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
       k=7156: rate 7/8']
-- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
-    else ''all'' }'}
-- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
-    else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
-    == ''variable'' else model) in [''viterbi'', ''bcjr''] else ''all'' }'}
-- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+  default: 512-256
+- {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: model_variable, label: Expression, category: General, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }', dtype: raw, default: None}
+- {id: code, label: Code, category: General, hide: '${ ''none'' if (model_variable if model == ''variable''
+    else model) in [''viterbi'', ''bcjr''] else ''all'' }', dtype: file_open, default: ''}
+- {id: k, label: 'Message bits, k', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: polys
   label: Polynomials
+  category: Code
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
   dtype: raw
   default: None
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
   options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
       octal''']
   option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
-  category: Code
-- {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
+- {id: feedback, label: Feedback polynomial, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: termination
   label: Termination
-  dtype: enum
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
     }
+  dtype: enum
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
-  category: Code
+  default: None
 - id: padded
   label: Byte padding
+  category: Code
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Code
-- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
+- {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
 - id: backend
   label: Back end
-  dtype: enum
-  default: native
+  category: Advanced
   hide: part
+  dtype: enum
   options: [native, torch]
   option_labels: [native, torch]
-  category: Advanced
-- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
-- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+  default: native
+- {id: device, label: Device, category: Advanced, hide: part, dtype: string, default: cpu}
+- {id: threads, label: Threads, category: Advanced, hide: part, dtype: raw, default: '1'}
 - id: precision
   label: Precision
-  dtype: enum
-  default: reduced
+  category: Advanced
   hide: part
+  dtype: enum
   options: [reduced, float]
   option_labels: [reduced, float]
-  category: Advanced
+  default: reduced
 - id: early_stop
   label: Early stop
+  category: Decoder
+  hide: part
   dtype: bool
   default: 'True'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''nrsc_decoder'', vars()) if ''neuraldec''
-    in vars() else ''raw'' }', default: '', hide: all}
+- {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
+- {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''nrsc_decoder'',
+    vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
 - id: front_end
-  label: Front end
+  label: Equaliser front end
+  category: General
+  hide: none
   dtype: bool
   default: 'False'
-  hide: none
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: front_end_file, label: Front end file, dtype: file_open, default: '', hide: '${ ''part'' if front_end
-    else ''all'' }'}
-- {id: snr_db, label: SNR (dB), dtype: raw, default: None, hide: part}
+- {id: front_end_file, label: Saved front end, category: Decoder, hide: '${ ''part'' if front_end else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: snr_db, label: Known SNR (dB), category: Decoder, hide: part, dtype: raw, default: None}
 - id: input
-  label: Input
-  dtype: enum
-  default: symbols
+  label: Input values
+  category: Decoder
   hide: part
+  dtype: enum
   options: [symbols, llr]
   option_labels: [Soft symbols, LLRs]
+  default: symbols
 - id: modulation
-  label: Symbols
-  dtype: enum
-  default: real
+  label: Modulation
+  category: General
   hide: part
+  dtype: enum
   options: [real, bpsk, qpsk, nr-qpsk, dvbs2-qpsk, 8psk, 16psk, 16apsk, 32apsk, 16qam, 64qam, 256qam,
     1024qam, wifi-16qam, wifi-64qam, wifi-256qam, wifi-1024qam, points]
-  option_labels: [Float, Complex BPSK, Complex QPSK, Complex NR-QPSK, Complex DVBS2-QPSK, Complex 8PSK,
-    Complex 16PSK, Complex 16APSK, Complex 32APSK, Complex 16QAM, Complex 64QAM, Complex 256QAM, Complex
-      1024QAM, Complex WIFI-16QAM, Complex WIFI-64QAM, Complex WIFI-256QAM, Complex WIFI-1024QAM, 'Complex,
-      of another constellation']
-- {id: points, label: Constellation, dtype: raw, default: '[-1, 1]', hide: '${ ''none'' if modulation
-    == ''points'' else ''all'' }'}
+  option_labels: [BPSK as real symbols, 'BPSK, complex', 'QPSK, complex', 'NR-QPSK, complex', 'DVBS2-QPSK,
+      complex', '8PSK, complex', '16PSK, complex', '16APSK, complex', '32APSK, complex', '16QAM, complex',
+    '64QAM, complex', '256QAM, complex', '1024QAM, complex', 'WIFI-16QAM, complex', 'WIFI-64QAM, complex',
+    'WIFI-256QAM, complex', 'WIFI-1024QAM, complex', 'Another constellation, complex']
+  default: real
+- {id: points, label: Constellation, category: General, hide: '${ ''none'' if modulation == ''points''
+    else ''all'' }', dtype: raw, default: '[-1, 1]'}
 - id: format
-  label: Format
-  dtype: enum
-  default: float32
+  label: Input type
+  category: General
   hide: part
+  dtype: enum
   options: [float32, uint8, int8, int16, bits, packed-bits]
-  option_labels: [Float, 'Unsigned bytes, centred on 128', Signed bytes, Shorts, 'Hard bits, one a byte',
+  option_labels: [Float, 'Unsigned byte, centred on 128', Signed byte, Short, 'Hard bits, one in a byte',
     'Hard bits, packed']
+  default: float32
 - id: output
   label: Output
-  dtype: enum
-  default: bits
+  category: General
   hide: part
+  dtype: enum
   options: [bits, llr]
   option_labels: [Message bits, Message LLRs]
+  default: bits
 - id: invert
-  label: Invert
+  label: Invert polarity
+  category: General
+  hide: part
   dtype: bool
   default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: status
+  label: Report status
+  category: Decoder
   hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: warn
+  label: Warn of failures
+  category: Decoder
+  hide: part
+  dtype: bool
+  default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: show_ports
   label: Model port
-  dtype: bool
-  default: 'False'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
   category: Advanced
-- {id: pilot_key, label: Pilot tag, dtype: string, default: pilot, hide: '${ ''part'' if front_end else
-    ''all'' }'}
-- {id: pilot_seed, label: Pilot seed, dtype: int, default: '0', hide: '${ ''part'' if front_end else ''all''
-    }'}
-- id: synchronous
-  label: Synchronous
+  hide: part
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if front_end else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- id: status
-  label: Status
+- {id: pilot_key, label: Pilot tag, category: Pilots, hide: '${ ''part'' if front_end else ''all'' }',
+  dtype: string, default: pilot}
+- {id: pilot_seed, label: Pilot seed, category: Pilots, hide: '${ ''part'' if front_end else ''all'' }',
+  dtype: int, default: '0'}
+- id: synchronous
+  label: Repeatable runs
+  category: Pilots
+  hide: ${ 'part' if front_end else 'all' }
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: fading
   label: Fading input
+  category: Advanced
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Advanced
 inputs:
 - {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
     modulation == ''real'' else ''complex'' }', vlen: '${ ((neuraldec.grc.sizes_from(''nrsc_decoder'',
@@ -270,78 +293,49 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     not options and {k, polys, feedback, termination, padded, puncture} <= {None, ''None'', '''', False})
     }']
 documentation: |
-  In: one frame of n soft symbols an item. Out: its k bits.
+  In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits, with one in each byte.
 
-  A bidirectional GRU that decodes a convolutional code, of any block length.
+  This is N-RSC: a recurrent network that decodes a recursive convolutional code of any block length. It matches BCJR on Gaussian noise, and has models that are trained for impulsive noise.
 
-  Model: A shipped model, a classical decoder, or a variable with a name or a path.
-
-  Model file: From `neuraldec train`.
-
-  Expression: Gives a name, a path, or a model from neuraldec.load.
-
-  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
-  turbo-757, or a matrix file.
-
-  Message bits, k: The number of message bits in a frame, for a code that has many
-  lengths..
-
-  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133
-  octal'.. Text needs quotes.
-
-  Feedback polynomial: The polynomial that makes a convolutional code recursive..
-
-  Termination: How a convolutional code's frame ends, as in gr-fec..
-
-  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding..
-
-  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
-  not sent..
-
-  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
-
-  Device: The device of the torch back end, such as cuda..
-
-  Threads: The number of cores to decode on..
-
-  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
-
-  Early stop: Stop iterating on a frame as soon as it is decoded..
-
-  Model options: Any options of neuraldec.load as a dict, such as one that both ends
-  share.
-
-  Front end: Learn the channel and undo it: multipath, carriers, coloured noise, DC and
-  pulses, and on complex symbols I/Q imbalance and phase drift. It uses pilots if there
-  are any.
-
-  Front end file: One that was saved or trained, to start from.
-
-  SNR (dB): None estimates the gain and the noise of each frame.
-
-  Input: Positive means bit 1, and zero is an erasure.
-
-  Symbols: 8PSK and APSK are DVB-S2's, and QAM is 5G NR's. A frame ends with a whole
-  symbol.
-
+  General tab:
+  Model: The code and its decoder. Pick one, or type the name of a variable that holds one.
+  Model file: One that you trained.
+  Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
+  Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
+  Message bits, k: The number of message bits in a frame, for a code that has many lengths.
+  Equaliser front end: Learn the channel from the stream, equalise multipath, and remove interfering tones and pulses. It uses pilots if there are any.
+  Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
+  Input type: The number type of real symbols.
+  Output: Bits come one in a byte, and LLRs as floats.
+  Invert polarity: Take positive values for bit 0.
 
-  Format: Of real symbols. The larger value means bit 1.
+  Code tab:
+  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133 octal'. Text needs quotes.
+  Feedback polynomial: The polynomial that makes a convolutional code recursive.
+  Termination: How a convolutional code's frame ends, as in gr-fec.
+  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
 
-  Output: Bits come one a byte.
+  Advanced tab:
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels.
+  Device: The device of the torch back end, such as cuda.
+  Threads: The number of cores to decode on.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic.
+  More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
+  Model port: Show the port that takes a new model's name while the flowgraph runs.
+  Fading input: Add a second input, which takes each symbol's known amplitude.
 
-  Invert: Positive means bit 0.
+  Decoder tab:
+  Early stop: Stop iterating on a frame as soon as it is decoded.
+  Saved front end: A front end that was saved or trained, to start from.
+  Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
+  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
+  Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
-  Model port: Show the port that takes a new model's name while running.
-
-  Pilot tag: The key that marks pilot frames.
-
-  Pilot seed: The Pilot Inserter's seed.
-
-  Synchronous: Repeatable: weights adapt in the stream's own thread, and a front end waits
-  for whole pieces.
-
-  Status: Mark each frame with syndrome_ok, iterations and snr_db.
-
-  Fading input: A second input, with each symbol's known amplitude.
+  Pilots tab:
+  Pilot tag: The key of the tag that marks a pilot, which is a frame of known bits.
+  Pilot seed: The seed of the pilot sequence, as given to the Pilot Inserter.
+  Repeatable runs: Make runs repeat exactly. The weights then adapt in the stream's own thread, and the front end waits up to five seconds for each whole block of symbols.
 file_format: 1

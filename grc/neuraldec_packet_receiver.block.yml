@@ -20,9 +20,10 @@ templates:
 parameters:
 - id: model
   label: Model
+  category: General
+  hide: none
   dtype: string
   default: nnms-wimax-576-432
-  hide: none
   options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, nnms-ft8, deepcode-0db, deepcode-0db-delayed,
     deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db,
     deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
@@ -51,9 +52,9 @@ parameters:
     turbo (classical), maxlog (classical), From a file, From an expression]
 - id: dvbs2_size
   label: Size
-  dtype: enum
-  default: 64800-32400
+  category: General
   hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  dtype: enum
   options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
     64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
     16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
@@ -64,182 +65,191 @@ parameters:
       rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
     'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
       k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
+  default: 64800-32400
 - id: wifi_size
   label: Size
-  dtype: enum
-  default: 1944-972
+  category: General
   hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  dtype: enum
   options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
     1944-1458, 1944-1620]
   option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
       k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
     'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
       rate 3/4', 'n=1944, k=1620: rate 5/6']
+  default: 1944-972
 - id: ar4ja_size
   label: Size
-  dtype: enum
-  default: 2048-1024
+  category: General
   hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  dtype: enum
   options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
     20480-16384]
   option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
     'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
       rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+  default: 2048-1024
 - id: ccsds_size
   label: Size
-  dtype: enum
-  default: 512-256
+  category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  dtype: enum
   options: [128-64, 256-128, 512-256, 8176-7156]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
       k=7156: rate 7/8']
-- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
-    else ''all'' }'}
-- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
-    else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
-    == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
-    ''maxlog''] else ''all'' }'}
-- {id: iterations, label: Iterations, dtype: int, default: '0', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }'}
+  default: 512-256
+- {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: model_variable, label: Expression, category: General, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }', dtype: raw, default: None}
+- {id: code, label: Code, category: General, hide: '${ ''none'' if (model_variable if model == ''variable''
+    else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'', ''maxlog'']
+    else ''all'' }', dtype: file_open, default: ''}
+- {id: iterations, label: Iterations, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }', dtype: int, default: '0'}
 - id: finish
   label: OSD
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('finish', vars()) else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-- {id: order, label: OSD order, dtype: raw, default: None, hide: '${ ''part'' if finish and (not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }'}
+- {id: order, label: OSD order, category: Decoder, hide: '${ ''part'' if finish and (not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }', dtype: raw, default: None}
 - id: message
   label: Message position
-  dtype: enum
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  dtype: enum
   options: [None, first, last, gr-fec]
   option_labels: [The model's own, first, last, gr-fec]
-  category: Code
-- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
-- {id: punctured, label: Punctured columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', category: Code}
-- {id: shortened, label: Shortened columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', category: Code}
+  default: None
+- {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- {id: punctured, label: Punctured columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: shortened, label: Shortened columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: generator
   label: Generator matrix
-  dtype: bool
-  default: 'False'
+  category: Code
   hide: ${ 'part' if code and (not 'neuraldec' in vars() or neuraldec.grc.takes('generator', vars()))
     else 'all' }
+  dtype: bool
+  default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Code
-- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
-- {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
-- {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
-- {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
-- {id: qm, label: Bit interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
-- {id: lift, label: Lifting size, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- {id: k, label: 'Message bits, k', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: n, label: 'Bits sent, n', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''n'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: base_graph, label: Base graph, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: rv, label: Redundancy version, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''rv'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: qm, label: Bit interleaver Qm, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''qm'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: lift, label: Lifting size, category: Code, hide: '${ ''part'' if code and (not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', dtype: raw, default: None}
 - id: schedule
   label: Schedule
-  dtype: enum
-  default: None
+  category: Decoder
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('schedule', vars()) else 'all' }
+  dtype: enum
   options: [None, flooding, layered]
   option_labels: [The model's own, flooding, layered]
-- {id: scale, label: Scale, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''scale'', vars()) else ''all'' }'}
-- {id: offset, label: Offset, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in vars()
-    or neuraldec.grc.takes(''offset'', vars()) else ''all'' }'}
+  default: None
+- {id: scale, label: Scale, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars() or neuraldec.grc.takes(''scale'',
+    vars()) else ''all'' }', dtype: raw, default: None}
+- {id: offset, label: Offset, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars() or
+    neuraldec.grc.takes(''offset'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: backend
   label: Back end
-  dtype: enum
-  default: native
+  category: Advanced
   hide: part
+  dtype: enum
   options: [native, torch]
   option_labels: [native, torch]
-  category: Advanced
-- {id: device, label: Device, dtype: string, default: cpu, hide: part, category: Advanced}
-- {id: threads, label: Threads, dtype: raw, default: '1', hide: part, category: Advanced}
+  default: native
+- {id: device, label: Device, category: Advanced, hide: part, dtype: string, default: cpu}
+- {id: threads, label: Threads, category: Advanced, hide: part, dtype: raw, default: '1'}
 - id: precision
   label: Precision
-  dtype: enum
-  default: reduced
+  category: Advanced
   hide: part
+  dtype: enum
   options: [reduced, float]
   option_labels: [reduced, float]
-  category: Advanced
+  default: reduced
 - id: early_stop
   label: Early stop
+  category: Decoder
+  hide: part
   dtype: bool
   default: 'True'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: polys
   label: Polynomials
+  category: Code
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
   dtype: raw
   default: None
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
   options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
       octal''']
   option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
-  category: Code
 - id: termination
   label: Termination
-  dtype: enum
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
     }
+  dtype: enum
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
-  category: Code
+  default: None
 - id: padded
   label: Byte padding
+  category: Code
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Code
 - id: interleaver
   label: Interleaver
-  dtype: raw
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
     }
+  dtype: raw
+  default: None
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
-  category: Code
 - id: decoder
   label: TurboAE decoder
-  dtype: enum
-  default: None
+  category: Decoder
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('decoder', vars()) else 'all' }
+  dtype: enum
   options: [None, neural, trellis]
   option_labels: [The model's own, neural, trellis]
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''packet_receiver'', vars()) if ''neuraldec''
-    in vars() else ''raw'' }', default: '', hide: all}
-- {id: sample_rate, label: Sample rate, dtype: real, default: '2400000.0', hide: none}
-- {id: symbol_rate, label: Symbol rate, dtype: real, default: '50000.0', hide: none}
+  default: None
+- {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
+- {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''packet_receiver'',
+    vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
+- {id: sample_rate, label: Sample rate, category: General, hide: none, default: '2400000.0', dtype: real}
+- {id: symbol_rate, label: Symbol rate, category: General, hide: none, default: '50000.0', dtype: real}
 - id: modulation
   label: Modulation
-  dtype: enum
-  default: qpsk
+  category: General
   hide: part
+  dtype: enum
   options: [qpsk, bpsk]
   option_labels: [QPSK, BPSK]
-- {id: rolloff, label: Roll-off, dtype: real, default: '0.35', hide: part}
-- {id: endpoint, label: Feedback endpoint, dtype: string, default: '', hide: part}
-- {id: keys, label: Key folder, dtype: string, default: '', hide: part}
-- {id: max_offset, label: Largest offset, dtype: raw, default: None, hide: part}
+  default: qpsk
+- {id: rolloff, label: Roll-off, category: General, hide: part, dtype: real, default: '0.35'}
+- {id: endpoint, label: Feedback endpoint, category: Feedback, hide: part, dtype: string, default: ''}
+- {id: keys, label: Key folder, category: Feedback, hide: part, dtype: string, default: ''}
+- {id: max_offset, label: Carrier search range, category: General, hide: part, dtype: raw, default: None}
 inputs:
 - {domain: stream, dtype: complex, vlen: '${ 1 }'}
 outputs:
@@ -250,98 +260,56 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     polys, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ sample_rate >=
     2 * symbol_rate > 0 }', '${ 0.15 <= rolloff <= 1 }']
 documentation: |
-  In: a radio's samples. Out: the PDUs of a Packet Transmitter, with number, esn0_db and
-  carrier_offset. It takes out the carrier offset, DC, echoes, phase noise and pulses. A
-  damaged or missing packet is logged and counted, and never comes out.
+  In: a radio's complex samples. Out: the PDUs that a Packet Transmitter with the same model sent.
 
-  Model: A shipped model, a classical decoder, or a variable with a name or a path.
+  This is a whole receiver: it copes with a carrier offset, DC, echoes, phase noise, pulses and a strong neighbour. Only a packet whose CRC is right comes out, and the others are logged. The metadata has the packet's number, its esn0_db behind the equaliser, the snr_db of the code's real symbols, and the carrier_offset in Hz.
 
-  Model file: From `neuraldec train`.
+  General tab:
+  Model: The code and its decoder. Pick one, or type the name of a variable that holds one.
+  Model file: One that you trained.
+  Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
+  Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
+  Message bits, k: The number of message bits in a frame, for a code that has many lengths.
+  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each transmission.
+  Sample rate: That of this end's radio.
+  Symbol rate: Both ends need the same.
+  Modulation: "qpsk", which carries two of the code's symbols at a time, or "bpsk". Both ends need the same.
+  Roll-off: The roll-off of the root-raised-cosine pulse. Both ends need the same.
+  Carrier search range: The largest carrier offset to search, as a multiple of the symbol rate. None is 50 kHz or one symbol rate, whichever is more.
 
-  Expression: Gives a name, a path, or a model from neuraldec.load.
+  Decoder tab:
+  Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
+  OSD: Use ordered-statistics decoding (OSD) on the frames of a short code that fail.
+  OSD order: How many bits OSD may flip. The default is 3, or 2 if k is above 128.
+  Schedule: The order in which a classical decoder updates its checks.
+  Scale: The factor on each check's messages, in normalised min-sum.
+  Offset: What offset min-sum subtracts from the magnitude of each check's messages.
+  Early stop: Stop iterating on a frame as soon as it is decoded.
+  TurboAE decoder: "trellis" decodes the learned code with BCJR stages, and no network.
 
-  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
-  turbo-757, or a matrix file.
+  Code tab:
+  Message position: Where the message bits lie in a block code's codeword.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
+  Punctured columns: The columns of H that are never sent, counted from 0, such as 0-95,200.
+  Shortened columns: The columns of H that are always zero, and are never sent.
+  Generator matrix: The code's file holds the generator matrix G, and not H.
+  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
+  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.
+  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits a symbol.
+  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z.
+  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133 octal'. Text needs quotes.
+  Termination: How a convolutional code's frame ends, as in gr-fec.
+  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation. Text needs quotes.
 
-  Iterations: The largest number of iterations, if not the model's own.. 0 takes the
-  model's own.
+  Advanced tab:
+  Back end: "torch" runs the slow reference decoder, and not the C++ kernels.
+  Device: The device of the torch back end, such as cuda.
+  Threads: The number of cores to decode on.
+  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic.
+  More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
 
-  OSD: Use ordered-statistics decoding (OSD) on the frames of a short code that fail..
-
-  OSD order: How many bits OSD may flip. The default is 3, or 2 if k is above 128..
-
-  Message position: Where the message bits lie in a block code's codeword..
-
-  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
-  not sent..
-
-  Punctured columns: The columns of H that are never sent, counted from 0, such as
-  0-95,200..
-
-  Shortened columns: The columns of H that are always zero, and are never sent..
-
-  Generator matrix: The code's file holds the generator matrix G, and not H..
-
-  Message bits, k: The number of message bits in a frame, for a code that has many
-  lengths..
-
-  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each
-  transmission..
-
-  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule..
-
-  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ
-  combining..
-
-  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits
-  a symbol..
-
-  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z..
-
-  Schedule: The order in which a classical decoder updates its checks..
-
-  Scale: The factor on each check's messages, in normalised min-sum..
-
-  Offset: What offset min-sum subtracts from the magnitude of each check's messages..
-
-  Back end: "torch" runs the slow reference decoder, and not the C++ kernels..
-
-  Device: The device of the torch back end, such as cuda..
-
-  Threads: The number of cores to decode on..
-
-  Precision: "float" turns off the fast 8-bit and 16-bit arithmetic..
-
-  Early stop: Stop iterating on a frame as soon as it is decoded..
-
-  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133
-  octal'.. Text needs quotes.
-
-  Termination: How a convolutional code's frame ends, as in gr-fec..
-
-  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding..
-
-  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
-  quotes.
-
-  TurboAE decoder: "trellis" decodes the learned code with BCJR stages, and no network..
-
-  Model options: Any options of neuraldec.load as a dict, such as one that both ends
-  share.
-
-  Sample rate: The radio's.
-
-  Symbol rate: As the other end's.
-
-  Modulation: QPSK carries two of the code's symbols in one.
-
-  Roll-off: Of the root-raised-cosine pulse.
-
-  Feedback endpoint: If not empty, lost packets are sent again; Deepcode needs it. The
-  receiver listens there, as at tcp://127.0.0.1:5557.
-
-  Key folder: From `neuraldec keygen`; needed beyond this machine.
-
-  Largest offset: Of the carrier, as a share of the symbol rate. None is 50 kHz or the
-  symbol rate, whichever is more.
+  Feedback tab:
+  Feedback endpoint: A ZeroMQ endpoint to listen at, such as tcp://127.0.0.1:5557. Lost packets are then sent again, and each comes out once and in order. Deepcode needs this.
+  Key folder: A folder from neuraldec keygen, which feedback between two hosts needs.
 file_format: 1

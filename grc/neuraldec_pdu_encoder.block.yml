@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_pdu_encoder
 label: Neural PDU Encoder
-category: '[Neural FEC]/Encoders'
+category: '[Neural FEC]/PDUs'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec
@@ -10,10 +10,10 @@ templates:
         ${ model_file if model() == 'file' else model_variable if model() == 'variable' else repr('nnms-dvbs2-%s' % dvbs2_size) if model() == 'nnms-dvbs2' else repr('nnms-wifi-%s' % wifi_size) if model() == 'nnms-wifi' else repr('nnms-ar4ja-%s' % ar4ja_size) if model() == 'nnms-ar4ja' else repr('nnms-ccsds-%s' % ccsds_size) if model() == 'nnms-ccsds' else model },
         output=${repr(str(output))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
+        invert=${invert},
         variable=${variable},
         packed=${packed},
         lsb_first=${lsb_first},
-        invert=${invert},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: ['set_model(${ model_file if model() == ''file'' else model_variable if model() == ''variable''
       else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2'' else repr(''nnms-wifi-%s''
@@ -23,9 +23,10 @@ templates:
 parameters:
 - id: model
   label: Model
+  category: General
+  hide: none
   dtype: string
   default: nnms-wimax-576-432
-  hide: none
   options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, nnms-ft8, deepturbo-757, deepturbo-757-radar,
     deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432,
     dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51,
@@ -52,9 +53,9 @@ parameters:
       expression]
 - id: dvbs2_size
   label: Size
-  dtype: enum
-  default: 64800-32400
+  category: General
   hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  dtype: enum
   options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
     64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
     16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
@@ -65,173 +66,183 @@ parameters:
       rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
     'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
       k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
+  default: 64800-32400
 - id: wifi_size
   label: Size
-  dtype: enum
-  default: 1944-972
+  category: General
   hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  dtype: enum
   options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
     1944-1458, 1944-1620]
   option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
       k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
     'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
       rate 3/4', 'n=1944, k=1620: rate 5/6']
+  default: 1944-972
 - id: ar4ja_size
   label: Size
-  dtype: enum
-  default: 2048-1024
+  category: General
   hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  dtype: enum
   options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
     20480-16384]
   option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
     'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
       rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+  default: 2048-1024
 - id: ccsds_size
   label: Size
-  dtype: enum
-  default: 512-256
+  category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  dtype: enum
   options: [128-64, 256-128, 512-256, 8176-7156]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
       k=7156: rate 7/8']
-- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
-    else ''all'' }'}
-- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
-    else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
-    == ''variable'' else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'',
-    ''maxlog''] else ''all'' }'}
+  default: 512-256
+- {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: model_variable, label: Expression, category: General, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }', dtype: raw, default: None}
+- {id: code, label: Code, category: General, hide: '${ ''none'' if (model_variable if model == ''variable''
+    else model) in [''minsum'', ''tuned-minsum'', ''bp'', ''viterbi'', ''bcjr'', ''turbo'', ''maxlog'']
+    else ''all'' }', dtype: file_open, default: ''}
 - id: message
   label: Message position
-  dtype: enum
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('message', vars()) else 'all' }
+  dtype: enum
   options: [None, first, last, gr-fec]
   option_labels: [The model's own, first, last, gr-fec]
-  category: Code
-- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
-- {id: punctured, label: Punctured columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', category: Code}
-- {id: shortened, label: Shortened columns, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', category: Code}
+  default: None
+- {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- {id: punctured, label: Punctured columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: shortened, label: Shortened columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: generator
   label: Generator matrix
-  dtype: bool
-  default: 'False'
+  category: Code
   hide: ${ 'part' if code and (not 'neuraldec' in vars() or neuraldec.grc.takes('generator', vars()))
     else 'all' }
+  dtype: bool
+  default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Code
-- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
-- {id: n, label: 'Bits sent, n', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec'' in
-    vars() or neuraldec.grc.takes(''n'', vars()) else ''all'' }'}
-- {id: base_graph, label: Base graph, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }'}
-- {id: rv, label: Redundancy version, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''rv'', vars()) else ''all'' }'}
-- {id: qm, label: Bit interleaver Qm, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''qm'', vars()) else ''all'' }'}
-- {id: lift, label: Lifting size, dtype: raw, default: None, hide: '${ ''part'' if code and (not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', category: Code}
+- {id: k, label: 'Message bits, k', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: n, label: 'Bits sent, n', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''n'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: base_graph, label: Base graph, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''base_graph'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: rv, label: Redundancy version, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''rv'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: qm, label: Bit interleaver Qm, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''qm'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: lift, label: Lifting size, category: Code, hide: '${ ''part'' if code and (not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''lift'', vars())) else ''all'' }', dtype: raw, default: None}
 - id: polys
   label: Polynomials
+  category: Code
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
   dtype: raw
   default: None
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('polys', vars()) else 'all' }
   options: [None, '''ccsds''', '''nasa-dsn''', '''ccsds-uninverted''', '''nasa-dsn-uninverted''', '''171,-133
       octal''']
   option_labels: [The model's own, ccsds, nasa-dsn, ccsds-uninverted, nasa-dsn-uninverted, '171,-133 octal']
-  category: Code
-- {id: feedback, label: Feedback polynomial, dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', category: Code}
+- {id: feedback, label: Feedback polynomial, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''feedback'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: termination
   label: Termination
-  dtype: enum
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('termination', vars()) else 'all'
     }
+  dtype: enum
   options: [None, terminated, truncated, tailbiting, streaming]
   option_labels: [The model's own, terminated, truncated, tailbiting, streaming]
-  category: Code
+  default: None
 - id: padded
   label: Byte padding
+  category: Code
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('padded', vars()) else 'all' }
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Code
 - id: interleaver
   label: Interleaver
-  dtype: raw
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
     }
+  dtype: raw
+  default: None
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
-  category: Code
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''stream_encoder'', vars()) if ''neuraldec''
-    in vars() else ''raw'' }', default: '', hide: all}
+- {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
+- {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''stream_encoder'',
+    vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
 - id: output
   label: Output
-  dtype: enum
-  default: symbols
+  category: General
   hide: part
+  dtype: enum
   options: [symbols, bits, packed]
-  option_labels: [Symbols, 'Code bits, one a byte', 'Code bits, packed']
+  option_labels: [Symbols, 'Code bits, one in a byte', 'Code bits, packed']
+  default: symbols
 - id: modulation
-  label: Symbols
-  dtype: enum
-  default: real
+  label: Modulation
+  category: General
   hide: part
+  dtype: enum
   options: [real, bpsk, qpsk, nr-qpsk, dvbs2-qpsk, 8psk, 16psk, 16apsk, 32apsk, 16qam, 64qam, 256qam,
     1024qam, wifi-16qam, wifi-64qam, wifi-256qam, wifi-1024qam, points]
-  option_labels: [Float, Complex BPSK, Complex QPSK, Complex NR-QPSK, Complex DVBS2-QPSK, Complex 8PSK,
-    Complex 16PSK, Complex 16APSK, Complex 32APSK, Complex 16QAM, Complex 64QAM, Complex 256QAM, Complex
-      1024QAM, Complex WIFI-16QAM, Complex WIFI-64QAM, Complex WIFI-256QAM, Complex WIFI-1024QAM, 'Complex,
-      of another constellation']
-- {id: points, label: Constellation, dtype: raw, default: '[-1, 1]', hide: '${ ''none'' if modulation
-    == ''points'' else ''all'' }'}
-- id: variable
-  label: Variable length
-  dtype: bool
-  default: 'False'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- id: packed
-  label: Packed
-  dtype: bool
-  default: 'False'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- id: lsb_first
-  label: LSB first
-  dtype: bool
-  default: 'False'
-  hide: part
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
+  option_labels: [BPSK as real symbols, 'BPSK, complex', 'QPSK, complex', 'NR-QPSK, complex', 'DVBS2-QPSK,
+      complex', '8PSK, complex', '16PSK, complex', '16APSK, complex', '32APSK, complex', '16QAM, complex',
+    '64QAM, complex', '256QAM, complex', '1024QAM, complex', 'WIFI-16QAM, complex', 'WIFI-64QAM, complex',
+    'WIFI-256QAM, complex', 'WIFI-1024QAM, complex', 'Another constellation, complex']
+  default: real
+- {id: points, label: Constellation, category: General, hide: '${ ''none'' if modulation == ''points''
+    else ''all'' }', dtype: raw, default: '[-1, 1]'}
 - id: invert
-  label: Invert
+  label: Invert polarity
+  category: General
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: show_ports
   label: Model port
+  category: Advanced
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Advanced
+- id: variable
+  label: Variable length
+  category: Framing
+  hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: packed
+  label: Packed bytes
+  category: Framing
+  hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: lsb_first
+  label: LSB first
+  category: Framing
+  hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 inputs:
 - {domain: message, id: in, optional: false}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
@@ -242,76 +253,44 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift,
     polys, feedback, termination, padded, interleaver} <= {None, ''None'', '''', False}) }']
 documentation: |
-  In: PDUs of whole frames of bits, one a byte. Out: PDUs of float symbols. Others are
-  dropped and logged.
+  In: PDUs that hold whole frames of bits, with one in each byte. Out: PDUs of float symbols.
 
-  Model: A shipped model, a classical decoder, or a variable with a name or a path.
+  It runs any model but Deepcode. A PDU that does not fit is dropped and logged.
 
-  Model file: From `neuraldec train`.
-
-  Expression: Gives a name, a path, or a model from neuraldec.load.
-
-  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
-  turbo-757, or a matrix file.
-
-  Message position: Where the message bits lie in a block code's codeword..
-
-  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
-  not sent..
-
-  Punctured columns: The columns of H that are never sent, counted from 0, such as
-  0-95,200..
-
-  Shortened columns: The columns of H that are always zero, and are never sent..
-
-  Generator matrix: The code's file holds the generator matrix G, and not H..
-
-  Message bits, k: The number of message bits in a frame, for a code that has many
-  lengths..
-
-  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each
-  transmission..
-
-  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule..
-
-  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ
-  combining..
-
-  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits
-  a symbol..
-
-  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z..
-
-  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133
-  octal'.. Text needs quotes.
-
-  Feedback polynomial: The polynomial that makes a convolutional code recursive..
-
-  Termination: How a convolutional code's frame ends, as in gr-fec..
-
-  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding..
-
-  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
-  quotes.
-
-  Model options: Any options of neuraldec.load as a dict, such as one that both ends
-  share.
-
+  General tab:
+  Model: The code and its decoder. Pick one, or type the name of a variable that holds one.
+  Model file: One that you trained.
+  Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
+  Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
+  Message bits, k: The number of message bits in a frame, for a code that has many lengths.
+  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each transmission.
   Output: Packed bits suit the Constellation Modulator.
-
-  Symbols: 8PSK and APSK are DVB-S2's, and QAM is 5G NR's. A frame ends with a whole
-  symbol.
-
+  Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
+  Invert polarity: Send bit 0 as the positive symbol.
 
-  Variable length: Each packet of a convolutional or turbo code is one frame, of its own
-  length.
+  Code tab:
+  Message position: Where the message bits lie in a block code's codeword.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
+  Punctured columns: The columns of H that are never sent, counted from 0, such as 0-95,200.
+  Shortened columns: The columns of H that are always zero, and are never sent.
+  Generator matrix: The code's file holds the generator matrix G, and not H.
+  Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
+  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.
+  Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits a symbol.
+  Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z.
+  Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133 octal'. Text needs quotes.
+  Feedback polynomial: The polynomial that makes a convolutional code recursive.
+  Termination: How a convolutional code's frame ends, as in gr-fec.
+  Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation. Text needs quotes.
 
-  Packed: The message is bytes of eight bits.
+  Advanced tab:
+  More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
+  Model port: Show the port that takes a new model's name while the flowgraph runs.
 
-  LSB first: In packed bytes. gr-fec's async blocks default to it.
-
-  Invert: Positive means bit 0.
-
-  Model port: Show the port that takes a new model's name while running.
+  Framing tab:
+  Variable length: Take each packet for one frame of its own length. This is for convolutional and turbo codes.
+  Packed bytes: Take eight bits from each byte. Zeros then fill the last frame.
+  LSB first: In packed bytes, the first bit is the lowest, as in gr-fec's async blocks.
 file_format: 1

@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_response_plot
-label: QT GUI Filter Response
-category: '[Neural FEC]/Tools'
+label: QT GUI Equaliser Response
+category: '[Neural FEC]/Receiver Aids'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec
@@ -11,13 +11,14 @@ templates:
     ${ gui_hint() % ('self.%s.qwidget()' % id) }
   callbacks: []
 parameters:
-- {id: gui_hint, label: GUI Hint, dtype: gui_hint, default: '', hide: part}
+- {id: gui_hint, label: GUI Hint, category: General, hide: part, dtype: gui_hint, default: ''}
 inputs:
 - {domain: message, id: report, optional: false}
 outputs: []
 asserts: []
 documentation: |
-  In: the reports of a decoder with a front end. It plots the gain of that filter.
+  In: the report messages of a decoder that has a front end. Out: a Qt plot of the frequency response of its equaliser.
 
+  General tab:
   GUI Hint: Its place in the window.
 file_format: 1

@@ -1,7 +1,7 @@
 # Written by grc/generate.py.
 id: neuraldec_turboae_encoder
 label: TurboAE Encoder
-category: '[Neural FEC]/Encoders'
+category: '[Neural FEC]/Frame Encoders'
 flags: [python]
 templates:
   imports: from gnuradio import neuraldec
@@ -20,17 +20,18 @@ templates:
 parameters:
 - id: model
   label: Model
+  category: General
+  hide: none
   dtype: string
   default: turboae-continuous
-  hide: none
   options: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, file, variable]
   option_labels: [turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, From a file,
     From an expression]
 - id: dvbs2_size
   label: Size
-  dtype: enum
-  default: 64800-32400
+  category: General
   hide: ${ 'none' if model == 'nnms-dvbs2' else 'all' }
+  dtype: enum
   options: [64800-16200, 64800-21600, 64800-25920, 64800-32400, 64800-38880, 64800-43200, 64800-48600,
     64800-51840, 64800-54000, 64800-57600, 64800-58320, 16200-3240, 16200-5400, 16200-6480, 16200-7200,
     16200-9720, 16200-10800, 16200-11880, 16200-12600, 16200-13320, 16200-14400]
@@ -41,92 +42,99 @@ parameters:
       rate 1/3', 'n=16200, k=6480: rate 2/5', 'n=16200, k=7200: rate 1/2', 'n=16200, k=9720: rate 3/5',
     'n=16200, k=10800: rate 2/3', 'n=16200, k=11880: rate 3/4', 'n=16200, k=12600: rate 4/5', 'n=16200,
       k=13320: rate 5/6', 'n=16200, k=14400: rate 8/9']
+  default: 64800-32400
 - id: wifi_size
   label: Size
-  dtype: enum
-  default: 1944-972
+  category: General
   hide: ${ 'none' if model == 'nnms-wifi' else 'all' }
+  dtype: enum
   options: [648-324, 648-432, 648-486, 648-540, 1296-648, 1296-864, 1296-972, 1296-1080, 1944-972, 1944-1296,
     1944-1458, 1944-1620]
   option_labels: ['n=648, k=324: rate 1/2', 'n=648, k=432: rate 2/3', 'n=648, k=486: rate 3/4', 'n=648,
       k=540: rate 5/6', 'n=1296, k=648: rate 1/2', 'n=1296, k=864: rate 2/3', 'n=1296, k=972: rate 3/4',
     'n=1296, k=1080: rate 5/6', 'n=1944, k=972: rate 1/2', 'n=1944, k=1296: rate 2/3', 'n=1944, k=1458:
       rate 3/4', 'n=1944, k=1620: rate 5/6']
+  default: 1944-972
 - id: ar4ja_size
   label: Size
-  dtype: enum
-  default: 2048-1024
+  category: General
   hide: ${ 'none' if model == 'nnms-ar4ja' else 'all' }
+  dtype: enum
   options: [2048-1024, 1536-1024, 1280-1024, 8192-4096, 6144-4096, 5120-4096, 32768-16384, 24576-16384,
     20480-16384]
   option_labels: ['n=2048, k=1024: rate 1/2', 'n=1536, k=1024: rate 2/3', 'n=1280, k=1024: rate 4/5',
     'n=8192, k=4096: rate 1/2', 'n=6144, k=4096: rate 2/3', 'n=5120, k=4096: rate 4/5', 'n=32768, k=16384:
       rate 1/2', 'n=24576, k=16384: rate 2/3', 'n=20480, k=16384: rate 4/5']
+  default: 2048-1024
 - id: ccsds_size
   label: Size
-  dtype: enum
-  default: 512-256
+  category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
+  dtype: enum
   options: [128-64, 256-128, 512-256, 8176-7156]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
       k=7156: rate 7/8']
-- {id: model_file, label: Model file, dtype: file_open, default: '', hide: '${ ''none'' if model == ''file''
-    else ''all'' }'}
-- {id: model_variable, label: Expression, dtype: raw, default: None, hide: '${ ''none'' if model == ''variable''
-    else ''all'' }'}
-- {id: code, label: Code, dtype: file_open, default: '', hide: '${ ''none'' if (model_variable if model
-    == ''variable'' else model) in [] else ''all'' }'}
-- {id: k, label: 'Message bits, k', dtype: raw, default: None, hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''k'', vars()) else ''all'' }'}
+  default: 512-256
+- {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
+    ''all'' }', dtype: file_open, default: ''}
+- {id: model_variable, label: Expression, category: General, hide: '${ ''none'' if model == ''variable''
+    else ''all'' }', dtype: raw, default: None}
+- {id: code, label: Code, category: General, hide: '${ ''none'' if (model_variable if model == ''variable''
+    else model) in [] else ''all'' }', dtype: file_open, default: ''}
+- {id: k, label: 'Message bits, k', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''k'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: interleaver
   label: Interleaver
-  dtype: raw
-  default: None
+  category: Code
   hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('interleaver', vars()) else 'all'
     }
+  dtype: raw
+  default: None
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
-  category: Code
-- {id: puncture, label: Puncturing pattern, dtype: string, default: '', hide: '${ ''part'' if not ''neuraldec''
-    in vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', category: Code}
-- {id: options, label: Model options, dtype: raw, default: '{}', hide: part}
-- {id: model_check, label: Model, dtype: '${ neuraldec.grc.check(''turboae_encoder'', vars()) if ''neuraldec''
-    in vars() else ''raw'' }', default: '', hide: all}
+- {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
+    vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
+- {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''turboae_encoder'',
+    vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
 - id: output
   label: Output
-  dtype: enum
-  default: symbols
+  category: General
   hide: part
+  dtype: enum
   options: [symbols, bits, packed]
-  option_labels: [Symbols, 'Code bits, one a byte', 'Code bits, packed']
+  option_labels: [Symbols, 'Code bits, one in a byte', 'Code bits, packed']
+  default: symbols
 - id: modulation
-  label: Symbols
-  dtype: enum
-  default: real
+  label: Modulation
+  category: General
   hide: part
+  dtype: enum
   options: [real, bpsk, qpsk, nr-qpsk, dvbs2-qpsk, 8psk, 16psk, 16apsk, 32apsk, 16qam, 64qam, 256qam,
     1024qam, wifi-16qam, wifi-64qam, wifi-256qam, wifi-1024qam, points]
-  option_labels: [Float, Complex BPSK, Complex QPSK, Complex NR-QPSK, Complex DVBS2-QPSK, Complex 8PSK,
-    Complex 16PSK, Complex 16APSK, Complex 32APSK, Complex 16QAM, Complex 64QAM, Complex 256QAM, Complex
-      1024QAM, Complex WIFI-16QAM, Complex WIFI-64QAM, Complex WIFI-256QAM, Complex WIFI-1024QAM, 'Complex,
-      of another constellation']
-- {id: points, label: Constellation, dtype: raw, default: '[-1, 1]', hide: '${ ''none'' if modulation
-    == ''points'' else ''all'' }'}
+  option_labels: [BPSK as real symbols, 'BPSK, complex', 'QPSK, complex', 'NR-QPSK, complex', 'DVBS2-QPSK,
+      complex', '8PSK, complex', '16PSK, complex', '16APSK, complex', '32APSK, complex', '16QAM, complex',
+    '64QAM, complex', '256QAM, complex', '1024QAM, complex', 'WIFI-16QAM, complex', 'WIFI-64QAM, complex',
+    'WIFI-256QAM, complex', 'WIFI-1024QAM, complex', 'Another constellation, complex']
+  default: real
+- {id: points, label: Constellation, category: General, hide: '${ ''none'' if modulation == ''points''
+    else ''all'' }', dtype: raw, default: '[-1, 1]'}
 - id: invert
-  label: Invert
+  label: Invert polarity
+  category: General
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 - id: show_ports
   label: Model port
+  category: Advanced
+  hide: part
   dtype: bool
   default: 'False'
-  hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  category: Advanced
 inputs:
 - {domain: stream, dtype: byte, vlen: '${ (neuraldec.grc.sizes_from(''turboae_encoder'', vars()).k if
     ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'':
@@ -154,37 +162,25 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {k, interleaver, puncture} <= {None, ''None'', '''', False}) }']
 documentation: |
-  In: one frame of k bits an item, one a byte. Out: its n symbols, of unit mean power.
+  In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit mean power.
 
-  Model: A shipped model, a classical decoder, or a variable with a name or a path.
+  This is the encoder of TurboAE, which is a learned code. The receiver needs a TurboAE Decoder with the same model.
 
-  Model file: From `neuraldec train`.
-
-  Expression: Gives a name, a path, or a model from neuraldec.load.
-
-  Code: For a classical decoder: a name such as bch-63-51, dvbs2-64800-32400, nr or
-  turbo-757, or a matrix file.
-
-  Message bits, k: The number of message bits in a frame, for a code that has many
-  lengths..
-
-  Interleaver: A turbo code's interleaver: random, qpp, or a permutation.. Text needs
-  quotes.
-
-  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is
-  not sent..
-
-  Model options: Any options of neuraldec.load as a dict, such as one that both ends
-  share.
-
+  General tab:
+  Model: The code and its decoder. Pick one, or type the name of a variable that holds one.
+  Model file: One that you trained.
+  Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
+  Message bits, k: The number of message bits in a frame, for a code that has many lengths.
   Output: Packed bits suit the Constellation Modulator.
-
-  Symbols: 8PSK and APSK are DVB-S2's, and QAM is 5G NR's. A frame ends with a whole
-  symbol.
-
+  Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
+  Invert polarity: Send bit 0 as the positive symbol.
 
-  Invert: Positive means bit 0.
+  Code tab:
+  Interleaver: A turbo code's interleaver: random, qpp, or a permutation. Text needs quotes.
+  Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
 
-  Model port: Show the port that takes a new model's name while running.
+  Advanced tab:
+  More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
+  Model port: Show the port that takes a new model's name while the flowgraph runs.
 file_format: 1

@@ -1,85 +1,44 @@
-"""GRC entries of the channel and the error counter."""
+"""GRC entries of the channel, the error counter, the throttle and the plots."""
 
-from typing import Any
-
-from link_entries import VECTORS
-from parts import Parameter, Yaml, choice, entry, message, parameter, port, switch
+from entry import START_HERE, entry
+from parts import Field, Yaml, choice, field, message, port, shown_if
+from shared_fields import VECTORS
 
 from neuraldec.channels import KINDS
 
 
-def _setter(name: str) -> str:
-    """GRC would rewrite a keyword that shares its name with a variable, so the name is a string."""
-    return f"set(**{{'{name}': ${{{name}}}}})"
-
-
-def _error_plot() -> Yaml:
-    parameters = [
-        parameter(
-            "labels", "Labels", "raw", ["Decoder"], "One for each Error Counter.", hide="none"
-        ),
-        parameter("seconds", "Span (s)", "real", 30, "Of the time axis."),
-        parameter("window", "Window", "int", 10, "Reports over which each rate is taken."),
-        parameter(
-            "gui_hint", "GUI Hint", "gui_hint", "", "Its place in the window.", argument=None
-        ),
-    ]
-    summary = (
-        "In: the stats of Error Counters. It plots their bit error rates over time, and gives "
-        "the latest with its count. A triangle stands at one over the bits that had no error."
-    )
-    inputs = [message("stats", False, multiplicity="${ len(labels) }")]
-    plot = entry("error_plot", "QT GUI Error Rates", "Tools", summary, parameters, inputs, [])
+def _plot(name: str, label: str, category: str, fields: list[Field], input: Yaml) -> Yaml:
+    help = "Its place in the window."
+    hint = field("gui_hint", "GUI Hint", dtype="gui_hint", default="", help=help, argument=None)
+    plot = entry(name, label, category, [*fields, hint], [input], [])
     plot["templates"]["make"] += "\n${ gui_hint() % ('self.%s.qwidget()' % id) }"
     return plot
 
 
-def _response_plot() -> Yaml:
-    hint = parameter(
-        "gui_hint", "GUI Hint", "gui_hint", "", "Its place in the window.", argument=None
-    )
-    summary = "In: the reports of a decoder with a front end. It plots the gain of that filter."
-    ports = [message("report", False)]
-    plot = entry("response_plot", "QT GUI Filter Response", "Tools", summary, [hint], ports, [])
-    plot["templates"]["make"] += "\n${ gui_hint() % ('self.%s.qwidget()' % id) }"
-    return plot
-
-
-def _interference() -> list[Parameter]:
-    def field(name: str, label: str, default: Any, help: str, dtype: str = "real") -> Parameter:
-        return parameter(name, label, dtype, default, help, category="Interference")
-
-    of_complex = [
-        field("drift", "Phase drift", 0.0, "Of complex symbols, in radians a symbol."),
-        field("iq_gain_db", "I/Q gain (dB)", 0.0, "By which Q is too strong."),
-        field("iq_degrees", "I/Q skew (degrees)", 0.0, "By which Q is off."),
+def _plots() -> list[Yaml]:
+    fields = [
+        field("labels", "Labels", default=["Decoder"], hide="none"),
+        field("seconds", "Span (s)"),
+        field("window", "Reports averaged"),
+        field("caption", "Caption"),
     ]
+    stats = message("stats", False, multiplicity="${ len(labels) }")
+    report = message("report", False)
     return [
-        field(
-            "taps", "Multipath taps", [], "A symbol apart. They are scaled to unit energy.", "raw"
-        ),
-        field("carrier", "Carrier", 0.0, "The amplitude of an interfering carrier."),
-        field("carrier_frequency", "Carrier frequency", 0.71, "In radians a symbol."),
-        field("colour", "Noise colour", 0.0, "The correlation of neighbouring noise samples."),
-        field("pulses", "Pulses", 0.0, "The share of the time under pulses of noise."),
-        field("pulse_length", "Pulse length", 12, "In symbols.", "int"),
-        field("pulse_deviation", "Pulses' deviation", 3.0, "Of the noise in those pulses."),
-        *(
-            f._replace(yaml=f.yaml | {"hide": "${ 'part' if is_complex else 'all' }"})
-            for f in of_complex
-        ),
+        _plot("error_plot", "QT GUI Error Rates", START_HERE, fields, stats),
+        _plot("response_plot", "QT GUI Equaliser Response", "Receiver Aids", [], report),
     ]
 
 
 def _bit_throttle() -> Yaml:
     """GNU Radio 3.10.5 has one entry for its throttle, and later releases deprecate that one."""
-    rate = parameter("rate", "Bit rate", "real", 100000, "In bits a second.", hide="none")
-    summary = (
-        "In and out: bits, one a byte. This is GNU Radio's Throttle, which holds a simulation to "
-        "real time. Unlike the stock entries, it opens without a warning in every GNU Radio 3.10."
+    rate = field("rate", "Bit rate", dtype="real", default=100000, help="Per second.", hide="none")
+    text = (
+        "In: bits, with one in each byte. Out: the same, held to real time.\n\nThis is GNU Radio's "
+        "Throttle. Unlike the stock entries, it opens without a warning in every GNU Radio 3.10."
     )
     bits = [port("byte")]
-    throttle = entry("bit_throttle", "Bit Throttle", "Tools", summary, [rate], bits, bits)
+    throttle = entry("bit_throttle", "Bit Throttle", START_HERE, [rate], bits, bits, summary=text)
     throttle["flags"].append("throttle")
     throttle["templates"] = {
         "imports": "from gnuradio import blocks",
@@ -89,116 +48,64 @@ def _bit_throttle() -> Yaml:
     return throttle
 
 
-def _tools() -> list[Yaml]:
-    def only(kind: str, name: str, label: str, default: float, help: str) -> Parameter:
-        return parameter(
-            name, label, "real", default, help, hide=f"${{ 'none' if kind == '{kind}' else 'all' }}"
-        )
+def _channel() -> Yaml:
+    def only(kind: str, name: str, label: str) -> Field:
+        return field(name, label, hide=shown_if(f"kind == '{kind}'", "none"))
 
+    of_complex = shown_if("is_complex")
     settings = [
-        parameter(
-            "snr_db",
-            "SNR (dB)",
-            "real",
-            3.0,
-            "-10 log10 of the noise variance, for symbols of unit power.",
-            hide="none",
-        ),
-        only("t", "nu", "Degrees of freedom", 3.0, "Of t-noise; above 2."),
-        only("radar", "p", "Pulse probability", 0.05, "Of a radar pulse on each symbol."),
-        only("radar", "sigma2", "Pulse deviation", 5.0, "The standard deviation of a radar pulse."),
-        only(
-            "markov",
-            "swing_db",
-            "Swing (dB)",
-            1.0,
-            "How much better or worse the two Markov states are.",
-        ),
-        only(
-            "markov",
-            "switch",
-            "Switch probability",
-            0.8,
-            "Of changing Markov state at each symbol.",
-        ),
-        parameter(
-            "echo",
-            "Echo",
-            "raw",
-            None,
-            "The gain of a delayed copy; None is 0.4 for the echo kind, and otherwise 0.",
-        ),
-        parameter("delay", "Echo delay", "int", 1, "In symbols."),
-        parameter("dc", "DC offset", "real", 0.0, "Added to every symbol."),
-        parameter("gain", "Gain", "real", 1.0, "Applied last, to signal and noise alike."),
-        *_interference(),
+        field("snr_db", "SNR (dB)", dtype="real", default=3.0, hide="none"),
+        only("t", "nu", "Degrees of freedom"),
+        only("radar", "p", "Impulse probability"),
+        only("radar", "sigma2", "Impulse deviation"),
+        only("markov", "swing_db", "Swing (dB)"),
+        only("markov", "switch", "Switch probability"),
+        field("taps", "Multipath taps", "Distortion", default=[]),
+        field("echo", "Echo gain", "Distortion"),
+        field("delay", "Echo delay", "Distortion"),
+        field("dc", "DC offset", "Distortion"),
+        field("gain", "Gain", "Distortion"),
+        field("drift", "Carrier offset", "Distortion", hide=of_complex),
+        field("iq_gain_db", "I/Q gain (dB)", "Distortion", hide=of_complex),
+        field("iq_degrees", "I/Q skew (degrees)", "Distortion", hide=of_complex),
+        field("carrier", "Tone amplitude", "Interference"),
+        field("carrier_frequency", "Tone frequency", "Interference"),
+        field("colour", "Noise colour", "Interference"),
+        field("pulses", "Pulse duty cycle", "Interference"),
+        field("pulse_length", "Pulse length", "Interference"),
+        field("pulse_deviation", "Pulse deviation", "Interference"),
     ]
-    labels = dict(
-        zip(KINDS, ("AWGN", "t-noise", "Radar", "Markov", "Rayleigh", "Echo"), strict=True)
-    )
+    labels = "AWGN", "Student's t", "Radar impulses", "Markov", "Rayleigh fading", "Echo"
+    fields = [
+        choice("kind", "Noise", dict(zip(KINDS, labels, strict=True)), hide="none"),
+        field("is_complex", "Complex", keyword="complex"),
+        *settings,
+        field("vlen", "Vector length"),
+        field("seed", "Seed"),
+        field("fading", "Fading output"),
+    ]
     symbols = port("${ 'complex' if is_complex else 'float' }", "vlen")
-    bits = port("byte", "k if vectors else 1")
-    return [
-        entry(
-            "channel",
-            "Noise Channel",
-            "Tools",
-            "In: symbols of unit power. Out: the same with noise. Every setting can "
-            "change while it runs, also through the set port.",
-            [
-                choice("kind", "Kind", labels, "The kind of noise or fading.", hide="none"),
-                switch(
-                    "is_complex",
-                    "Complex",
-                    False,
-                    "The SNR is then Es/N0.",
-                    argument="complex=${is_complex}",
-                ),
-                *settings,
-                parameter(
-                    "vlen", "Vector length", "int", 1, "The model's n, or 1 for a scalar stream."
-                ),
-                parameter("seed", "Seed", "raw", None, "None gives fresh noise in every run."),
-                switch(
-                    "fading",
-                    "Fading output",
-                    False,
-                    "A second output, with each symbol's amplitude.",
-                ),
-            ],
-            [symbols, message("set")],
-            [symbols, port("float", "vlen", label="fading", hide="${ not fading }")],
-            callbacks=[_setter(setting.yaml["id"]) for setting in settings],
-            asserts=["vlen >= 1", "nu > 2", "0 <= p <= 1", "0 <= switch <= 1", "delay >= 1"],
-        ),
-        entry(
-            "error_counter",
-            "Error Counter",
-            "Tools",
-            "In: the bits sent, and the bits decoded. It counts bit and frame errors, and "
-            "gives the totals on the stats port.",
-            [
-                parameter("k", "Bits a frame", "int", 432, "The model's k.", hide="none"),
-                VECTORS,
-                parameter("report_every", "Report every", "int", 1000, "Frames between reports."),
-                parameter(
-                    "window", "Window", "int", 10, "Reports over which the traced BER is taken."
-                ),
-                switch(
-                    "trace",
-                    "Trace output",
-                    False,
-                    "Put out log10 of the recent BER, or -8 for no errors, for a Qt sink.",
-                ),
-            ],
-            [bits | {"label": "sent"}, bits | {"label": "decoded"}, message("reset")],
-            [port("float", label="log BER", hide="${ not trace }"), message("stats")],
-            asserts=["k >= 1", "report_every >= 1", "window >= 1"],
-        ),
-        _bit_throttle(),
-        _error_plot(),
-        _response_plot(),
+    fading = port("float", "vlen", label="fading", hide="${ not fading }")
+    # GRC would rewrite a keyword that shares its name with a variable, so each name is a string.
+    setters = [f"set(**{{'{each.keyword}': ${{{each.keyword}}}}})" for each in settings]
+    checks = ["vlen >= 1", "nu > 2", "0 <= p <= 1", "0 <= switch <= 1", "delay >= 1"]
+    ports = [symbols, message("set")], [symbols, fading]
+    return entry("channel", "Noise Channel", START_HERE, fields, *ports, None, setters, checks)
+
+
+def _error_counter() -> Yaml:
+    fields = [
+        field("k", "Message bits, k", default=432, hide="none"),
+        VECTORS,
+        field("report_every", "Frames per report"),
+        field("window", "Reports averaged"),
+        field("trace", "Trace output"),
     ]
+    bits = port("byte", "k if vectors else 1")
+    inputs = [bits | {"label": "sent"}, bits | {"label": "decoded"}, message("reset")]
+    ports = inputs, [port("float", label="log BER", hide="${ not trace }"), message("stats")]
+    checks = ["k >= 1", "report_every >= 1", "window >= 1"]
+    return entry("error_counter", "Error Counter", START_HERE, fields, *ports, asserts=checks)
 
 
-TOOL_ENTRIES = _tools()
+TOOL_ENTRIES = [_channel(), _error_counter(), _bit_throttle(), *_plots()]

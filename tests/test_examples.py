@@ -41,6 +41,7 @@ top.wait()
 top.rates.qwidget().redraw()
 area = top.findChild(Qt.QScrollArea)
 print(top.rates.qwidget().lines[0].text())
+assert min(plot.width() for plot in top.findChildren(Qt.QGraphicsView)) > 300
 print(area.horizontalScrollBar().maximum() + area.verticalScrollBar().maximum(), top.errors_0.ber)
 """
 
@@ -54,6 +55,12 @@ def test_each_qt_flowgraph_decodes_and_shows_it_in_a_window_that_fits(name, comp
     assert re.search(r": (BER \d\.\de-\d, with|no errors in) [\d,]+ ", line)
     clipped_pixels, ber = map(float, figures.split())
     assert clipped_pixels == 0 and ber < 0.06
+
+
+@pytest.mark.parametrize("path", FLOWGRAPHS, ids=lambda path: path.stem)
+def test_each_flowgraph_has_a_note_that_says_what_to_look_for(path):
+    (note,) = (b for b in yaml.safe_load(path.read_text())["blocks"] if b["id"] == "note")
+    assert len(note["parameters"]["comment"].split()) > 20
 
 
 def test_no_flowgraph_has_a_block_that_this_gnu_radio_deprecates():
@@ -214,6 +221,9 @@ for key in [key for key in platform.blocks if key.startswith("neuraldec_")]:
         if name in block.params:
             block.params[name].set_value(value)
     flowgraph.rewrite()
+    shown = [p for p in block.params.values() if p.category == "General" and p.hide != "all"]
+    assert len([p for p in shown if p.key != "id"]) <= 8, (key, shown)
+    assert block.documentation[""].startswith("In: "), key
     made = eval(block.templates.render("make").partition("\\nself.")[0])
     for callback in block.get_callbacks():
         eval(callback.replace("self.block", "made"))

@@ -46,3 +46,10 @@ def test_another_convention_of_polynomials(caplog):
         nd.stream_decoder("viterbi", polys="ccsds", termination="streaming", align=True),
     )
     assert "no lock" in caplog.text and "polynomials" in caplog.text
+
+
+def test_a_decoder_that_is_meant_to_fail_can_be_told_not_to_warn(rng, caplog):
+    noise = rng.normal(size=576 * 40).astype("f4")
+    for warn in (False, True):
+        run(source(noise), nd.stream_decoder("nnms-wimax-576-432", warn=warn))
+        assert ("frames failed" in caplog.text) == warn

@@ -8,6 +8,7 @@ import pmt
 from neuraldec import Decoded, FrontEnd, Model
 from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_bytes
 from neuraldec.common.checks import one_of
+from neuraldec.common.faults import FaultLog
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.conditioning.formats import (
     FORMATS,
@@ -134,6 +135,7 @@ class Decoding(Coding):
         snr_db: The SNR of symbols whose amplitude is exactly one. None estimates the gain and the
             noise of each frame, which suits any real receiver.
         lsb_first: In packed bytes, the first bit is the lowest, as in gr-fec's async blocks.
+        warn: Log a warning, with the usual causes, when most frames fail.
     """
 
     _gives_bytes = False
@@ -152,10 +154,12 @@ class Decoding(Coding):
         invert: bool = False,
         snr_db: float | None = None,
         lsb_first: bool = False,
+        warn: bool = True,
         **options: Any,
     ) -> None:
         self.how: dict[str, Any] = dict(snr_db=snr_db, input=input, invert=invert)
         self.output, self.format, self.lsb_first = output, format_named(format), lsb_first
+        self._warns = warn
         is_real = isinstance(modulation, str) and modulation == "real"
         if self.format != "float32" and not is_real:
             raise ValueError(f"{self.format} symbols are real, so modulation must be too")
@@ -184,7 +188,8 @@ class Decoding(Coding):
 
     def attach(self, block: Block) -> None:
         super().attach(block)
-        self.monitor = FailureMonitor(block.faults, self.constellation, bool(self.front_end))
+        faults = block.faults if self._warns else FaultLog("", silent=True)
+        self.monitor = FailureMonitor(faults, self.constellation, bool(self.front_end))
 
     def give_bytes(self) -> None:
         if self.output == "llr":
@@ -201,7 +206,7 @@ class Decoding(Coding):
         self, frames: np.ndarray, fading: np.ndarray | None = None, model: Model | None = None
     ) -> Decoded:
         model, y = model or self.model, self.items.symbols(frames)
-        how = dict(self.how, output=self.output, modulation=self.constellation)
+        how: dict[str, Any] = dict(self.how, output=self.output, modulation=self.constellation)
         if self.front_end:  # a packet, which has no neighbours
             decoded, passed = decode_with_front_end(model, y, front_end=self.front_end, **how)
             self.monitor.see_verdicts(passed)

@@ -1,5 +1,6 @@
 """Draws error rates. GNU Radio's time sink cannot scroll, and has no logarithmic axis."""
 
+import textwrap
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -28,7 +29,9 @@ def describe(counts: Counts) -> str:
 
 
 class RatesWidget(Qt.QWidget):
-    def __init__(self, labels: Sequence[str], readings: Sequence[Any], seconds: float) -> None:
+    def __init__(
+        self, labels: Sequence[str], readings: Sequence[Any], seconds: float, caption: str
+    ) -> None:
         if not Qt.QApplication.instance():  # Qt itself would abort the process
             raise RuntimeError("error_plot needs a Qt flowgraph: make a QApplication first")
         super().__init__()
@@ -51,7 +54,9 @@ class RatesWidget(Qt.QWidget):
             )
             self._curves.append((rates, bounds))
         layout.setSpacing(0)
-        layout.addWidget(self._plot)
+        layout.addWidget(self._plot, 1)
+        wrapped = textwrap.fill(caption, 80)  # Qt's own wrapping would make the window scroll
+        layout.addWidget(Qt.QLabel(wrapped, textFormat=Qt.Qt.PlainText, margin=4))
         self._timer = Qt.QTimer(self, timeout=self.redraw)
         self._timer.start(REDRAW_MS)
         self.redraw()

@@ -16,8 +16,9 @@ class ResponseWidget(pyqtgraph.PlotWidget):
             raise RuntimeError("response_plot needs a Qt flowgraph: make a QApplication first")
         super().__init__(background="w", enableMenu=False)
         self._latest = latest
+        self.setMinimumSize(340, 260)
         self.setLabel("bottom", "Frequency, in symbol rates")
-        self.setLabel("left", "Filter's gain, dB")
+        self.setLabel("left", "Equaliser's gain, dB")
         for side in ("bottom", "left"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setTextPen("k")
@@ -29,12 +30,9 @@ class ResponseWidget(pyqtgraph.PlotWidget):
         self._timer = Qt.QTimer(self, timeout=self._redraw)
         self._timer.start(REDRAW_MS)
 
-    def sizeHint(self) -> Any:
-        return Qt.QSize(360, 260)
-
     def _redraw(self) -> None:
         if report := self._latest():
             gains = report["response_db"]
             self._curve.setData(np.arange(len(gains)) / len(gains) - 0.5, gains)
-            state = "engaged" if report["engaged"] else "aside"
+            state = "engaged" if report["engaged"] else "bypassed"
             self.setTitle(f"Front end {state}", color="k")
