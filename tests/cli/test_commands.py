@@ -113,3 +113,25 @@ def test_doctor_explains_the_wrong_pmt(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     assert neuraldec("doctor") == 1
     assert "pip uninstall pmt" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("word", "wanted", "unwanted"),
+    [
+        ("ldpc", "nnms-wimax-576-432", "nnms-bch-63-51"),
+        ("5G", "nnms-nr ", "nnms-wifi"),
+        ("viterbi", "trellis-ccsds-k7", "nnms-ft8"),
+    ],
+)
+def test_list_finds_models_by_the_fields_words(word, wanted, unwanted, capsys):
+    assert neuraldec("list", word) == 0
+    assert wanted in (out := capsys.readouterr().out) and unwanted not in out
+
+
+def test_list_says_so_when_nothing_fits(capsys):
+    assert neuraldec("list", "vitterbi") == 1 and "did you mean viterbi?" in capsys.readouterr().err
+
+
+def test_the_help_of_send_gives_the_default_model_and_not_every_models_flags():
+    help = run_python("-m", "neuraldec", "send", "--help")
+    assert "nnms-wimax-576-432" in help and "--polys" not in help

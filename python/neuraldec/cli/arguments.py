@@ -43,13 +43,15 @@ def _flag_keywords(option: Option) -> dict[str, Any]:
     return dict(type=literal if isinstance(kind, NumbersOrName) else str)
 
 
-def add_load_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("model options")
+def add_load_options(parser: argparse.ArgumentParser, listed: bool = True) -> None:
+    elsewhere = "It also takes those that `neuraldec info --help` lists, such as --iterations."
+    group = parser.add_argument_group("model options", None if listed else elsewhere)
     for name, option in OPTIONS.items():
         families = families_with(name)
         only = "" if len(families) == len(FAMILIES) else f" It is for {', '.join(families)}."
         flag = f"--{option.flag or name.replace('_', '-')}"
-        group.add_argument(flag, dest=name, help=option.help + only, **_flag_keywords(option))
+        help = option.help + only if listed else argparse.SUPPRESS
+        group.add_argument(flag, dest=name, help=help, **_flag_keywords(option))
 
 
 def load_options(arguments: argparse.Namespace) -> dict[str, Any]:

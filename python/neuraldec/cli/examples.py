@@ -21,6 +21,4 @@ def run(arguments: argparse.Namespace) -> None:
             shutil.copy(example, copy)
         elif not filecmp.cmp(example, copy, shallow=False):
             print(f"Kept your own {copy}")
-    print(
-        f"{folder} holds the {len(examples)} examples. Start with demo.py, or nnms_qt.grc in GRC."
-    )
+    print(f"{folder} holds the {len(examples)} examples. Start with demo.py or tutorial_qt.grc.")

@@ -89,8 +89,14 @@ def add_radio_options(
 
 def add_link_options(parser: argparse.ArgumentParser, timeout: str) -> None:
     add = parser.add_argument
-    add("--model", default="nnms-wimax-576-432", help="of the same code at both ends")
-    add("--modulation", choices=("qpsk", "bpsk"), default="qpsk", help="the same at both ends")
+    add(
+        "--model",
+        default="nnms-wimax-576-432",
+        help="default: %(default)s; use one code at both ends",
+    )
+    add(
+        "--modulation", choices=("qpsk", "bpsk"), default="qpsk", help="at both ends; default: qpsk"
+    )
     add(
         "--feedback",
         metavar="ENDPOINT",
@@ -101,7 +107,7 @@ def add_link_options(parser: argparse.ArgumentParser, timeout: str) -> None:
     add("--timeout", type=positive, help=timeout)
     add("--quiet", action="store_true", help="show no progress")
     add_radio_options(parser, 16, None, 2.4e6, SYMBOL_RATE)
-    add_load_options(parser)
+    add_load_options(parser, listed=False)
 
 
 def in_gnu_radio(name: str) -> Any:
