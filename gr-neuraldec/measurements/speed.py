@@ -91,7 +91,7 @@ def _front_end(seconds: float) -> Iterator[Comparison]:
         ("multipath at 12 dB", Channel(snr_db=12, taps=taps)),
         ("multipath at 9.4 dB", Channel(snr_db=9.4, taps=taps)),
         (
-            "multipath, carrier and pulses at 14.4 dB",
+            "multipath, tone and pulses at 14.4 dB",
             Channel(snr_db=14.4, taps=taps, carrier=1.4, pulses=0.04),
         ),
         ("Gaussian noise at 6 dB", Channel(snr_db=6)),

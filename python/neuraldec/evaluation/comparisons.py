@@ -41,7 +41,7 @@ class Comparisons:
         for work, model, snr_db in (
             ("NNMS WiMAX(576,432), coded", load("nnms-wimax-576-432", early_stop=False), 4.5),
             (
-                "NNMS BCH(63,51) with the finish at Eb/N0 5 dB, coded",
+                "NNMS BCH(63,51) with OSD at Eb/N0 5 dB, coded",
                 load("nnms-bch-63-51", finish=True),
                 7.1,
             ),

@@ -157,7 +157,7 @@ def hypernetworks(report: Report) -> str:
     others = {
         "Plain BP": _decoder("bp", code=shown),
         "NNMS": _decoder(f"nnms-{shown}"),
-        "NNMS with the finish": _decoder(f"nnms-{shown}", finish=True),
+        "NNMS with OSD": _decoder(f"nnms-{shown}", finish=True),
     }
     plotted: dict[str, dict[float, Counts]] = {"Hyper-BP": dict(curves[shown].items())}
     plotted |= {
@@ -191,7 +191,7 @@ def hypernetworks(report: Report) -> str:
         "Hypernetworks",
         table(
             "Hyper-BP",
-            """-ln BER at Eb/N0 4 / 5 / 6 dB, with 5 flooding iterations and no finish. Weighted BP
+            """-ln BER at Eb/N0 4 / 5 / 6 dB, with 5 flooding iterations and no OSD. Weighted BP
             is the same decoder without the networks f and g, so what they add is the gap between
             those columns.""",
             ["Code", "Published", "Hyper-BP", "Weighted BP, 4 / 5 dB"],
@@ -251,19 +251,19 @@ def finish(report: Report) -> str:
                 ]
             )
     return page(
-        "The ordered-statistics finish",
+        "Ordered-statistics decoding (OSD)",
         table(
             "With and without it",
-            """-ln BER at Eb/N0 4 / 5 dB, after 5 layered iterations, at the default order. The
-            finish is a classical step and gives nearly all of the gain; what learning adds is the
-            gap between the last two columns. The untrained min-sum has a scale of 0.75.""",
+            """-ln BER at Eb/N0 4 / 5 dB, after 5 layered iterations, at the default order. OSD is a
+            classical step and gives nearly all of the gain; what learning adds is the gap between
+            the last two columns. The untrained min-sum has a scale of 0.75.""",
             [
                 "Code",
                 "Hyper-BP, published",
                 "SB-ECC, published",
                 "NNMS",
-                "Min-sum and finish",
-                "NNMS and finish",
+                "Min-sum and OSD",
+                "NNMS and OSD",
             ],
             rows,
         ),
@@ -275,7 +275,7 @@ def finish(report: Report) -> str:
             [
                 "Code",
                 "Eb/N0 dB",
-                "NNMS and finish",
+                "NNMS and OSD",
                 "ML, published",
                 "Ratio",
                 "ML bound, same frames",

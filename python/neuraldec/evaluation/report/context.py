@@ -24,7 +24,10 @@ def decoder(source: Any, channel: str = "awgn", **options: Any) -> Experiment:
 
 @dataclass
 class Report:
-    """`effort` scales every count. `run` takes a neuraldec command's arguments."""
+    """The settings of a run of `neuraldec report`.
+
+    `effort` scales every count, and `run` runs a neuraldec command from its arguments.
+    """
 
     sweep: Sweep
     folder: Path

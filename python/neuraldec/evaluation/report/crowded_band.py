@@ -138,8 +138,8 @@ def pulses(report: Report) -> str:
         symbols, have a deviation of 3 behind the matched filter, and fill 4 % of the time. Each of
         the first columns adds a classical step: the blanker, ordered-statistics decoding (OSD), and
         the best of {len(SETTINGS)} ways to clip and scale the LLRs, chosen on other packets. The
-        next column has the front end's network in the clipping's place, so the gap between those two
-        is the network's own. As shipped, the receiver tries the network and then one fixed
+        next column has the front end's network in the clipping's place, so the gap between those
+        two is the network's own. As shipped, the receiver tries the network and then one fixed
         classical setting."""
     header = [
         "Pulses",

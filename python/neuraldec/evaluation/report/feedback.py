@@ -48,9 +48,9 @@ def _delay(report: Report) -> str:
         shipped = decoder("deepcode-0db-delayed", feedback_snr_db=feedback_db)
         own = ber(report.at(shipped, 0, 1e5, 2000)), _power(report, shipped.model, feedback_db)[0]
         rows.append([str(feedback_db), matched(feedback_db, 1), matched(feedback_db, 50), *own])
-    method = """BER at 0 dB, as in the thesis's figure 4.12. The first two columns are trained for
-        each feedback SNR, as the thesis's are. The shipped model was trained without that noise,
-        which raises its power."""
+    method = """BER at 0 dB, as in figure 4.12 of Jiang's thesis. The first two columns are trained
+        for each feedback SNR, as the thesis's are. The shipped model was trained without that
+        noise, which raises its power."""
     header = ["Feedback SNR dB", "No delay", "50 symbols late", "deepcode-0db-delayed", "Its power"]
     return table("Delayed and noisy feedback", method, header, rows)
 
@@ -82,7 +82,7 @@ def _retransmission(report: Report) -> str:
             ]
             rows.append([label, "yes" * combines or "no", *cells, f"{1 + rates[:-1].sum():.3f}"])
     method = f"""Block error rate at 0 dB after each transmission of {ROUNDS * blocks} blocks of 50
-        bits, as in the thesis's figure 4.15. A block is sent again if it is wrong, which the
+        bits, as in figure 4.15 of Jiang's thesis. A block is sent again if it is wrong, which the
         receiver is taken to know. Combining adds up the LLRs of the turbo code's symbols, or of
         Deepcode's bits; the packet link does not combine."""
     header = ["Code", "Combining", *map(str, range(1, TRANSMISSIONS + 1)), "Mean transmissions"]

@@ -21,9 +21,9 @@ TAPS = (0.3, 1, 0.55, 0, -0.25)
 CHANNELS = {
     "Multipath": Channel(taps=TAPS),
     "Coloured noise": Channel(colour=0.8),
-    "A carrier": Channel(carrier=1.4),
+    "A tone": Channel(carrier=1.4),
     "Pulses": Channel(pulses=0.04),
-    "Multipath, carrier and pulses": Channel(taps=TAPS, carrier=1.4, pulses=0.04),
+    "Multipath, tone and pulses": Channel(taps=TAPS, carrier=1.4, pulses=0.04),
 }
 ALONE, BLIND, WITH_PILOTS = Receiver(), Receiver(ITERATIONS), Receiver(ITERATIONS, has_pilots=True)
 STRONG_DB = 14
@@ -74,17 +74,17 @@ def _named(report: Report) -> str:
     method = f"""The SNR in dB at which 3 % of WiMAX(576,432)'s frames fail at 10 iterations, with
         all levels estimated. It lies between two runs of {frames} frames, each after 200 for
         settling; their errors together are in brackets. "Never" is not by 28 dB. The multipath is
-        {list(TAPS)} at unit energy, the noise's colour 0.8, the carrier 1.4 cos(0.71 t), and the
+        {list(TAPS)} at unit energy, the noise's colour 0.8, the tone 1.4 cos(0.71 t), and the
         pulses are 12 symbols long, of deviation 3, for 4 % of the time. "Clipped" is at the local
-        median size. From "Filter" on, one frame in 20 is a pilot, but for the last column.
+        median size. From "Equaliser" on, one frame in 20 is a pilot, but for the last column.
         "Classical" is the whole front end with clipping and blanking in the network's place, at the
         best of 20 settings for that channel: **the network's own share is the step from there.**"""
     header = [
         "Channel",
         "Alone",
         "Clipped",
-        "Filter",
-        f"Filter, {ITERATIONS} rounds",
+        "Equaliser",
+        f"Turbo equaliser, {ITERATIONS} passes",
         *COMPARED[1:],
     ]
     of_settling = """Frames lost among the first 200, without pilots, 1 dB above the SNR that is
@@ -127,10 +127,10 @@ def _others(report: Report) -> str:
         channel = linear_channel(rng) if i % 5 < 4 else Channel()
         channel = with_pulses(channel, rng) if i % 5 >= 2 else channel
         streams[_described(channel)] = Stream(_wimax(), channel, seed)
-    streams["**Unseen:** a carrier of 3 that hops, for 40 symbols at a time and 5 % of it"] = (
-        Stream(_wimax(), Channel(), seed, None, _hopping)
+    streams["**Unseen:** a tone of 3 that hops, for 40 symbols at a time and 5 % of it"] = Stream(
+        _wimax(), Channel(), seed, None, _hopping
     )
-    streams["**Unseen:** a carrier of 0.7 that sweeps the band in 2000 symbols"] = Stream(
+    streams["**Unseen:** a tone of 0.7 that sweeps the band in 2000 symbols"] = Stream(
         _wimax(), Channel(), seed, None, _sweeping
     )
     rows = [[name, *map(str, _compared(stream, frames))] for name, stream in streams.items()]

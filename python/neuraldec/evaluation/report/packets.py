@@ -15,9 +15,8 @@ from neuraldec.evaluation.damage import damaged_packets
 from neuraldec.evaluation.peers import in_flowgraph
 from neuraldec.evaluation.report.air import STEP_DB, crossing
 from neuraldec.evaluation.report.context import Report, page, table
-from neuraldec.evaluation.report.crowded_band import MODEL, PACKET_BYTES, neighbours, pulses
+from neuraldec.evaluation.report.crowded_band import MODEL, PACKET_BYTES, RATES, neighbours, pulses
 from neuraldec.link.air.dongle import EVERY_FAULT, Dongle, Faults
-from neuraldec.link.air.rates import Rates
 from neuraldec.link.air.shaper import Shaper
 from neuraldec.link.packets import Packet, PacketFormat, PacketReceiver, frames_of, packet_in
 from neuraldec.link.packets.decoding import PacketDecoder
@@ -26,7 +25,14 @@ from neuraldec.runtime import load
 PACKETS, FILE_SNR_DB = 400, 16
 ALONE = "The decoder alone, with no receiver"
 CLEAN = Faults(5.2, clock=50e-6)
-# Each starts from an SNR near its answer.
+# Each of these, and of the faults, starts from an SNR near its answer.
+LINKS = [
+    ("nnms-ar4ja-2048-1024", "bpsk", -1.4),
+    ("nnms-ar4ja-2048-1024", "qpsk", 1.5),
+    ("nnms-wifi-1944-1296", "qpsk", 3.4),
+    (MODEL, "qpsk", 4.8),
+    ("nnms-wifi-1944-1620", "qpsk", 5.5),
+]
 FAULTS = {
     "None": CLEAN,
     "Offset of 50 kHz": replace(CLEAN, offset=50e3),
@@ -39,9 +45,11 @@ FAULTS = {
 }
 
 
-def _lost(faults: Faults | None, packets: int, seed: int, snr_db: float) -> int:
+def _lost(
+    format: PacketFormat, faults: Faults | None, packets: int, seed: int, snr_db: float
+) -> int:
     """Without `faults`, the frames go straight to the decoder, which is told their SNR."""
-    model, rates = load(MODEL), Rates(2.4e6, 50e3)
+    model, rates = format.model, RATES
     rng = np.random.default_rng([seed, round(1000 * snr_db) % 2**32])
     sent = (Packet(number, rng.bytes(PACKET_BYTES)) for number in range(packets))
     if not faults:
@@ -50,17 +58,33 @@ def _lost(faults: Faults | None, packets: int, seed: int, snr_db: float) -> int:
         decoder = PacketDecoder(model, 2, True)
         return sum(not any(map(packet_in, decoder.attempts(y, snr_db))) for y in heard)
     dongle = Dongle(replace(faults, snr_db=snr_db), rates, 1, int(rng.integers(1 << 60)))
-    format, shaper = PacketFormat(model), Shaper(rates, 1)
-    receiver = PacketReceiver(format, rates, FaultLog("", silent=True))
+    shaper, receiver = Shaper(rates, 1), PacketReceiver(format, rates, FaultLog("", silent=True))
     for packet in sent:
         receiver.push(dongle(shaper(format.build(packet))))
     return packets - receiver.tally.good
 
 
+def _models(report: Report) -> str:
+    count, rows = report.scaled(PACKETS // 4), []
+    for name, modulation, near_db in LINKS:
+        format = PacketFormat(load(name), modulation)
+        lost = partial(_lost, format, CLEAN, count, report.sweep.seed)
+        snr_db, errors = crossing(lost, near_db, count, 0.1)
+        rate = PACKET_BYTES * RATES.symbol_rate / format.symbols_for(PACKET_BYTES) / 1000
+        rows.append([name, modulation, f"{snr_db:z.1f} ({errors})", f"{rate:.1f}"])
+    method = f"""For `neuraldec send`, on Gaussian noise at 50 kbaud, with packets of {PACKET_BYTES}
+        bytes. At this Es/N0 a tenth of the packets is lost, so allow a decibel more. It lies
+        between two runs of {count} packets, whose losses follow. The throughput counts every
+        symbol of a burst, and grows in step with the symbol rate."""
+    return table(
+        "Which model to send with", method, ["Model", "Modulation", "Es/N0, dB", "kB/s"], rows
+    )
+
+
 def _costs(report: Report) -> str:
     count, rows, found = report.scaled(PACKETS), [], {}
     for label, faults in {ALONE: None, **FAULTS}.items():
-        lost = partial(_lost, faults, count, report.sweep.seed)
+        lost = partial(_lost, PacketFormat(load(MODEL)), faults, count, report.sweep.seed)
         found[label], errors = crossing(lost, (faults or CLEAN).snr_db, count, 0.1)
         cost = found[label] - found[ALONE if label in (ALONE, "None") else "None"]
         rows.append([label, f"{found[label]:.2f} ({errors})", f"{cost:z.2f}" * bool(faults)])
@@ -117,6 +141,7 @@ def _damage(report: Report) -> str:
 
 def packets(report: Report) -> str:
     parts = (
-        part(report) for part in (_costs, neighbours, pulses, _whole_file, _lost_bursts, _damage)
+        part(report)
+        for part in (_models, _costs, neighbours, pulses, _whole_file, _lost_bursts, _damage)
     )
     return page("Packets through a simulated dongle", *parts)

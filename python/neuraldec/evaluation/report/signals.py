@@ -38,7 +38,7 @@ def _phase(report: Report, rng: np.random.Generator) -> str:
         rows.append([rate, pattern or "", f"{snr_db:g}", *rates])
     method = f"""BER of the streaming K=7 code on {streams} streams of {STREAM_BITS} bits, with the
         count of wrong bits, which come in bursts. Viterbi is told the SNR and the phase. The
-        model finds the levels itself, and with align also a random phase."""
+        model finds the gain and noise itself, and with align also a random phase."""
     header = ["Rate", "Pattern", "SNR dB", "Viterbi", K7, "With align"]
     return table("Phase and puncturing", method, header, rows)
 
@@ -60,7 +60,11 @@ def _bursts(report: Report, rng: np.random.Generator) -> str:
         rows.append([str(gap_db), *map(str, failed)])
     method = f"""Bursts with a wrong bit, of {count} at {snr_db} dB. Each fills 30 % of 4096
         symbols, at a random place in noise. Its first and last 8 bits do not count."""
-    header = ["Gap, dB down", "Viterbi, told the levels and phase", f"{K7} with align, any gain"]
+    header = [
+        "Gap, dB down",
+        "Viterbi, told the gain, noise and phase",
+        f"{K7} with align, any gain",
+    ]
     return table("Bursts", method, header, rows)
 
 

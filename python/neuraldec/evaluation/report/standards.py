@@ -134,8 +134,8 @@ def standards(report: Report) -> str:
             """At a frame error rate of 0.01, interpolated between two points whose frame errors are
             in brackets. All are layered, in the same order. BP runs in floats and is told the SNR.
             The others run in 8 bits, with their second pass for frames that saturate. Shipped and
-            Unlearned estimate their levels; Unlearned is the same rule without its weights. The
-            plain min-sums' weights were chosen on these same frames, which favours them.""",
+            Unlearned estimate the gain and noise; Unlearned is the same rule without its weights.
+            The plain min-sums' weights were chosen on these same frames, which favours them.""",
             [
                 "Code",
                 "Iterations",
