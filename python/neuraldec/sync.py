@@ -20,7 +20,7 @@ _scores = kernels.function("nd_sync_scores")
 
 
 def word_bits(word: Any) -> np.ndarray:
-    """From hex digits, text that starts with 0b, a list of bits, or a number of whole bytes.
+    """The bits of a sync word that is given as hex digits, 0b and its bits, a list, or a number.
 
     >>> word_bits("1ACF")[:8].tolist()
     [0, 0, 0, 1, 1, 0, 1, 0]
@@ -60,13 +60,17 @@ def ccsds_sequence(count: int) -> np.ndarray:
 
 
 class Word(NamedTuple):
+    """A sync word that was found: its place in the stream, its score, and its polarity."""
+
     place: int  # of its first symbol in the stream
     score: float  # zero for one that was missed, between two that were found
     inverted: bool
 
 
 class FrameFinder:
-    """A frame is the n symbols after a word. Frames come out in order, as soon as they are whole.
+    """Finds frames behind a sync word, by soft correlation.
+
+    A frame is the n symbols after a word. Frames come out in order, as soon as they are whole.
 
     A word counts alone if its score reaches `threshold`. A weaker one counts together with those a
     frame apart from it, so it waits for the next. Up to `max_missed` words in a row may be missing

@@ -126,6 +126,7 @@ class Channel:
         return cls(kind, **values)
 
     def at(self, snr_db: float) -> "Channel":
+        """The same channel at another SNR."""
         return replace(self, snr_db=float(snr_db))
 
     def described(self) -> dict[str, Any]:

@@ -34,9 +34,13 @@ class _Phase:
 
 
 class ChannelStream:
-    """Applies a channel to a stream; the result does not depend on how the stream is cut.
+    """Applies a `Channel` to symbols: call it with an array, and it returns the noisy one.
 
-    `channel` may be replaced between calls. `fading` holds the last call's h, if there is any.
+    The result does not depend on how a stream is cut into calls.
+
+    Attributes:
+        channel: The settings, which may be replaced between calls.
+        fading: The amplitudes of the last call, if the channel fades.
     """
 
     def __init__(self, channel: Channel, seed: int | np.random.Generator | None = None) -> None:

@@ -17,10 +17,21 @@ MESSAGE_LAYOUTS = ("first", "last", "gr-fec")
 
 
 class BlockCode:
-    """k is H's columns less its rank. `message` says where the message bits sit among them.
+    """A binary block code, given by its parity-check matrix.
 
-    `punctured` columns are not sent, and `shortened` ones are message bits that are always zero
-    and are not sent either. n counts the rest, and `sent` has the column of each.
+    Args:
+        H: The parity-check matrix. Its rows need not be independent: k is its columns less its
+            rank.
+        name: A name for messages and tables.
+        message: Where the message bits lie: "first", "last", "gr-fec", or a list of columns.
+        punctured: The columns that are not sent, as a list or as text such as "0-95,200".
+        shortened: The columns of message bits that are always zero, and are not sent.
+
+    Attributes:
+        k: The number of message bits.
+        n: The number of bits that are sent.
+        sent: The column of each bit that is sent.
+        message_positions: The column of each message bit.
 
     >>> code = BlockCode([[1, 1, 0], [0, 1, 1]])
     >>> code.k, code.encode(np.array([[1]], np.uint8)).tolist()

@@ -14,10 +14,15 @@ SETTLING_STEPS = 96  # after which a decoder has forgotten its start, even when 
 
 
 class ConvolutionalCode:
-    """Each step sends one symbol a polynomial. The terminations are gr-fec's.
+    """A convolutional code, which sends one symbol for each polynomial at every step.
 
-    With `feedback` the code is recursive, and a polynomial equal to it is systematic. `padded` is
-    gr-fec's Byte Padding: zeros that fill the tail's symbols up to whole bytes.
+    Args:
+        polys: The generators in gr-fec's notation, or a name such as "ccsds".
+        feedback: A polynomial that makes the code recursive. A generator equal to it is systematic.
+        k: The number of message bits in a frame.
+        termination: As in gr-fec: "terminated", "truncated", "tailbiting" or "streaming".
+        name: A name for messages and tables.
+        padded: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.
 
     >>> code = ConvolutionalCode([7, 5], k=3, termination="truncated")
     >>> code.encode(np.array([[1, 0, 0]], np.uint8)).astype(int).tolist()

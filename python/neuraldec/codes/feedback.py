@@ -13,10 +13,11 @@ MOST_BITS = 4096
 
 
 class FeedbackCode:
-    """A frame is k + 1 uncoded symbols, the last a zero pad, then two parities for each.
+    """The layout of a Deepcode frame: k + 1 uncoded symbols, the last a pad, and two parities for
+    each.
 
-    Feedback arrives `delay` symbols after each is sent, so a step hears the parities of `lag`
-    steps before it.
+    Feedback arrives `delay` symbols after each is sent, so a step hears the parities of `lag` steps
+    before.
     """
 
     name = "deepcode"

@@ -54,7 +54,7 @@ CODE_OPTIONS = {
 
 
 def code_from_config(config: dict[str, Any], **changes: Any) -> Code:
-    """Rebuilds what `code.config()` described, with some of CODE_OPTIONS changed."""
+    """Rebuilds the code that `code.config()` described, with any of its options changed."""
     values = config | changes
     if (kind := values.pop("kind")) == "standard":
         return standard_code(**values)
@@ -73,7 +73,9 @@ def code_from_config(config: dict[str, Any], **changes: Any) -> Code:
 
 
 def get_code(source: Any, lift: int | None = None, **changes: Any) -> Code:
-    """A code from its name, a matrix file, a matrix or another code.
+    """Makes a code from its name, a matrix file, a matrix, or another code.
+
+    The keywords are those options of `load` that describe a code, such as `punctured` or `polys`.
 
     >>> code = get_code("bch-63-51")
     >>> code.n, code.k

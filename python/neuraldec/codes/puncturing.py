@@ -4,7 +4,7 @@ import numpy as np
 
 
 class Puncturing:
-    """The pattern starts again with each row of n symbols. In a stream it may run on instead."""
+    """A puncturing pattern, which restarts with each row of n symbols or runs on in a stream."""
 
     def __init__(self, pattern: str, n: int) -> None:
         if not isinstance(pattern, str) or set(pattern) - {"0", "1"} or "1" not in pattern[:n]:

@@ -12,10 +12,16 @@ from neuraldec.common.checks import one_of, whole
 
 
 class TurboCode:
-    """Symbols are (systematic, parity 1, parity 2) for each bit.
+    """A turbo code of rate 1/3, which sends (systematic, parity 1, parity 2) for each bit.
 
-    `polys` is [feedback, parity]. When terminated, each encoder's tail follows as (systematic,
-    parity) pairs, the first encoder's first, as in 3GPP TS 36.212.
+    Args:
+        polys: The two polynomials of each constituent code, as [feedback, parity].
+        k: The number of message bits in a frame.
+        termination: "truncated", or "terminated" for the tails of 3GPP TS 36.212: each encoder's
+            (systematic, parity) pairs, the first encoder's first.
+        interleaver: "random", "qpp" for LTE's, or a permutation.
+        name: A name for messages and tables.
+        permutation: The interleaver as a model file stores it.
     """
 
     def __init__(
@@ -51,6 +57,7 @@ class TurboCode:
         )
 
     def encode(self, bits: np.ndarray) -> np.ndarray:
+        """Encodes bits of shape (frames, k) into symbols (frames, n) of -1 and +1."""
         return encode_passes(self.passes, bits, self.n)
 
     def config(self) -> dict[str, Any]:

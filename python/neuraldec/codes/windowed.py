@@ -13,7 +13,10 @@ TRELLIS_MARGIN, STAGE_MARGIN = 24, 12
 
 
 class WindowedCode:
-    """`table` is (2**window, branches). The last branch reads the interleaved bits."""
+    """TurboAE's learned code, as a `table` of shape (2**window, branches).
+
+    Each branch looks a window of bits up in it, and the last branch reads the interleaved bits.
+    """
 
     systematic = None
 

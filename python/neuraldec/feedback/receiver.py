@@ -24,7 +24,7 @@ QUANTISER_RANGE = 12.0  # in units of the symbols' RMS amplitude
 
 
 class Delivery(NamedTuple):
-    """Frames in order. Spoilt ones have no symbols."""
+    """The received symbols of consecutive frames. Frames that the link lost have none."""
 
     first_frame: int
     frames: int
@@ -37,9 +37,10 @@ class _Burst(NamedTuple):
 
 
 class Receiver:
-    """One thread answers the encoder, and waits for `ready()` before it allows a burst.
+    """The decoder's end of Deepcode's feedback link.
 
-    Another calls `deliver`, in order, so that a slow decode never passes for a dead peer.
+    One thread answers the encoder, and waits for `ready()` before it allows a burst. Another calls
+    `deliver`, in order, so that a slow decode never passes for a dead peer.
     """
 
     def __init__(

@@ -27,7 +27,10 @@ GOODBYE_SECONDS = 0.5
 
 
 class Transmitter:
-    """A thread of its own calls `emit(symbols)`, and `mark(first, count)` for spoilt frames."""
+    """The encoder's end of Deepcode's feedback link.
+
+    A thread of its own calls `emit(symbols)`, and `mark(first, count)` for frames that were lost.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The feedback link's messages. docs/feedback.md describes the format and the exchange."""
+"""The feedback link's messages. docs/formats.md describes the format and the exchange."""
 
 import struct
 import zlib

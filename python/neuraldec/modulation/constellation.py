@@ -38,7 +38,9 @@ def _scatter(points: np.ndarray) -> float:
 
 
 class Constellation:
-    """points[i] has the label i, and the first bit is the label's highest.
+    """Maps bits to complex symbols, and received symbols to LLRs.
+
+    Point i of `points` has the label i, and the first bit is the label's highest.
 
     >>> Constellation([1, 1j, -1j, -1]).map(np.array([[0, 1, 1]])).imag.tolist()
     [[1.0, -1.0]]
@@ -71,6 +73,7 @@ class Constellation:
         )
 
     def symbols_for(self, n: int) -> int:
+        """The number of symbols that hold n bits."""
         return -(-n // self.bits)
 
     def working_snr(self, rate: float, n: int) -> float:

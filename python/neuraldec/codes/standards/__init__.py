@@ -27,17 +27,18 @@ STANDARDS = {
 
 
 def sizes_of(standard: str) -> list[str]:
-    """Each as N-K."""
+    """The sizes of a standard's codes, each as the text N-K."""
     return sizes(standard) if STANDARDS[standard].usual_size else []
 
 
 def standard_of(name: Any) -> str | None:
-    """If the name is a standard's, alone or with a size."""
+    """The standard that a name such as dvbs2 or wifi-648-324 belongs to, or None."""
     parts = isinstance(name, str) and re.fullmatch(r"([a-z0-9]+)(-\d{1,7}-\d{1,7})?", name)
     return parts[1] if parts and parts[1] in STANDARDS else None
 
 
 def standard_code(name: str, **options: Any) -> StandardCode:
+    """The code of this name, such as wifi-648-324, with the options that its standard takes."""
     if not (standard := standard_of(name)):
         raise ValueError(f"{name} is not a code of {', '.join(STANDARDS)}")
     own, size = STANDARDS[standard], name.partition("-")[2]

@@ -12,7 +12,7 @@ from neuraldec.codes.tanner import TannerGraph, layers_of_blocks
 
 
 class StandardCode(BlockCode):
-    """H is built only if something asks for it."""
+    """A standard's quasi-cyclic LDPC code. Its full matrix is built only on demand."""
 
     circulants: Circulants
 

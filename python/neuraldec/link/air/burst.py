@@ -19,7 +19,10 @@ __all__ = ["CLOSING", "GUARD", "MOST_SYMBOLS", "PREAMBLE", "REFERENCE_EVERY", "B
 
 
 class BurstFormat(Layout):
-    """A header and `frames` frames of n real symbols. A short last burst is filled with zeros."""
+    """The layout of a burst: a header, and `frames` frames of n real symbols.
+
+    A short last burst is filled with zeros.
+    """
 
     def __init__(self, n: int, frames: int = 16, modulation: str = "qpsk") -> None:
         self.n = whole("the frame length", n, 1, MOST_SYMBOLS)

@@ -18,7 +18,10 @@ MIRRORED = "the spectrum is mirrored, as when I and Q are swapped; it is decoded
 
 
 class Header(NamedTuple):
-    """Bit i of `pilot_flags` marks frame i; those pilots' indices count up from `first_pilot`."""
+    """The header of a burst of frames.
+
+    Bit i of `pilot_flags` marks frame i as a pilot, and their indices count up from `first_pilot`.
+    """
 
     first_frame: int
     frames: int

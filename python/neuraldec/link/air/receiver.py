@@ -17,6 +17,8 @@ WIDEST = 0.03  # offset, in symbol rates
 
 
 class Burst(NamedTuple):
+    """A received burst: its header, its frames of soft symbols, and which of those are damaged."""
+
     header: Header
     frames: np.ndarray  # (header.frames, n) at unit gain
     damaged: np.ndarray  # for each frame: the reference symbols were lost, as after an overflow
@@ -29,7 +31,10 @@ class _Open(NamedTuple):
 
 
 class BurstReceiver:
-    """Every sample is searched, also inside a burst, so a burst that was cut hides no other."""
+    """Turns matched-filtered samples into bursts of frames.
+
+    Every sample is searched, also inside a burst, so a burst that was cut hides no other.
+    """
 
     def __init__(self, burst: BurstFormat, sps: int, rolloff: float, max_offset: float) -> None:
         self.format, self._sps, self._rolloff = burst, sps, rolloff

@@ -44,7 +44,10 @@ def _mark_of(model: Model) -> int:
 
 
 class PacketFormat:
-    """A burst of Deepcode holds one round, and each of its frames is one symbol."""
+    """The layout of a packet's burst, for one model and modulation.
+
+    A burst of Deepcode holds one round, and each of its frames is one symbol.
+    """
 
     def __init__(self, model: Model, modulation: str = "qpsk") -> None:
         self.model, self.reals = model, reals_a_symbol(modulation)

@@ -19,6 +19,8 @@ OVERHEAD = _HEAD + _CRC  # bytes
 
 
 class Packet(NamedTuple):
+    """A packet's number and its bytes."""
+
     number: int
     data: bytes
 

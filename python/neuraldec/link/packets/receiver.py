@@ -15,6 +15,8 @@ from neuraldec.runtime import Model
 
 
 class Received(NamedTuple):
+    """A good packet, with the SNR of its real symbols and its carrier offset in Hz."""
+
     number: int
     data: bytes
     snr_db: float  # of the code's real symbols
@@ -28,7 +30,10 @@ def is_binary(model: Model) -> bool:
 
 
 class PacketReceiver:
-    """`tally` has the counts, and `last` is the latest burst that was heard, good or bad."""
+    """Turns a radio's samples into packets, without GNU Radio.
+
+    `tally` has the counts, and `last` is the latest burst that was heard, good or bad.
+    """
 
     def __init__(self, format: PacketFormat, rates: Rates, faults: FaultLog | None = None) -> None:
         self.format, self.tally = format, Tally(faults or FaultLog("packets"))

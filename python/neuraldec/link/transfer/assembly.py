@@ -35,7 +35,9 @@ class Ranges:
 
 
 class Assembly:
-    """Pieces go into `partial`, which takes the wanted name once its digest is right.
+    """Puts one file together from its pieces.
+
+    Pieces go into `partial`, which takes the wanted name once its digest is right.
 
     It goes on with a partial file that an earlier run left of the same transfer. With a `stream`,
     bytes are also `passed_on` to that as soon as all before them have come, unless it `holds_back`.

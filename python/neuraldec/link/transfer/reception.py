@@ -12,7 +12,9 @@ MOST_OPEN = 16  # transfers; one that is closed to make room is resumed when it 
 
 
 class Reception:
-    """`latest` is the transfer that is complete, or else the one that was heard last.
+    """Follows every file transfer that is heard, until one is whole.
+
+    `latest` is the transfer that is complete, or else the one that was heard last.
 
     A `stream` belongs to the first transfer whose start comes. Another that is complete sooner
     takes it over, if it starts with the bytes that have gone there.

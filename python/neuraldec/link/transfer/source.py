@@ -18,7 +18,10 @@ ENDS = 3  # copies of the last piece, without which nothing can be checked
 
 
 class Source:
-    """A pipe is sent as it comes, and kept in a temporary file for later passes."""
+    """Cuts a file or a pipe into packets.
+
+    A pipe is sent as it comes, and kept in a temporary file for later passes.
+    """
 
     def __init__(self, stream: BinaryIO, piece_bytes: int) -> None:
         self._input, self._piece_bytes = stream.fileno(), piece_bytes

@@ -24,9 +24,10 @@ class Update(NamedTuple):
 
 class AdaptiveModel(Model):
     def adapt(self, y: Any, bits: Any, steps: int = 1, **how: Any) -> Update:
-        """Takes gradient steps on three quarters of the pilots, and keeps them if the rest gain.
+        """Retunes the weights on pilot frames `y` whose message `bits` are known. This needs torch.
 
-        `how` is snr_db, input, invert and fading, as for `decode`. This needs torch.
+        It takes gradient steps on three quarters of the pilots, and keeps them if the rest gain.
+        The keywords are `snr_db`, `input`, `invert` and `fading`, as for `decode`.
         """
         pilots = screen_pilots(self, y, bits, **how)
         held_out = np.arange(pilots.frames) % HOLD_OUT_EVERY == 1

@@ -20,7 +20,10 @@ _JSON_FIELDS = ("code", "config", "training")
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """`training` has the command, seed and CPU time of each run that led to these weights."""
+    """The contents of a model file: its family, its code, its network's sizes and its weights.
+
+    `training` has the command, seed and CPU time of each run that led to these weights.
+    """
 
     family: str
     code: dict[str, Any]

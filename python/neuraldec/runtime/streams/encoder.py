@@ -11,7 +11,9 @@ from neuraldec.runtime.core.model import Model
 
 
 class StreamEncoder:
-    """Carries a streaming code's register from one call to the next.
+    """Encodes a stream in parts.
+
+    Carries a streaming code's register from one call to the next.
 
     Frames come out as rows. Without `puncture_restart` the pattern runs on across them, so their
     lengths may differ, and they come out end to end.

@@ -117,6 +117,4 @@ class BlockRecipe(Recipe):
         return functional.softplus(mixed).sum() / max(mixed.numel(), 1) * 10
 
     def ranking_phase(self) -> Phase:
-        return Phase(
-            "rank bits for the finish", 100, 2e-2, self.ranking_loss, [self.network.ranking]
-        )
+        return Phase("rank bits for OSD", 100, 2e-2, self.ranking_loss, [self.network.ranking])
