@@ -2,7 +2,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n logical --maxprocesses 4 --dist loadfile
 SOURCES := CMakeLists.txt $(shell find cmake lib python gr-neuraldec grc examples -not -path '*__pycache__*' -type f)
 
-.PHONY: setup demo deb test test-debian13 test-arm64 test-deb lint sanitize soak entries results
+.PHONY: setup demo deb docs diagrams test test-debian13 test-arm64 test-deb lint sanitize soak entries results
 
 # A real install, so that tests and examples meet the package as users do. pip shows the compiler's
 # progress only among much else, which goes to a log.
@@ -73,10 +73,17 @@ test-deb: deb
 lint: setup $(NUMPY_2)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PYTHONPATH=$(NUMPY_2) $(BIN)/mypy python/neuraldec examples grc cmake
+	PYTHONPATH=$(NUMPY_2) $(BIN)/mypy python/neuraldec examples grc cmake docs
 	# A hyphen cannot be in a package's name, so mypy meets the blocks under another.
 	mkdir -p build/typing && ln -sfn ../../gr-neuraldec build/typing/gr_neuraldec
 	PYTHONPATH=$(NUMPY_2) MYPYPATH=python:build/typing $(BIN)/mypy -p gr_neuraldec
+
+docs: setup
+	$(BIN)/python -m sphinx -q -W --keep-going -E docs build/docs
+
+diagrams: $(patsubst %.dot,%.svg,$(wildcard docs/diagrams/*.dot))
+%.svg: %.dot
+	dot -Tsvg $< -o $@
 
 sanitize: setup
 	bash scripts/sanitize.sh

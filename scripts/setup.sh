@@ -79,7 +79,7 @@ development)
     ! uses_apt || install_packages git clang libsoapysdr-dev uhd-soapysdr python3-scipy "${PACKAGING[@]}"
     echo "Adding torch, Dask and the developers' tools to .venv"
     install_torch
-    pip_install -r <(requirements train plot dask dev)
+    pip_install -r <(requirements train plot dask docs dev)
     ;;
 packaging) install_packages "${BUILDING[@]}" "${PACKAGING[@]}" ;;
 *) fail "Name what to set up: decoding, development or packaging." ;;
