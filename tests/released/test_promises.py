@@ -76,7 +76,7 @@ def test_every_name_imports_and_takes_its_arguments():
                 continue
             if arguments and not still_takes(arguments, now := interface.arguments_of(value)):
                 broken.append(f"{module}.{name}({arguments}) is now ({now})")
-    assert broken == []
+    assert not broken, "\n".join(broken)
 
 
 @pytest.mark.parametrize("kind", ["flags", "entries"])

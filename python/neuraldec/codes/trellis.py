@@ -105,3 +105,11 @@ def encode_passes(passes: Sequence[TrellisPass], bits: np.ndarray, n: int) -> np
     for trellis_pass in passes:
         _encode(trellis_pass.record, np.ascontiguousarray(bits), *bits.shape, n, symbols)
     return symbols
+
+
+def encode_walks(walks: Sequence[TrellisPass], bits: np.ndarray, n: int) -> np.ndarray:
+    """The released name of `encode_passes`."""
+    return encode_passes(walks, bits, n)
+
+
+Walk = TrellisPass  # its released name

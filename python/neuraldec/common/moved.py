@@ -40,6 +40,15 @@ _MOVES = {
         audio,devices,sample_io,zmq_sink,burst_end,burst_tags,packet_end:radio.
         endless:codec.streaming coding:codec.coding,models""",
 }
+# In a module that moved, the released names that have changed.
+_RENAMED = {
+    "neuraldec.runtime.conditioning.gain_noise": {
+        "Levels": "GainAndNoise",
+        "given_levels": "given_gain_noise",
+        "levels_of_llrs": "gain_noise_of_llrs",
+        "estimate_levels": "estimate_gain_noise",
+    },
+}
 MOVED = {
     f"{package}.{old}": [f"{package}.{new}{old * new.endswith('.')}" for new in homes.split(",")]
     for package, moves in _MOVES.items()
@@ -62,6 +71,9 @@ class _OldPaths(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         homes = [importlib.import_module(path) for path in _homes(module.__name__)]
+        for home in homes:
+            for old, new in _RENAMED.get(home.__name__, {}).items():
+                setattr(home, old, getattr(home, new))
         if len(homes) == 1:
             sys.modules[module.__name__] = homes[0]
             return

@@ -1,4 +1,4 @@
-"""BCJR, turbo and Viterbi decoding. A pass is the record of a `codes.trellis.TrellisPass`."""
+"""BCJR, turbo and Viterbi decoding. A `walk` is the record of a `codes.trellis.TrellisPass`."""
 
 from functools import lru_cache
 
@@ -14,7 +14,7 @@ LEAST_MEMORY = 6  # a shorter register is lengthened, so that its states fill th
 
 
 def turbo(
-    passes: tuple[Record, Record],
+    walks: tuple[Record, Record],
     k: int,
     z: np.ndarray,
     precision: np.ndarray,
@@ -42,12 +42,12 @@ def turbo(
         posterior=posterior,
         used=used,
     )
-    _turbo(*passes, job)
+    _turbo(*walks, job)
     return posterior, used
 
 
 def bcjr(
-    trellis_pass: Record,
+    walk: Record,
     k: int,
     z: np.ndarray,
     precision: np.ndarray,
@@ -55,13 +55,13 @@ def bcjr(
     prior: np.ndarray | None = None,
 ) -> np.ndarray:
     one_pass = np.ones((1, 3), np.float32)
-    return turbo((trellis_pass, trellis_pass), k, z, precision, one_pass, exact, prior=prior)[0]
+    return turbo((walk, walk), k, z, precision, one_pass, exact, prior=prior)[0]
 
 
-def viterbi(trellis_pass: Record, llrs: np.ndarray, pinned: np.ndarray) -> np.ndarray:
+def viterbi(walk: Record, llrs: np.ndarray, pinned: np.ndarray) -> np.ndarray:
     """Input bits (rows, steps) from (rows, steps, streams); `pinned` marks ends in state 0."""
     bits = np.empty(llrs.shape[:2], np.uint8)
-    _viterbi(trellis_pass, llrs, pinned, *bits.shape, bits)
+    _viterbi(walk, llrs, pinned, *bits.shape, bits)
     return bits
 
 

@@ -12,9 +12,7 @@ from neuraldec.codes.trellis import TrellisPass
 IMPOSSIBLE = -1e9
 
 
-def bcjr(
-    trellis_pass: TrellisPass, z: Tensor, precision: Tensor, prior: Tensor, exact: bool
-) -> Tensor:
+def bcjr(walk: TrellisPass, z: Tensor, precision: Tensor, prior: Tensor, exact: bool) -> Tensor:
     """Posterior LLRs (frames, k) from z = 2y / variance (frames, n) and precision (frames)."""
 
     def either(metrics: Tensor, axis: int) -> Tensor:
@@ -23,14 +21,12 @@ def bcjr(
     def tensor(values: np.ndarray) -> Tensor:
         return torch.as_tensor(values, device=z.device)
 
-    trellis = trellis_pass.trellis
+    trellis = walk.trellis
     symbols, to = tensor(trellis.symbols), tensor(trellis.next).long()
     into, branches = to.argsort(stable=True), torch.arange(len(to), device=z.device)
     energy = (symbols.square() - 1).sum(1) * precision[:, None, None]
-    gamma = (z[:, tensor(trellis_pass.position)] @ symbols.T - energy) / 2
-    gamma = gamma + nn.functional.pad(prior, (0, 1))[:, tensor(trellis_pass.bit), None] * (
-        branches % 2
-    )
+    gamma = (z[:, tensor(walk.position)] @ symbols.T - energy) / 2
+    gamma = gamma + nn.functional.pad(prior, (0, 1))[:, tensor(walk.bit), None] * (branches % 2)
 
     def sweep(at_zero: bool, steps: Any, source: Tensor) -> Tensor:
         metrics = [z.new_zeros(len(z), trellis.states)]
@@ -41,12 +37,12 @@ def bcjr(
             metrics.append(best - best[:, :1].detach())
         return torch.stack(metrics[:-1], 1)
 
-    alpha = sweep(trellis_pass.starts_at_zero, gamma[..., into].unbind(1), into // 2)
-    beta = sweep(trellis_pass.ends_at_zero, gamma.unbind(1)[::-1], to).flip(1)
+    alpha = sweep(walk.starts_at_zero, gamma[..., into].unbind(1), into // 2)
+    beta = sweep(walk.ends_at_zero, gamma.unbind(1)[::-1], to).flip(1)
     paths = alpha[..., branches // 2] + gamma + beta[..., to]
     llrs = either(paths[..., 1::2], 2) - either(paths[..., ::2], 2)
-    own_steps = np.arange(trellis_pass.margin, trellis_pass.margin + prior.shape[1])
-    return llrs[:, tensor(own_steps[np.argsort(trellis_pass.bit[own_steps])])]
+    own_steps = np.arange(walk.margin, walk.margin + prior.shape[1])
+    return llrs[:, tensor(own_steps[np.argsort(walk.bit[own_steps])])]
 
 
 def turbo(code: Any, z: Tensor, precision: Tensor, weights: Tensor, exact: bool) -> list[Tensor]:

@@ -16,7 +16,12 @@ from neuraldec.common.signatures import options_of, shows_options
 from neuraldec.families import FAMILIES, resolve
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.conditioning.conditioner import Conditioner
-from neuraldec.runtime.conditioning.formats import as_bits, format_of, lacks_signs
+from neuraldec.runtime.conditioning.formats import (
+    as_bits,
+    as_frames,  # noqa: F401 (it was released in this module)
+    format_of,
+    lacks_signs,
+)
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, working_snr_db
 from neuraldec.runtime.core.model_file import Spec, write_spec
 from neuraldec.runtime.core.options import Options
