@@ -77,7 +77,8 @@ struct Bounded {
         return (fixed(a) & 0xffff) | fixed(b) << 16;
     }
     static ALWAYS_INLINE Weight pack(float a, float b) {
-        auto bits = [](float x) { return __builtin_bit_cast(uint32_t, x + 12582912.f); };
+        // Not by adding a constant, which a compiler fuses with the scaling in only some callers.
+        auto bits = [](float x) { return uint32_t(std::lrint(x)); };
         return (bits(a) & 0xffff) | bits(b) << 16;
     }
     static ALWAYS_INLINE Narrowed narrow(Floats x) {
