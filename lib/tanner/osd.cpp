@@ -5,6 +5,8 @@
 
 namespace {
 
+constexpr int MOST_ORDER = 4;
+
 template <int Words>
 class OrderedStatistics {
     using Column = std::array<uint64_t, Words>;
@@ -94,7 +96,7 @@ class OrderedStatistics {
             total += byte_costs_[256 * byte + (pattern[byte / 8] >> byte % 8 * 8 & 255)];
         if (total < best_cost_)
             best_cost_ = total, best_pattern_ = pattern, best_path_ = path_, best_depth_ = depth;
-        if (depth == order_) return;
+        if (depth == order_ || depth == MOST_ORDER) return;
         for (int i = from; i < free_count_; i++) {
             // Costs ascend, so nothing later can win once this bound is passed.
             const float bound = free_costs_[i] * (free_costs_[i] < 0 ? order_ - depth : 1);
@@ -114,7 +116,7 @@ class OrderedStatistics {
     Buffer<float> free_costs_, byte_costs_;
     float least_pivot_cost_ = 0, best_cost_ = 0;
     Column best_pattern_{};
-    std::array<int, 4> path_{}, best_path_{};
+    std::array<int, MOST_ORDER> path_{}, best_path_{};
 };
 
 template <int Words>
