@@ -68,6 +68,14 @@ def test_the_longest_packet_is_followed_through_drift_and_echoes(rng):
     assert through(rng, 20, count=1, size=65535, **EVERY_FAULT)
 
 
+def test_the_clock_is_followed_to_the_end_of_every_burst_behind_an_equaliser(rng):
+    x = np.concatenate(bursts_of([rng.bytes(1000) for _ in range(40)], WIDE, MODEL, "qpsk"))
+    faults = Faults(snr_db=16, clock=200e-6, echoes=(1, 0.7, 0.4), linewidth=100)
+    packets, _ = received(Dongle(faults, WIDE, np.std(x), 0)(x), WIDE)
+    snrs_db = [packet.snr_db for packet in packets]
+    assert len(packets) == 40 and min(snrs_db) > np.median(snrs_db) - 1.5
+
+
 def test_bpsk_and_codes_that_work_near_0_db(rng):
     assert len(through(rng, 13, modulation="bpsk", **EVERY_FAULT)) == 12
     assert len(through(rng, -0.5, count=5, model="nnms-nr", offset=30e3)) == 5

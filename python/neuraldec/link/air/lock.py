@@ -18,6 +18,7 @@ from neuraldec.link.air.selectivity import selective_pulse
 
 LONGEST_PULSE = 128  # symbols
 GROWTH = 3  # from one span of a burst to the next, over which what was fitted still holds
+SETTLED_BELOW, MOST_REFITS = 0.1, 4  # symbols by which a refit moves the end of its span
 
 
 class Filters:
@@ -161,7 +162,12 @@ class Lock:
         span = self._trained
         while span < len(known):
             span = len(known) if 1.2 * GROWTH * span > len(known) else GROWTH * span
-            self.refit(samples, known[:span])
+            # Echoes flatten the timing detector's slope, so behind an equaliser a step falls short.
+            for _ in range(MOST_REFITS if self._equaliser else 1):
+                drift = self._drift
+                self.refit(samples, known[:span])
+                if abs(self._drift - drift) * span < SETTLED_BELOW:
+                    break
 
     def read(self, samples: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, Track]:
         return self._tracked(self._read(samples, len(known)), known)

@@ -19,7 +19,7 @@ from neuraldec.link.air.tuner import Tuner
 
 MARGIN = 8  # symbols either side of a burst, for the filters
 MOST_OPEN = 8  # bursts that begin inside one another, as when each is cut short
-LONGEST_LESSON = 1 << 14  # symbols
+MOST_TRAINING = 1 << 14  # symbols
 READABLE_ABOVE_DB = 1.0  # where a header of the right format hardly ever fails
 
 
@@ -190,9 +190,9 @@ class Scanner:
         self, burst: _Open, samples: np.ndarray, likeliest: np.ndarray, means: np.ndarray
     ) -> np.ndarray:
         lock, layout = burst.lock, burst.layout
-        lesson = (burst.known + layout.payload_alone(likeliest))[:LONGEST_LESSON]
+        training = (burst.known + layout.payload_alone(likeliest))[:MOST_TRAINING]
         lock.forget_echoes()
-        lock.train(samples, lesson, len(lesson))
+        lock.train(samples, training, len(training))
         z, track = lock.read(samples, burst.known)
         believed = layout.payload_alone(means)
         return layout.payload_of(track.symbols(z, burst.known, self._payload_sizes, believed))

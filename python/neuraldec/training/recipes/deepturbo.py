@@ -120,16 +120,16 @@ class NeuralTurboRecipe(Recipe):
         )
         z, precision = self.teacher_inputs(y)
         own = 0 if code.systematic is None else z[:, code.systematic]
-        prior, lessons = np.zeros((len(y), code.k), np.float32), []
+        prior, targets_by_half = np.zeros((len(y), code.k), np.float32), []
         for half in range(TAUGHT_HALVES):
             posterior = bcjr(code.passes[half % 2].record, code.k, z, precision, prior=prior)
             extrinsic = np.clip(
                 settings["damping"] * (posterior - prior - own), -SOFT_LIMIT, SOFT_LIMIT
             )
-            lessons.append((prior, extrinsic, posterior))
+            targets_by_half.append((prior, extrinsic, posterior))
             prior = extrinsic
         # Early halves, and frames that are still undecided, are drawn more often.
-        unsettled = np.array([abs(p).min(axis=1) < SETTLED_ABOVE for _, _, p in lessons])
+        unsettled = np.array([abs(p).min(axis=1) < SETTLED_ABOVE for _, _, p in targets_by_half])
         odds = (0.2 + unsettled) * 0.85 ** np.arange(TAUGHT_HALVES)[:, None]
         observed, total = self.network.observe(self.tensor(y)), self.tensor(np.zeros(()))
         for side in (0, 1):
@@ -137,7 +137,7 @@ class NeuralTurboRecipe(Recipe):
             halves, frames = np.divmod(
                 keys.ravel().argsort()[: max(settings["batch"] // 2, 1)], len(y)
             )
-            chosen = self.tensor(np.array(lessons[side::2])[halves, :, frames])
+            chosen = self.tensor(np.array(targets_by_half[side::2])[halves, :, frames])
             total = total + self._lesson_loss(side, observed[side][frames], *chosen.unbind(1))
         return total
 
