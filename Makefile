@@ -29,8 +29,10 @@ endef
 	$(call install_package,native)
 	@touch $@
 
+# No test can run a target that this processor lacks. `make deb` compiles them all.
+TARGETS := avx2$(if $(shell grep -sm1 -o avx512bw /proc/cpuinfo),;avx512;avx512bf16)
 .venv/installed: .venv/development $(SOURCES)
-	$(call install_package,avx2;avx512;avx512bf16)
+	$(call install_package,$(TARGETS))
 	@touch $@ .venv/installed-native
 
 # GNU Radio works only with the NumPy that it was built against, so another is kept beside .venv.
