@@ -142,8 +142,7 @@ def test_gr_fecs_generator_matrix(caplog, tmp_path, rng):
 
 
 def test_no_real_parity_check_matrix_is_taken_for_a_generator(caplog, data):
-    address_tables = set(data.glob("matrices/dvb_*"))  # which are not matrices
-    for path in [*set(data.glob("matrices/*")) - address_tables, *GR_FEC.glob("*gap*")]:
+    for path in [*data.glob("matrices/*"), *GR_FEC.glob("*gap*")]:
         get_code(path)
     assert not caplog.text
 

@@ -12,6 +12,7 @@ from neuraldec.codes.sparse import SparseMatrix
 LEAST_LIFT = 8  # below it, a matrix is not taken for quasi-cyclic
 LEAST_LIFT_FOR_LANES = 20  # the small codes of the papers keep their 16 bits
 MOST_UNTIED_EDGES = 1024
+DVB_LIFT = 360
 
 
 class Tying(NamedTuple):
@@ -67,6 +68,33 @@ class Circulants:
             if is_whole and np.isin(keys, keys[t == 0]).all():
                 return cls(lift, edges[t == 0])
         return None
+
+    @classmethod
+    def with_staircase(cls, edges: np.ndarray, k: int, n: int) -> "Circulants":
+        """DVB's form: these edges of the message bits, and parity bits that accumulate."""
+        rows, first = np.arange((n - k) // DVB_LIFT), k // DVB_LIFT
+        own = np.column_stack([rows, first + rows, 0 * rows])
+        before = np.column_stack([rows, first + np.roll(rows, 1), (rows == 0) * (DVB_LIFT - 1)])
+        return cls(DVB_LIFT, np.concatenate([edges, own, before]), staircase=True)
+
+    @classmethod
+    def of_addresses(cls, columns: Any, addresses: Any, k: int, n: int) -> "Circulants":
+        """From the checks that the first bit of each block column enters."""
+        t, rows = np.divmod(addresses, (n - k) // DVB_LIFT)
+        return cls.with_staircase(np.column_stack([rows, columns, -t % DVB_LIFT]), k, n)
+
+    @classmethod
+    def of_staircase(cls, matrix: SparseMatrix) -> "Circulants | None":
+        """If the matrix has DVB's form."""
+        k = matrix.n - matrix.m
+        if k <= 0 or k % DVB_LIFT or matrix.m % DVB_LIFT or matrix.m < 2 * DVB_LIFT:
+            return None
+        first = (matrix.columns < k) & (matrix.columns % DVB_LIFT == 0)
+        if np.count_nonzero(first) * DVB_LIFT + 2 * matrix.m - 1 != len(first):
+            return None
+        found = cls.of_addresses(matrix.columns[first] // DVB_LIFT, matrix.rows[first], k, matrix.n)
+        is_same = np.array_equal(found.matrix.rows, matrix.rows)
+        return found if is_same and np.array_equal(found.matrix.columns, matrix.columns) else None
 
     def with_rows(self, rows: np.ndarray) -> "Circulants":
         """The same matrix, with its block rows in this order."""

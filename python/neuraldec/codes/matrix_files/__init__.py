@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
+from neuraldec.codes.circulants import DVB_LIFT
+from neuraldec.codes.matrix_files.addresses import parse_addresses
 from neuraldec.codes.matrix_files.alist import looks_like_alist, parse_alist
 from neuraldec.codes.matrix_files.arrays import read_arrays_file
 from neuraldec.codes.matrix_files.found import MatrixFile
 from neuraldec.codes.matrix_files.indices import parse_indices
+from neuraldec.codes.matrix_files.rows import LineError
 from neuraldec.codes.matrix_files.scipy_files import read_matlab, read_matrix_market
-from neuraldec.codes.matrix_files.tables import parse_table, split_puncturing
-from neuraldec.codes.matrix_files.text import LineError, Text, decoded, read_text
+from neuraldec.codes.matrix_files.tables import is_expanded, parse_table, split_puncturing
+from neuraldec.codes.matrix_files.text import Text, decoded, read_text
 from neuraldec.codes.sparse import MOST_COLUMNS, SparseMatrix
 from neuraldec.common.checks import whole
 from neuraldec.common.faults import log
@@ -52,11 +55,15 @@ def read_matrix_file(path: Path, lift: int | None = None, wanted: str = "H") -> 
 
 
 def _read_rows(path: Path, text: Text, lift: int | None) -> MatrixFile:
+    lift = None if lift and is_expanded(text.lines, lift) else lift
     lines, lift, punctured = split_puncturing(text.lines, lift)
     try:
         matrix = parse_table(lines, lift)
     except LineError:
-        if lift or not (listed := parse_indices(lines)):
+        listed = None if lift else parse_indices(lines)
+        if not listed and lift in (None, DVB_LIFT) and (addressed := parse_addresses(lines)):
+            return MatrixFile(addressed)
+        if not listed:
             raise
         if (title := text.doubtful_title) and len(lines[-1].cells) <= 3:
             cause = f"{' '.join(title.cells)[:40]!r} is no row and column; begin a title with #"

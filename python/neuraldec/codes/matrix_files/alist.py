@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from neuraldec.codes.matrix_files.text import Line, LineError
+from neuraldec.codes.matrix_files.rows import LineError
+from neuraldec.codes.matrix_files.text import Line
 from neuraldec.codes.sparse import SparseMatrix, check_size
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from neuraldec.codes.matrix_files.text import Line, LineError
+from neuraldec.codes.matrix_files.rows import LineError
+from neuraldec.codes.matrix_files.text import Line
 from neuraldec.codes.sparse import MOST_COLUMNS, SparseMatrix
 
 LEAST_SHARE_USED = 0.9  # of the columns; the numbers of a shift table are scattered more thinly

@@ -4,8 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from neuraldec.codes.matrix_files.text import Line, LineError
+from neuraldec.codes.matrix_files.rows import LineError
+from neuraldec.codes.matrix_files.text import Line
 from neuraldec.codes.sparse import SparseMatrix, check_size
+
+LEAST_TELLING_LIFT = 4
 
 
 def _without_labels(lines: list[Line]) -> list[Line]:
@@ -48,6 +51,17 @@ def _shifts(line: Line, lift: int) -> list[list[int]]:
     return row
 
 
+def is_expanded(lines: list[Line], lift: int) -> bool:
+    """Whether this is a whole matrix of such blocks. No shift table has only the shifts 0 and 1."""
+    if lift < LEAST_TELLING_LIFT or len(lines) < lift:
+        return False
+    try:
+        matrix = parse_table(lines[bool(_size_line(lines)) :], None)
+    except ValueError:
+        return False
+    return matrix.n % lift == 0
+
+
 def split_puncturing(
     lines: list[Line], lift: int | None
 ) -> tuple[list[Line], int | None, np.ndarray | None]:
@@ -80,7 +94,7 @@ def split_puncturing(
 def parse_table(lines: list[Line], lift: int | None) -> SparseMatrix:
     if sizes := _size_line(lines):
         lines, lift = lines[1:], lift or (sizes[2] if len(sizes) == 3 else None)
-    if lift:
+    if lift and not is_expanded(lines, lift):
         _check_widths(lines)
         return SparseMatrix.from_shifts([_shifts(line, lift) for line in lines], lift)
     if all(len(line.cells) == 1 for line in lines):  # rows such as 0110100

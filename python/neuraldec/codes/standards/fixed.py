@@ -21,12 +21,8 @@ READ_BACKWARDS = ("64800-38880", "16200-9720")  # 8PSK at rate 3/5: EN 302 307-1
 def dvbs2(size: str, qm: int | None = None) -> StandardCode:
     """With `qm`, the bits go through the standard's interleaver, of which QPSK has none."""
     options = {} if qm is None else {"qm": (qm := whole("qm", qm, 1, 5))}
-    lift, edges = table("dvbs2", size)
     n, k = map(int, size.split("-"))
-    rows, first = np.arange((n - k) // lift), k // lift
-    own = np.column_stack([rows, first + rows, 0 * rows])
-    before = np.column_stack([rows, first + np.roll(rows, 1), (rows == 0) * (lift - 1)])
-    circulants = Circulants(lift, np.concatenate([edges, own, before]), staircase=True)
+    circulants = Circulants.with_staircase(table("dvbs2", size)[1], k, n)
     depth = qm if qm and qm > 2 else 1
     sent = interleaved(np.arange(n), depth, qm == 3 and size in READ_BACKWARDS)
     tying = circulants.tying(size, by_degree=True)
