@@ -65,7 +65,8 @@ def test_every_word_meets_every_check(name, rng):
     code = get_code(name)
     message = rng.integers(0, 2, (11, code.k), np.uint8)
     sent = code.encode(message) > 0
-    assert f"{code.n}-{code.k}" in name and np.array_equal(sent[:, code.message_positions], message)
+    assert f"{code.n}-{code.k}" in name
+    assert np.array_equal(sent[:, code.message_positions - code.sent[0]], message)
     found = load("bp", code=code).decode_with_status(2.0 * sent[8:] - 1, 10, output="codeword")
     assert found.satisfied.all() and np.array_equal(found.values, sent[8:])
 

@@ -17,6 +17,7 @@ from neuraldec.cli.arguments import (
     files_read,
     load_options,
 )
+from neuraldec.codes.names import is_own_ldpc_code
 from neuraldec.common.checks import real, whole
 from neuraldec.common.files import check_distinct, check_writable
 from neuraldec.evaluation.experiment import SK, Experiment
@@ -101,7 +102,7 @@ def _experiments(arguments: argparse.Namespace) -> dict[str, Experiment]:
     how = Channel.parse(arguments.channel), arguments.estimate, arguments.count, arguments.metric
     made: dict[str, Experiment] = {}
     for source in arguments.models:
-        options = _options_for(source, arguments)
+        options, iterations = _options_for(source, arguments), None
         if source in BASELINES and made:
             first = next(iter(made.values())).model
             options.setdefault("code", first.code)
@@ -109,8 +110,12 @@ def _experiments(arguments: argparse.Namespace) -> dict[str, Experiment]:
             if (source == TUNED or on_air) and isinstance(first, BlockModel):
                 options.setdefault("iterations", first.iterations)
                 options.setdefault("schedule", "layered" if first.layered else "flooding")
+            elif isinstance(first, BlockModel) and is_own_ldpc_code(first.code):
+                iterations = first.iterations
         front_end = arguments.front_end and (source not in BASELINES or len(arguments.models) == 1)
-        made[source] = Experiment(source, options, *how, arguments.feedback_snr_db, front_end)
+        made[source] = Experiment(
+            source, options, *how, arguments.feedback_snr_db, front_end, iterations
+        )
     return made
 
 

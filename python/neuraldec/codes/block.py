@@ -7,13 +7,14 @@ import numpy as np
 
 from neuraldec.codes.circulant_encoder import CirculantEncoder, encoding_program
 from neuraldec.codes.circulants import Circulants, Tying
-from neuraldec.codes.columns import columns_named
+from neuraldec.codes.columns import columns_named, columns_of_ones
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.systematic import PEEL_ABOVE, SystematicEncoder, gr_fec_order
 from neuraldec.codes.tanner import TannerGraph
 from neuraldec.common.checks import one_of
 
 MESSAGE_LAYOUTS = ("first", "last", "gr-fec")
+UNSENT_OPTIONS = ("punctured", "shortened", "shortened_bits")
 
 
 class BlockCode:
@@ -25,7 +26,8 @@ class BlockCode:
         name: A name for messages and tables.
         message: Where the message bits lie: "first", "last", "gr-fec", or a list of columns.
         punctured: The columns that are not sent, as a list or as text such as "0-95,200".
-        shortened: The columns of message bits that are always zero, and are not sent.
+        shortened: The columns of message bits that are known, and are not sent.
+        shortened_bits: Their values, from the lowest column up, if they are not all zero.
 
     Attributes:
         k: The number of message bits.
@@ -47,6 +49,7 @@ class BlockCode:
         message: Any = "first",
         punctured: Any = None,
         shortened: Any = None,
+        shortened_bits: Any = None,
     ) -> None:
         self.matrix = H if isinstance(H, SparseMatrix) else SparseMatrix.from_dense(H)
         self.name, columns = name, self.matrix.n
@@ -55,7 +58,11 @@ class BlockCode:
         self.punctured = columns_named("punctured", punctured, columns)
         known = columns_named("shortened", shortened, columns)
         sent = np.setdiff1d(np.arange(columns), np.union1d(self.punctured, known))
+        self.known_ones = columns_of_ones(known, shortened_bits)
         self._arrange(columns, sent, known, columns > PEEL_ABOVE and message == "first")
+        self._check_enough_is_sent()
+
+    def _check_enough_is_sent(self) -> None:
         if self.k > self.n:
             raise ValueError(f"puncturing leaves {self.n} bits to send for {self.k} message bits")
 
@@ -66,6 +73,8 @@ class BlockCode:
         self.sent, self.shortened = sent.astype(np.int32), shortened.astype(np.int32)
         self.sends_all = self.n == columns and bool((self.sent == np.arange(columns)).all())
         self.repeats = bool(np.bincount(self.sent).max(initial=0) > 1)
+        # Otherwise the quasi-cyclic kernels read a frame as it was sent.
+        self.needs_spreading = self.repeats or len(self.known_ones) > 0
         self._encoder: CirculantEncoder | SystematicEncoder
         if not (by_blocks and self._encode_by_blocks()):
             self._encode_by_bits()
@@ -81,7 +90,8 @@ class BlockCode:
             return False
         is_message[self.shortened] = False
         self.message_positions = np.flatnonzero(is_message).astype(np.int32)
-        self._encoder = CirculantEncoder(blocks, program, self.message_positions, self.sent)
+        given = np.append(self.message_positions, self.known_ones)
+        self._encoder = CirculantEncoder(blocks, program, given, self.sent)
         return True
 
     def _encode_by_bits(self) -> None:
@@ -112,7 +122,7 @@ class BlockCode:
 
     @cached_property
     def circulants(self) -> Circulants | None:
-        return Circulants.of(self.matrix)
+        return Circulants.of(self.matrix) or Circulants.of_staircase(self.matrix)
 
     @cached_property
     def tying(self) -> Tying:
@@ -129,8 +139,10 @@ class BlockCode:
     def encode(self, bits: np.ndarray) -> np.ndarray:
         """(frames, k) uint8 of 0 and 1 to (frames, n) float32 of -1 and +1."""
         if isinstance(self._encoder, CirculantEncoder) or self._in_order:
+            if ones := len(self.known_ones):
+                bits = np.pad(bits, ((0, 0), (0, ones)), constant_values=1)
             return self._encoder.encode(np.ascontiguousarray(bits))
-        free = np.zeros((len(bits), len(self._encoder.message)), np.uint8)
+        free = np.tile(np.isin(self._encoder.message, self.known_ones), (len(bits), 1)).view("u1")
         free[:, self._slots] = bits
         symbols = self._encoder.encode(free)
         return symbols if self.sends_all else symbols.take(self.sent, axis=1)
@@ -146,9 +158,17 @@ class BlockCode:
         else:
             whole[:, self.sent] = llrs
         whole[:, self.shortened] = -certain
+        whole[:, self.known_ones] = certain
         return whole
 
     def config(self) -> dict[str, Any]:
         described = {"kind": "block", "name": self.name, "n": self.columns, "message": self.message}
-        unsent = {"punctured": self.punctured.tolist(), "shortened": self.shortened.tolist()}
-        return described | {"checks": self.matrix.checks()} | {k: v for k, v in unsent.items() if v}
+        unsent = described_unsent(self.punctured, self.shortened, self.known_ones)
+        return described | {"checks": self.matrix.checks()} | unsent
+
+
+def described_unsent(punctured: np.ndarray, shortened: np.ndarray, ones: np.ndarray) -> dict:
+    """As the options that give these columns, without those that are empty."""
+    bits = np.isin(shortened, ones).astype(int).tolist() if len(ones) else []
+    unsent = dict(punctured=punctured.tolist(), shortened=shortened.tolist(), shortened_bits=bits)
+    return {name: value for name, value in unsent.items() if value}

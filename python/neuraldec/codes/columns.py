@@ -26,3 +26,23 @@ def columns_named(name: str, given: Any, count: int) -> np.ndarray:
     ):
         raise ValueError(f"{how}, not {given!r:.60}")
     return np.unique(columns).astype(np.int32)
+
+
+def columns_of_ones(shortened: np.ndarray, bits: Any) -> np.ndarray:
+    """Those of the shortened columns whose bit is 1. A single bit stands for all of them.
+
+    >>> columns_of_ones(np.array([4, 5, 6]), "101").tolist()
+    [4, 6]
+    """
+    given = 0 if bits is None else bits
+    if isinstance(given, str) and re.fullmatch(r"[01\s,]+", given):
+        given = list(map(int, re.findall(r"[01]", given)))
+    values = np.ravel(given)
+    if len(values) not in (1, len(shortened)) or not set(values.tolist()) <= {0, 1}:
+        raise ValueError(
+            f"shortened_bits has a 0 or 1 for each of the {len(shortened)} shortened columns, or "
+            f"one for all, not {bits!r:.60}"
+        )
+    if values.any() and not len(shortened):
+        raise ValueError("shortened_bits needs shortened, which lists their columns")
+    return shortened[np.broadcast_to(values == 1, shortened.shape)]

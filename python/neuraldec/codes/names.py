@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.codes.block import BlockCode
+from neuraldec.codes.block import UNSENT_OPTIONS, BlockCode
 from neuraldec.codes.constructions import CONSTRUCTIONS
 from neuraldec.codes.convolutional import ConvolutionalCode
 from neuraldec.codes.feedback import FeedbackCode
@@ -15,6 +15,7 @@ from neuraldec.codes.generators import code_of_generator, sign_of_a_generator
 from neuraldec.codes.matrix_files import read_matrix_file
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.standards import STANDARDS, StandardCode, standard_code, standard_of
+from neuraldec.codes.standards.nr import with_stored_graph
 from neuraldec.codes.turbo import TurboCode
 from neuraldec.codes.windowed import WindowedCode
 from neuraldec.common.checks import suggestion
@@ -31,8 +32,10 @@ TRELLIS_CODES: dict[str, dict[str, Any]] = {
 }
 
 ALIASES = {"ft8": "ft8-174-91"}
-FT8_ITERATIONS = 20
+FT8_ITERATIONS, OWN_CODE_ITERATIONS = 20, 50
+LDPC_DENSITY = 0.2  # the largest share of ones
 PLAIN_CCSDS = "ccsds-128-64"  # stored models of it have a weight for each edge of a BlockCode
+_SIZED_NAME = re.compile(r"([a-z0-9]+)-(\d{1,6})-(\d{1,6})")
 _EXAMPLES = (
     "bch-63-51",
     "wimax-576-432",
@@ -45,7 +48,7 @@ _EXAMPLES = (
 
 # What a user may change about each kind of code when loading it.
 CODE_OPTIONS = {
-    "block": ("message", "punctured", "shortened"),
+    "block": ("message", *UNSENT_OPTIONS),
     "convolutional": ("k", "polys", "feedback", "termination", "padded"),
     "turbo": ("k", "polys", "termination", "interleaver"),
     "windowed": ("k", "interleaver"),
@@ -55,6 +58,12 @@ CODE_OPTIONS = {
 
 def code_from_config(config: dict[str, Any], **changes: Any) -> Code:
     """Rebuilds the code that `code.config()` described, with any of its options changed."""
+    if (
+        config.get("name") == "nr"
+        and config["kind"] == "standard"
+        and not {"k", "n"} & changes.keys()
+    ):
+        config = with_stored_graph(config)
     values = config | changes
     if (kind := values.pop("kind")) == "standard":
         return standard_code(**values)
@@ -98,7 +107,7 @@ def get_code(source: Any, lift: int | None = None, **changes: Any) -> Code:
     if not isinstance(source, str | os.PathLike):
         return code_of_generator(source, **changes) if generator else BlockCode(source, **changes)
     source = ALIASES.get(source, source) if isinstance(source, str) else source
-    named = re.fullmatch(r"([a-z0-9]+)-(\d{1,6})-(\d{1,6})", str(source))
+    named = _SIZED_NAME.fullmatch(str(source))
     if named and named[1] in CONSTRUCTIONS and not generator:
         matrix = CONSTRUCTIONS[named[1]](int(named[2]), int(named[3]))
         return BlockCode(matrix, str(source), **changes)
@@ -106,10 +115,20 @@ def get_code(source: Any, lift: int | None = None, **changes: Any) -> Code:
 
 
 def usual_iterations(code: BlockCode) -> int | None:
-    """Of layered decoding, for the codes that are on the air. The papers' codes have none."""
+    """Of layered decoding, by which it has converged. The papers' codes have the papers' count."""
     if isinstance(code, StandardCode):
         return STANDARDS[code.name.partition("-")[0]].iterations
+    if is_own_ldpc_code(code):
+        return OWN_CODE_ITERATIONS
     return FT8_ITERATIONS if code.name == ALIASES["ft8"] else None
+
+
+def is_own_ldpc_code(code: BlockCode) -> bool:
+    """Whether it is sparse, and not built in."""
+    named = _SIZED_NAME.fullmatch(code.name)
+    if isinstance(code, StandardCode) or (named and named[1] in CONSTRUCTIONS):
+        return False
+    return len(code.matrix.rows) < LDPC_DENSITY * code.matrix.m * code.matrix.n
 
 
 def _code_in_file(

@@ -38,13 +38,15 @@ class _OneOrSeveral(Kind):
 
 _K, _POLYNOMIAL = Whole(1, MOST_BITS), Whole(-511, 511)
 _TRELLIS = {"name": Text(), "k": _K, "polys": ListOf(_POLYNOMIAL, 1, 6), "termination": Text()}
-_UNSENT = dict(punctured=OrNone(_Indices()), shortened=OrNone(_Indices()))
+_UNSENT = dict(
+    punctured=OrNone(_Indices()), shortened=OrNone(_Indices()), shortened_bits=OrNone(_Indices())
+)
 _NUMBERS = dict.fromkeys(("k", "n", "base_graph", "rv", "qm", "lift"), OrNone(_OneOrSeveral()))
 _FIELDS: dict[str, dict[str, Kind]] = {
     "block": dict(
         name=Text(), n=Whole(2, MOST_COLUMNS), message=_Layout(), checks=_Indices(True), **_UNSENT
     ),
-    "standard": dict(name=Text(), **_NUMBERS),
+    "standard": dict(name=Text(), **_NUMBERS, **_UNSENT),
     "convolutional": _TRELLIS | dict(feedback=OrNone(_POLYNOMIAL), padded=OrNone(Switch())),
     "turbo": _TRELLIS | dict(interleaver=Text(), permutation=_Indices()),
     "windowed": dict(

@@ -32,7 +32,7 @@ class Experiment:
     only the words nearer to y than the one sent, a lower bound on any decoder's errors. `metric`
     is "own", or gives the decoder "clipped" Gaussian LLRs or those of the "true" noise density.
     A feedback model's `feedback_snr_db` is the one it was trained for, unless given.
-    A `front_end` starts from nothing in each chunk.
+    A `front_end` starts from nothing in each chunk. `usual_iterations` replaces the default.
     """
 
     source: Any
@@ -43,6 +43,7 @@ class Experiment:
     metric: str = "own"
     feedback_snr_db: float | None = None
     front_end: bool = False
+    usual_iterations: int | None = None
 
     @cached_property
     def model(self) -> Model:
@@ -53,6 +54,8 @@ class Experiment:
         options = dict(self.options)
         if isinstance(options.get("code"), dict):
             options["code"] = code_from_config(options["code"])
+        if self.usual_iterations:
+            options.setdefault("iterations", self.usual_iterations)
         return load(self.source, **options)
 
     def portable(self) -> dict[str, Any]:
@@ -76,7 +79,7 @@ class Experiment:
             model.code.config(),
         ]
         described += [
-            model.options.described(),
+            model.options.described() | {"iterations": self.options.get("iterations")},
             self.channel.described(),
             self.estimate,
             self.count,

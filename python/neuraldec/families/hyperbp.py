@@ -4,9 +4,8 @@ from neuraldec.codes import BlockCode
 from neuraldec.codes.tanner import TannerGraph
 from neuraldec.common.kinds import Exactly
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import ITERATIONS
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
-from neuraldec.families.tanner import OF_BLOCK_CODES
+from neuraldec.families.tanner import OF_BLOCK_CODES, OF_ITERATIONS
 
 G_UNITS = 16
 
@@ -27,7 +26,7 @@ def _shapes(config: Config, code: BlockCode) -> Shapes:
 
 
 def _family(summary: str, hyper: bool) -> Family:
-    fields = {"iterations": ITERATIONS.kind, "hyper": Exactly(hyper), "schedule": Exactly(None)}
+    fields = {**OF_ITERATIONS, "hyper": Exactly(hyper), "schedule": Exactly(None)}
     return Family(
         summary,
         "hyper_bp_decoder",

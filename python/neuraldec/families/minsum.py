@@ -3,9 +3,9 @@
 from neuraldec.codes import BlockCode
 from neuraldec.common.kinds import Choice, Exactly, Kind, Real, Switch
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import CODE, ITERATIONS, Option
+from neuraldec.families.options import CODE, Option
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
-from neuraldec.families.tanner import GENERATOR, OF_BLOCK_CODES, OF_STANDARD_CODES
+from neuraldec.families.tanner import GENERATOR, OF_BLOCK_CODES, OF_ITERATIONS, OF_STANDARD_CODES
 
 SCHEDULE = Option(
     "schedule",
@@ -47,7 +47,7 @@ def _plain(summary: str, *options: Option) -> Family:
 
 
 def _learned(summary: str, rule: str, hyper: str | None = None) -> Family:
-    fields: dict[str, Kind] = {"iterations": ITERATIONS.kind, "schedule": SCHEDULE.kind}
+    fields: dict[str, Kind] = {**OF_ITERATIONS, "schedule": SCHEDULE.kind}
     fields |= {"rule": Exactly(rule), "hyper": Exactly(hyper), "shared": Switch()}
     if hyper:
         fields |= HYPERNETWORK | {"shared": Exactly(False)}

@@ -1,6 +1,6 @@
 """The options that the decoders of block codes share."""
 
-from neuraldec.common.kinds import NumbersOrName, Switch, Whole
+from neuraldec.common.kinds import NumbersOrName, OrNone, Switch, Text, Whole
 from neuraldec.families.options import ITERATIONS, LIFT, MESSAGE, PUNCTURE, K, Option
 
 FINISH = Option(
@@ -27,10 +27,19 @@ PUNCTURED = Option(
 SHORTENED = Option(
     "shortened",
     "Shortened columns",
-    "The columns of H that are always zero, and are never sent.",
+    "The columns of H that are known, and are never sent.",
     NumbersOrName(),
     sets="code",
 )
+SHORTENED_BITS = Option(
+    "shortened_bits",
+    "Shortened bits",
+    "The shortened columns' bits, such as 0110, or one bit for all. The default is zeros.",
+    Text(),
+    sets="code",
+)
+# A model may be decoded for longer than it has weights for. The last ones are then used again.
+OF_ITERATIONS = {"iterations": ITERATIONS.kind, "decoding_iterations": OrNone(ITERATIONS.kind)}
 GENERATOR = Option(
     "generator",
     "Generator matrix",
@@ -67,5 +76,5 @@ QM = Option(
     Whole(1, 10),
     sets="code",
 )
-OF_BLOCK_CODES = ITERATIONS, FINISH, ORDER, MESSAGE, PUNCTURE, PUNCTURED, SHORTENED
+OF_BLOCK_CODES = ITERATIONS, FINISH, ORDER, MESSAGE, PUNCTURE, PUNCTURED, SHORTENED, SHORTENED_BITS
 OF_STANDARD_CODES = K, N, BASE_GRAPH, RV, QM, LIFT

@@ -3,7 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
-from neuraldec.codes.standards import fixed, nr
+from neuraldec.codes.block import UNSENT_OPTIONS
+from neuraldec.codes.standards import c2, fixed, nr
 from neuraldec.codes.standards.code import StandardCode
 from neuraldec.codes.standards.tables import sizes
 
@@ -28,7 +29,11 @@ STANDARDS = {
 
 def sizes_of(standard: str) -> list[str]:
     """The sizes of a standard's codes, each as the text N-K."""
-    return sizes(standard) if STANDARDS[standard].usual_size else []
+    return (
+        sizes(standard) + [c2.SIZE] * (standard == "ccsds")
+        if STANDARDS[standard].usual_size
+        else []
+    )
 
 
 def standard_of(name: Any) -> str | None:
@@ -39,6 +44,14 @@ def standard_of(name: Any) -> str | None:
 
 def standard_code(name: str, **options: Any) -> StandardCode:
     """The code of this name, such as wifi-648-324, with the options that its standard takes."""
+    unsent = {option: options.pop(option) for option in UNSENT_OPTIONS if option in options}
+    code = _as_standardised(name, options)
+    if unsent:
+        code.leave_out(**unsent)
+    return code
+
+
+def _as_standardised(name: str, options: dict[str, Any]) -> StandardCode:
     if not (standard := standard_of(name)):
         raise ValueError(f"{name} is not a code of {', '.join(STANDARDS)}")
     own, size = STANDARDS[standard], name.partition("-")[2]
@@ -50,10 +63,12 @@ def standard_code(name: str, **options: Any) -> StandardCode:
         named = dict(zip("nk", map(int, size.split("-")), strict=True)) if size else {}
         return nr.nr(**named | options)
     n, k = (size or own.usual_size).split("-")
-    if (size := f"{options.pop('n', n)}-{options.pop('k', k)}") not in sizes(standard):
+    if (size := f"{options.pop('n', n)}-{options.pop('k', k)}") not in sizes_of(standard):
         raise ValueError(
-            f"{own.label} has no code {size}; as N-K, it has {', '.join(sizes(standard))}"
+            f"{own.label} has no code {size}; as N-K, it has {', '.join(sizes_of(standard))}"
         )
+    if size == c2.SIZE:
+        return c2.ShortenedC2()
     return fixed.dvbs2(size, **options) if standard == "dvbs2" else fixed.tabulated(standard, size)
 
 

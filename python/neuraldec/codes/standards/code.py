@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.codes.block import BlockCode
+from neuraldec.codes.block import BlockCode, described_unsent
 from neuraldec.codes.circulants import Circulants, Tying
+from neuraldec.codes.columns import columns_named, columns_of_ones
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.tanner import TannerGraph, layers_of_blocks
 
@@ -28,9 +29,34 @@ class StandardCode(BlockCode):
         """`sent` has the columns of each transmission."""
         self.name, self.options, self.message = name, options, "first"
         self.circulants, self.tying = circulants, tying
+        self.known_ones = np.empty(0, np.int32)
+        self._send(sent, np.asarray(shortened))
+
+    def leave_out(
+        self, punctured: Any = None, shortened: Any = None, shortened_bits: Any = None
+    ) -> None:
+        """Leaves these columns unsent too, as `BlockCode` does. Call it once, before any use."""
+        dropped = columns_named("punctured", punctured, self.columns)
+        known = columns_named("shortened", shortened, self.columns)
+        if not np.isin(known, self.message_positions).all():
+            raise ValueError(
+                f"shortened lists message bits, which in {self.name} are 0 to {self.k - 1}"
+            )
+        self.known_ones = columns_of_ones(known, shortened_bits)
+        self.options = self.options | described_unsent(dropped, known, self.known_ones)
+        parts, unsent = (
+            np.split(self.sent, np.cumsum(self.parts[:-1], dtype=int)),
+            [*dropped, *known],
+        )
+        if not all(map(len, parts := [part[~np.isin(part, unsent)] for part in parts])):
+            raise ValueError("punctured and shortened leave a transmission with nothing to send")
+        self._send(parts, np.union1d(self.shortened, known))
+        self._check_enough_is_sent()
+
+    def _send(self, sent: list[np.ndarray], shortened: np.ndarray) -> None:
         self.parts = tuple(map(len, sent)) if len(sent) > 1 else ()
-        columns = len(circulants.places)
-        self._arrange(columns, np.concatenate(sent), np.asarray(shortened), by_blocks=True)
+        columns = len(self.circulants.places)
+        self._arrange(columns, np.concatenate(sent), shortened, by_blocks=True)
         came = np.bincount(np.append(self.sent, self.shortened), minlength=columns)
         self.punctured = np.flatnonzero(came == 0)
 

@@ -11,6 +11,7 @@ from neuraldec.common.checks import whole
 
 LIFTS = {a << j: a for a in (2, 3, 5, 7, 9, 11, 13, 15) for j in range(8) if a << j <= 384}
 CORE_ROWS, UNSENT_COLUMNS = 4, 2
+CRC_BITS = 16  # of a transport block that is short enough for base graph 2
 MOST_SYMBOLS, MOST_TRANSMISSIONS = 1 << 20, 16
 
 
@@ -26,10 +27,20 @@ GRAPHS = {
 }
 
 
-def _base_graph(k: int, n: int) -> int:
+def _base_graph(k: int, n: int, crc_bits: int = CRC_BITS) -> int:
     """The rule of 7.2.2. A block too long for graph 2 would have been segmented."""
-    small = k <= 292 or (k <= 3824 and k / n <= 0.67) or k / n <= 0.25
+    payload = k - crc_bits
+    small = payload <= 292 or (payload <= 3824 and k / n <= 0.67) or k / n <= 0.25
     return 2 if small and k <= 3840 else 1
+
+
+def with_stored_graph(stored: dict[str, Any]) -> dict[str, Any]:
+    """A stored code that names no base graph has the one that k would pick without a CRC."""
+    if stored.get("base_graph") or not isinstance(k := stored.get("k"), int):
+        return stored
+    n = _transmissions(stored.get("n") or 3 * k, stored.get("rv") or 0)[0][0]
+    graph = _base_graph(k, n, crc_bits=0)
+    return stored if graph == _base_graph(k, n) else stored | {"base_graph": graph}
 
 
 def _lift(base_graph: int, k: int, given: int | None) -> int:
@@ -71,6 +82,8 @@ def nr(
     )
     if base_graph is None:
         base_graph = _base_graph(k, transmissions[0][0])
+        if base_graph != _base_graph(k, transmissions[0][0], crc_bits=0):
+            given["base_graph"] = base_graph  # see with_stored_graph
     graph = GRAPHS[base_graph := whole("base_graph", base_graph, 1, 2)]
     lift, first_parity = _lift(base_graph, k, lift), graph.message_columns
     edges = table("nr", f"bg{base_graph}-{LIFTS[lift]}")[1]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from neuraldec.codes import BlockCode
+from neuraldec.codes import BlockCode, StandardCode
 from neuraldec.codes.circulants import Circulants, Tying
 from neuraldec.families.qcnnms import ROW_WEIGHTS
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, inverse_rms
@@ -13,6 +13,11 @@ from neuraldec.runtime.decoders.byte_weights import scale_tables, soft_tables, s
 from neuraldec.runtime.decoders.circulant_kernel import CirculantKernel, Job
 
 RMS_STEPS = 26  # of a frame, for scaled min-sum, which does not depend on the gain
+
+
+def is_layered_by_blocks(code: BlockCode) -> bool:
+    """The graph of a user's DVB matrix is not, since stored weights follow its order."""
+    return isinstance(code, StandardCode) or bool(code.circulants and not code.circulants.staircase)
 
 
 def in_layer_order(code: BlockCode, blocks: Circulants) -> tuple[Circulants, np.ndarray]:
@@ -43,12 +48,14 @@ class MinSumInBytes:
     def of(cls, code: BlockCode, rule: str, weights: np.ndarray) -> "MinSumInBytes | None":
         """None if the kernel cannot run these (iterations, 1 or edges) weights."""
         blocks, steps = code.circulants, steps_an_llr(code.k / code.n) if rule == "offset" else None
-        if not blocks or not blocks.suits_lanes or code.repeats:
+        if not blocks or not blocks.suits_lanes or code.needs_spreading:
             return None
         if steps and not (weights.min() >= 0 and weights.max() * steps <= 15):
             return None
         classes = np.zeros(len(blocks.shifts), np.int32)
         if weights.shape[1] > 1:
+            if not is_layered_by_blocks(code):
+                return None
             blocks, edges = in_layer_order(code, blocks)
             if (weights[:, edges] != weights[:, edges[:, :1]]).any():
                 return None

@@ -11,7 +11,7 @@ from neuraldec.runtime.core.loading import load
 
 TUNED_AT_FER, RETUNED_AT_FER = 0.03, 0.2
 EDGE_UPDATES = 60_000_000  # for each weight that is tried
-QUICKER_IN_BYTES = 10  # the standards' codes afford that many more
+QUICKER_IN_BYTES = 10  # the codes that iterate for long get that many more
 MOST_ROUNDS = 3
 SYMBOLS, LEAST_FRAMES = 2_000_000, 32  # at most, and at least
 WEIGHTS = {"scale": np.arange(4, 21) / 20, "offset": np.arange(1, 31) / 10}

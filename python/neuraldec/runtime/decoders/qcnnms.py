@@ -42,7 +42,7 @@ class BaseGraphModel(BlockModel):
                 f"{self.name} has no weights for the base graph of {code.name}, {tying.graph}; "
                 f"it was trained on {', '.join(graphs)}"
             )
-        self._kernel = CirculantKernel(code, code.circulants, reads_sent=not code.repeats)
+        self._kernel = CirculantKernel(code, code.circulants, reads_sent=not code.needs_spreading)
         self._on_columns = CirculantKernel(code, code.circulants, reads_sent=False)
         self._steps = steps_an_llr(code.k / code.n)
         self._to_steps = np.full(1, self._steps, np.float32)
@@ -65,7 +65,7 @@ class BaseGraphModel(BlockModel):
         if self.options.backend == "torch":
             return super()._decode_sent(y, gain_noise, part, soft)
         scale = self._llr_scale(gain_noise)
-        if self.code.repeats:
+        if self.code.needs_spreading:
             y, scale = self._spread(y, scale)
         return self._run(
             self._kernel, Job(y, scale, part, soft, self.iterations, self.options.early_stop)

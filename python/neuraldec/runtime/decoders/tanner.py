@@ -18,7 +18,9 @@ class BlockModel(Model):
 
     def _set_up(self) -> None:
         self.rows = self.config["iterations"]
-        self.iterations = self.options.iterations or self.rows
+        self.iterations = (
+            self.options.iterations or self.config.get("decoding_iterations") or self.rows
+        )
         self.layered = self.config.get("schedule") == "layered"
         order = self.options.order
         self._osd = OrderedStatistics(self.code, order) if self.options.finish else None

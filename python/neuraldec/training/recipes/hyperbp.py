@@ -17,7 +17,7 @@ class HyperBPRecipe(BlockRecipe):
         self.set_up_code("flooding")
         self.hyper = self.family == "hyperbp"
         names = ["iterations", *(["width", "depth"] if self.hyper else [])]
-        self.build(names, self.code.graph, hyper=self.hyper)
+        self.build(names, self.code.graph, hyper=self.hyper, **self.decoding_iterations("flooding"))
 
     def phases(self) -> list[Phase]:
         network, settings = self.network, self.settings

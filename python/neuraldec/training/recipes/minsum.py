@@ -10,7 +10,7 @@ from torch import Tensor
 from neuraldec.common.checks import one_of
 from neuraldec.common.faults import log
 from neuraldec.runtime import load
-from neuraldec.runtime.decoders.minsum_in_bytes import in_layer_order
+from neuraldec.runtime.decoders.minsum_in_bytes import in_layer_order, is_layered_by_blocks
 from neuraldec.training.recipe import Phase, Rng, with_gradient
 from neuraldec.training.recipes.tanner import BlockRecipe, zero_words
 
@@ -44,7 +44,10 @@ class MinSumRecipe(BlockRecipe):
                 f"--init {self.request.init} does not have the {rule}s of {self.family}"
             )
         names = ["schedule", "iterations", "shared", *(["width", "depth"] if self.hyper else [])]
-        self.build(names, self.code.graph, rule=rule, hyper=self.hyper)
+        longer = (
+            {} if self.hyper == "static" else self.decoding_iterations(self.settings["schedule"])
+        )
+        self.build(names, self.code.graph, rule=rule, hyper=self.hyper, **longer)
         self.classes = self._edge_classes()
         self.finest = self._circulant_classes() if self.settings["circulants"] else None
         if not self.init:
@@ -76,7 +79,7 @@ class MinSumRecipe(BlockRecipe):
 
     def _circulant_classes(self) -> Tensor:
         """With one weight for each circulant, the 8-bit kernel can run the model."""
-        if not self.code.circulants:
+        if not self.code.circulants or not is_layered_by_blocks(self.code):
             raise ValueError(f"{self.code.name} is not quasi-cyclic, so it has no circulants")
         edges = in_layer_order(self.code, self.code.circulants)[1]
         classes = np.empty(self.code.graph.edges)

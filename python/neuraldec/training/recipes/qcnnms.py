@@ -27,7 +27,7 @@ from neuraldec.training.recipes.tanner import CODE_SETTINGS, waterfall, zero_wor
 
 STEPS, EDGES_A_STEP = 200, 250_000
 WATERFALL_FERS, MARGIN_DB = (0.3, 0.02), 0.05
-USUAL_ITERATIONS = 20
+USUAL_ITERATIONS = 20  # for the papers' codes
 
 
 class LocalLoss:

@@ -9,6 +9,7 @@ from torch.nn import functional
 
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode
+from neuraldec.codes.names import OWN_CODE_ITERATIONS, is_own_ldpc_code
 from neuraldec.runtime import Model, load
 from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise
 from neuraldec.runtime.decoders.tanner import LLR_LIMIT
@@ -19,6 +20,8 @@ CODE_SETTINGS = dict.fromkeys(("lift", "message", "punctured", "shortened", "gen
 
 
 def zero_words(code: BlockCode, channel: Channel, frames: int, rng: Rng) -> np.ndarray:
+    if len(code.known_ones):
+        raise ValueError("train without shortened_bits, and give it when the model is loaded")
     stream = ChannelStream(channel, rng)
     y = stream(np.full((frames, code.n), -1, np.float32))
     return y if stream.fading is None else y * stream.fading
@@ -71,6 +74,14 @@ class BlockRecipe(Recipe):
         self.batch = int(
             settings["batch"] or np.clip(self.EDGES_A_STEP // self.code.graph.edges, *self.BATCHES)
         )
+
+    def decoding_iterations(self, schedule: str) -> dict[str, int]:
+        """For the config. A user's code is decoded until it converges, unless told otherwise."""
+        count = self.init.config.get("decoding_iterations") if self.init else None
+        if not self.init and is_own_ldpc_code(self.code):
+            count = OWN_CODE_ITERATIONS * (1 if schedule == "layered" else 2)
+        is_chosen = "iterations" in self.request.settings
+        return {"decoding_iterations": count} if count and not is_chosen else {}
 
     def draw(self, rng: Rng, batch: int) -> tuple[Tensor, Tensor]:
         """LLRs of about `batch` frames of a larger pool, and how many frames each stands for.
