@@ -7,7 +7,8 @@ import pmt
 from gnuradio import gr
 
 from neuraldec.common.signatures import options_of
-from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of
+from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of, input_of
+from neuraldec.runtime.conditioning.gain_noise import gain_noise_of_unscaled_llrs
 from neuraldec.runtime.conditioning.items import bit_order
 
 from .support.codec.adapting import AdaptingDecoding
@@ -142,7 +143,10 @@ class pdu_decoder(_PduBlock):
         items = self.unpack(pdu, dtype)
         if (format := format_of(items)) in WITHOUT_A_UNIT and coding.how["snr_db"] is not None:
             raise ValueError("the gain of integer symbols is not known: leave snr_db out")
-        return coding.items.values(items, format)
+        values = coding.items.values(items, format)
+        if input_of(format, coding.how["input"]) == coding.how["input"] or not len(values):
+            return values
+        return values * gain_noise_of_unscaled_llrs(values[None], self.k / self.n).llr_scale
 
     def handle(self, pdu: Any) -> None:
         coding, y, metadata = self.coding, self._symbols(pdu), pmt.car(pdu)

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int STRETCH = 256, LONG_FRAME = 1024; // symbols
 constexpr int LEAST_SYMBOLS = 12;               // beside the fillers
-constexpr float LEAST_SIGNED_FILLER = 100;
+constexpr float LEAST_SIGNED_FILLER = 5;
 
 // A shortened code's known bits come as one huge value, and may outnumber the symbols. Hard
 // decisions share one size too, but they have both signs and are small.
@@ -96,14 +96,23 @@ Moments moments(const float* y, Index n) {
     return n >= LONG_FRAME ? moments_of<true>(y, n) : moments_of<false>(y, n);
 }
 
+// Known bits are loud, but all of one size.
+bool is_mostly_fillers(const float* y, Index n) {
+    float peak = 0;
+    for (Index i = 0; i < n; i++) peak = std::max(peak, std::fabs(y[i]));
+    return std::count_if(y, y + n, [=](float x) { return std::fabs(x) == peak; }) > n / 2;
+}
+
 // In a frame that is mostly a gap or a fade, the signal passes for impulses on noise.
 Moments moments_of_signal(const float* y, Index n, float flatness_of_noise) {
     const Moments whole = moments(y, n);
     if (n < 2 * STRETCH || whole.is_calm || whole.flatness >= flatness_of_noise + 0.04f)
         return whole;
     Moments loudest{};
-    for (Index i = 0; i + STRETCH <= n; i += STRETCH)
-        if (const Moments part = moments(y + i, STRETCH); part.rms > loudest.rms) loudest = part;
+    for (Index i = 0; i + STRETCH <= n; i += STRETCH) {
+        const Moments part = moments(y + i, STRETCH);
+        if (part.rms > loudest.rms && !is_mostly_fillers(y + i, STRETCH)) loudest = part;
+    }
     return loudest.rms > 2 * whole.rms && loudest.flatness > whole.flatness ? loudest : whole;
 }
 

@@ -14,6 +14,7 @@ from neuraldec.runtime.conditioning.formats import (
     FORMATS,
     WITHOUT_A_UNIT,
     format_named,
+    input_of,
 )
 from neuraldec.runtime.conditioning.items import REAL_SYMBOLS, RUNS_ON, ItemFormat, to_map
 from neuraldec.runtime.front_end.arrays import decode_with_front_end
@@ -128,7 +129,8 @@ class Decoding(Coding):
             "qpsk" or "16qam", a list of points, or a GNU Radio constellation.
         format: The number type of real symbols: "float32", "float64", "int8", "int16", "uint8"
             centred on 128, or hard decisions as "bits" or "packed-bits".
-        input: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already.
+        input: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The
+            scale of integer ones is estimated.
         output: "bits" for the message, "llr" for its LLRs as floats, or "codeword" for all the
             bits of a block code.
         invert: Take positive values for bit 0.
@@ -157,8 +159,10 @@ class Decoding(Coding):
         warn: bool = True,
         **options: Any,
     ) -> None:
-        self.how: dict[str, Any] = dict(snr_db=snr_db, input=input, invert=invert)
         self.output, self.format, self.lsb_first = output, format_named(format), lsb_first
+        self.how: dict[str, Any] = dict(
+            snr_db=snr_db, input=input_of(self.format, input), invert=invert
+        )
         self._warns = warn
         is_real = isinstance(modulation, str) and modulation == "real"
         if self.format != "float32" and not is_real:

@@ -12,7 +12,7 @@ from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values
 from neuraldec.common.faults import FaultLog
 from neuraldec.runtime import Model, load
 from neuraldec.runtime.conditioning.depuncturer import Depuncturer
-from neuraldec.runtime.conditioning.formats import FORMATS, WITHOUT_A_UNIT, likely_format
+from neuraldec.runtime.conditioning.formats import FORMATS, WITHOUT_A_UNIT, input_of, likely_format
 from neuraldec.runtime.conditioning.items import ItemFormat
 from neuraldec.runtime.front_end.control.controller import front_end_for
 from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS, Segmenter
@@ -67,6 +67,7 @@ class _FileDecoder:
         format, self.how = arguments.format or "float32", dict(output=arguments.output)
         self.how |= {name: getattr(arguments, name) for name in ("snr_db", "input", "invert")}
         self.items = ItemFormat(model, arguments.modulation, format, has_front_end)
+        self.how["input"] = input_of(self.items.format, arguments.input)
         if arguments.snr_db is not None and self.items.format in WITHOUT_A_UNIT:
             raise ValueError(
                 f"the gain of {self.items.format} symbols is not known: leave --snr-db out"

@@ -30,6 +30,20 @@ def _parts(points: np.ndarray, bits: int) -> list[tuple[list[int], list[int], np
     return [(on_axes[0], [1, 0], i.real.ravel()), (on_axes[1], [0, 1], 1j * q.imag.ravel())]
 
 
+def _bit_axes(points: np.ndarray, bits: int) -> list[tuple[int, float]]:
+    """For BPSK and Gray QPSK on the axes: each bit's axis, and its value there when it is 1."""
+    signs = 2 * (np.arange(len(points)) >> np.arange(bits)[::-1, None] & 1) - 1
+    planes, size = np.stack([points.real, points.imag]), np.sqrt(np.mean(abs(points) ** 2) / bits)
+    found = [
+        (axis, float(sign * size))
+        for own in signs
+        for axis in (0, 1)
+        for sign in (1, -1)
+        if np.allclose(planes[axis], sign * size * own, rtol=1e-3)
+    ]
+    return found if len(found) == bits else []
+
+
 def _scatter(points: np.ndarray) -> float:
     """The mean squared distance to a point from anywhere in its cell, on a line or a plane."""
     spacing = np.median([np.partition(abs(points - point), 1)[1] for point in points[:256]])
@@ -59,6 +73,7 @@ class Constellation:
                 "a constellation's points must all differ, with sizes near 1e-9 to 1e9"
             )
         self.points, self.power = given.astype(np.complex64), float(np.mean(abs(given) ** 2.0))
+        self.bit_axes = _bit_axes(self.points, self.bits)
         places, axes, parts = zip(*_parts(self.points, self.bits), strict=True)
         self._record = kernels.struct(
             "Points",
@@ -90,13 +105,7 @@ class Constellation:
             labels[:, : own.shape[1]] += own
         return self.points.take(labels)
 
-    def demap(
-        self, y: Any, n: int, rate: float, snr_db: float | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Frames of n bits: their LLRs, positive for 1, and each one's Es/N0 in dB.
-
-        Without `snr_db` the gain and noise are estimated; the code's `rate` says what to expect.
-        """
+    def _values(self, y: Any, n: int) -> np.ndarray:
         y, symbols = np.asarray(y), self.symbols_for(n)
         if y.dtype.kind not in "fc" or y.ndim not in (1, 2) or y.shape[-1] != symbols:
             raise ValueError(
@@ -106,7 +115,31 @@ class Constellation:
         if y.dtype.kind == "f" and self.points.imag.any():
             raise ValueError("the symbols are real, but the constellation is complex")
         with np.errstate(over="ignore"):
-            values = interleaved(np.reshape(y, (-1, symbols)))
+            return interleaved(np.reshape(y, (-1, symbols)))
+
+    @property
+    def real_snr_lead_db(self) -> float:
+        """By which the SNR of `as_real`'s symbols exceeds Es/N0."""
+        return 10 * math.log10(2 / self.bits)
+
+    def as_real(self, y: Any, n: int) -> np.ndarray:
+        """If it has `bit_axes`, each bit is a real symbol. These are frames of n of them."""
+        values = self._values(y, n)
+        out = np.empty((len(values), n), np.float32)
+        with np.errstate(over="ignore"):
+            for bit, (axis, one) in enumerate(self.bit_axes):
+                own = out[:, bit :: self.bits]
+                np.multiply(values[:, axis::2][:, : own.shape[1]], np.float32(1 / one), out=own)
+        return out
+
+    def demap(
+        self, y: Any, n: int, rate: float, snr_db: float | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Frames of n bits: their LLRs, positive for 1, and each one's Es/N0 in dB.
+
+        Without `snr_db` the gain and noise are estimated; the code's `rate` says what to expect.
+        """
+        values, symbols = self._values(y, n), self.symbols_for(n)
         snr = 0 if snr_db is None else 10 ** (min(real("snr_db", snr_db, -60, 300), 60) / 10)
         working = self.working_snr(rate, n)
         llrs = np.empty((len(values), symbols * self.bits), np.float32)

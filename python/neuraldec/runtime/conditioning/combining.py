@@ -7,12 +7,12 @@ from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, scale
 
 LLR_LIMIT = 60.0
 
-Demapped = tuple[np.ndarray, np.ndarray]  # LLRs, and each frame's SNR in dB
+Demapped = tuple[np.ndarray, np.ndarray]  # LLRs, and SNRs in dB: here (frames, transmissions)
 
 
 def _joined(parts: list[Demapped]) -> Demapped:
     llrs, snrs_db = zip(*parts, strict=True)
-    return np.hstack(llrs), np.mean(snrs_db, axis=0)
+    return llrs[0] if len(llrs) == 1 else np.hstack(llrs), np.column_stack(snrs_db)
 
 
 def llrs_of_parts(frames: np.ndarray, lengths: tuple[int, ...], rate: float) -> Demapped:
@@ -33,8 +33,11 @@ def demapped_parts(
     rate: float,
     snr_db: float | None,
 ) -> Demapped:
+    if constellation.bit_axes and snr_db is None:
+        llrs, snrs_db = llrs_of_parts(constellation.as_real(y, sum(lengths)), lengths, rate)
+        return llrs, snrs_db - constellation.real_snr_lead_db
     if len(lengths) == 1 or y.shape[-1:] != (constellation.symbols_for(sum(lengths)),):
-        return constellation.demap(y, sum(lengths), rate, snr_db)
+        return _joined([constellation.demap(y, sum(lengths), rate, snr_db)])
     if any(n % constellation.bits for n in lengths):
         raise ValueError(f"each transmission must fill whole symbols of {constellation.bits} bits")
     parts = np.split(y, np.cumsum(lengths)[:-1] // constellation.bits, axis=-1)

@@ -14,15 +14,18 @@ from neuraldec.common.iq import interleaved
 from neuraldec.modulation import Constellation, constellation_of
 from neuraldec.runtime.conditioning.combining import Demapped, demapped_parts, llrs_of_parts
 from neuraldec.runtime.conditioning.formats import (
+    UNSCALED_LLR,
     WITHOUT_A_UNIT,
     as_frames,
     format_of,
+    input_of,
     soft_symbols,
 )
 from neuraldec.runtime.conditioning.gain_noise import (
     GainAndNoise,
     estimate_gain_noise,
     gain_noise_of_llrs,
+    gain_noise_of_unscaled_llrs,
     given_gain_noise,
 )
 
@@ -34,6 +37,11 @@ class Conditioned(NamedTuple):
     gain_noise: GainAndNoise
     snr_db: np.ndarray  # to report, which for complex symbols is the demapper's
     is_estimated: bool  # from real symbols, which clipping can make look too clean
+    part_snrs_db: np.ndarray | None = None  # (frames, transmissions), if there are several
+
+
+def _are_unscaled(y: Any, input: str) -> bool:
+    return input == UNSCALED_LLR or (input == "llr" and np.asarray(y).dtype.kind in "iu")
 
 
 class Conditioner:
@@ -57,12 +65,25 @@ class Conditioner:
         modulation: Any = None,
     ) -> Conditioned:
         if modulation is not None or self._transmissions:
-            if input == "symbols" and (llrs := self.demap(y, snr_db, modulation, fading)):
-                return Conditioned(*self.real_frames(llrs[0], None, "llr", invert), llrs[1], False)
-            if self.constellation(modulation):
+            constellation = self.constellation(modulation)
+            if constellation and input != "symbols":
                 raise ValueError(f"the input of a modulation is symbols, not {input!r}")
+            if constellation and constellation.bit_axes and fading is None:
+                lead_db = constellation.real_snr_lead_db
+                snr_db = None if snr_db is None else real("snr_db", snr_db, -60, 290) + lead_db
+                found = self(constellation.as_real(y, self.n), snr_db, invert=invert)
+                return found._replace(snr_db=found.snr_db - np.float32(lead_db))
+            if input == "symbols" and (llrs := self._by_parts(y, snr_db, modulation, fading)):
+                frames, own = self.real_frames(llrs[0], None, "llr", invert)
+                parts = llrs[1] if llrs[1].shape[1] > 1 else None
+                return Conditioned(frames, own, llrs[1].mean(axis=1), False, parts)
         frames, own = self.real_frames(y, snr_db, input, invert, fading)
-        return Conditioned(frames, own, own.snr_db, snr_db is None and input == "symbols")
+        return Conditioned(
+            frames,
+            own,
+            own.snr_db,
+            (snr_db is None and input == "symbols") or _are_unscaled(y, input),
+        )
 
     def constellation(self, modulation: Any) -> Constellation | None:
         if modulation is None or (isinstance(modulation, str) and modulation == "real"):
@@ -75,6 +96,12 @@ class Conditioner:
         self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None
     ) -> Demapped | None:
         """LLRs, and each frame's SNR in dB. None for real symbols that share one gain."""
+        found = self._by_parts(y, snr_db, modulation, fading)
+        return found and (found[0], found[1].mean(axis=1))
+
+    def _by_parts(
+        self, y: Any, snr_db: float | None, modulation: Any, fading: Any
+    ) -> Demapped | None:
         lengths = self._transmissions or (self.n,)
         if not (constellation := self.constellation(modulation)):
             if len(lengths) == 1 or snr_db is not None:
@@ -103,7 +130,8 @@ class Conditioner:
         items = as_frames(y, self._code.n if restored else self.n, "symbols")
         has_erasures = restored and self._puncturing and items.dtype.kind == "f"
         frames = soft_symbols(items, format := "float32" if has_erasures else format_of(items))
-        found = self._gain_noise(frames, snr_db, one_of("input", input, INPUTS), fading is not None)
+        input = input if input == UNSCALED_LLR else input_of(format, one_of("input", input, INPUTS))
+        found = self._gain_noise(frames, snr_db, input, fading is not None)
         if format in WITHOUT_A_UNIT and snr_db is not None and input == "symbols":
             found = found._replace(unit=estimate_gain_noise(frames, self._rate).unit)
         if invert:
@@ -122,6 +150,8 @@ class Conditioner:
     ) -> GainAndNoise:
         if input == "llr":
             return gain_noise_of_llrs(frames)
+        if input == UNSCALED_LLR:
+            return gain_noise_of_unscaled_llrs(frames, self._rate)
         if snr_db is None:
             return estimate_gain_noise(frames, self._rate)
         return given_gain_noise(len(frames), real("snr_db", snr_db, -60, 300))

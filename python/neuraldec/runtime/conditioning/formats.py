@@ -17,12 +17,18 @@ FORMATS: dict[str, Any] = {
     "packed-bits": np.uint8,  # eight of those in a byte, highest first
 }
 WITHOUT_A_UNIT = ("uint8", "int8", "int16")
+UNSCALED_LLR = "unscaled-llr"  # an `input`
 _SHORT_NAMES = {"f32": "float32", "f64": "float64", "u8": "uint8", "i8": "int8", "s8": "int8"}
 _SHORT_NAMES |= {"i16": "int16", "s16": "int16", "hard": "bits"}
 
 
 def format_named(name: str) -> str:
     return one_of("format", _SHORT_NAMES.get(name, name), FORMATS)
+
+
+def input_of(format: str, input: str) -> str:
+    """Integer LLRs have an unknown number of fractional bits, so their scale is estimated."""
+    return UNSCALED_LLR if format in WITHOUT_A_UNIT and input == "llr" else input
 
 
 def lacks_signs(values: np.ndarray) -> bool:
@@ -80,6 +86,19 @@ def _could_be_symbols(values: np.ndarray) -> bool:
     )
 
 
+def _byte_format(counts: np.ndarray) -> str:
+    """Clipping shows which values are the ends. Otherwise there are more near zero than there."""
+    around = {"int8": np.roll(counts, -128), "uint8": counts}  # from the lowest value up
+    for format, own in around.items():
+        if min(own[:2].max(), own[-1]) > 4 * max(own[2:6].max(), own[-5:-1].max(), 2):
+            return format
+    for reach in (16, 32, 48, 64):
+        signed, unsigned = (own[128 - reach : 128 + reach].sum() for own in around.values())
+        if abs(signed - unsigned) > 4 * (signed + unsigned) ** 0.5:
+            break
+    return "uint8" if unsigned > signed else "int8"
+
+
 def likely_format(data: bytes) -> str:
     """Of a file that starts with these bytes."""
     octets = np.frombuffer(data, np.uint8, min(len(data), 1 << 18) // 8 * 8)
@@ -93,7 +112,7 @@ def likely_format(data: bytes) -> str:
     even, odd = (np.bincount(octets[i::2] >> 4, minlength=16) / (len(octets) / 2) for i in (0, 1))
     if abs(even - odd).sum() > 0.25 + 12 / len(octets) ** 0.5:
         return "int16"
-    return "uint8" if np.mean((octets >= 64) & (octets < 192)) > 0.5 else "int8"
+    return _byte_format(np.bincount(octets, minlength=256))
 
 
 def as_frames(values: Any, width: int, what: str) -> np.ndarray:

@@ -26,6 +26,7 @@ _FLATNESS = np.array([_flatness(snr_db) for snr_db in _SNRS_DB])
 _CROSSOVERS = np.geomspace(1e-5, 0.5, 200)
 _ENTROPIES = -_CROSSOVERS * np.log2(_CROSSOVERS) - (1 - _CROSSOVERS) * np.log2(1 - _CROSSOVERS)
 _ONE = np.ones(1, np.float32)  # a scalar costs a conversion each time
+_RAISES, SAMPLED_LLRS = np.float32([1, 1.25, 1.6, 2, 2.5]), 256
 HARD_ABOVE = 0.9998  # flatness
 
 
@@ -120,6 +121,17 @@ def estimate_gain_noise(y: np.ndarray, rate: float) -> GainAndNoise:
     gain_noise = np.empty((3, len(y)), np.float32)
     _estimated(_prior(rate, y.shape[1]), y, *y.shape, gain_noise)
     return GainAndNoise(gain_noise[0], gain_noise[1], gain_noise[2])
+
+
+def gain_noise_of_unscaled_llrs(llrs: np.ndarray, rate: float) -> GainAndNoise:
+    """They are estimated as symbols. Those of QAM or of fading spread more widely, and would
+    come out too small, so they are raised until they hold the information that the code needs."""
+    found = estimate_gain_noise(llrs, rate)
+    sample = llrs[:, :: llrs.shape[1] // SAMPLED_LLRS // 30 * 30 + 7]  # out of step with any symbol
+    halves = scaled(sample, found.llr_scale, 60) * _RAISES[:, None, None] / 2
+    information = np.square(np.tanh(halves)).sum(2) / np.maximum((sample != 0).sum(1), 1)
+    too_low = (information[:-1] < rate + 0.2 * (1 - rate)).sum(0)
+    return found._replace(unit=found.unit * _RAISES[too_low])
 
 
 def scaled(y: np.ndarray, scale: np.ndarray, limit: float) -> np.ndarray:

@@ -15,14 +15,15 @@ from neuraldec.common.faults import log
 from neuraldec.common.signatures import options_of, shows_options
 from neuraldec.families import FAMILIES, resolve
 from neuraldec.modulation import Constellation
-from neuraldec.runtime.conditioning.conditioner import Conditioner
+from neuraldec.runtime.conditioning.conditioner import Conditioned, Conditioner
 from neuraldec.runtime.conditioning.formats import (
     as_bits,
     as_frames,  # noqa: F401 (it was released in this module)
     format_of,
     lacks_signs,
 )
-from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, working_snr_db
+from neuraldec.runtime.conditioning.gain_noise import GainAndNoise
+from neuraldec.runtime.conditioning.retries import second_readings
 from neuraldec.runtime.core.model_file import Spec, write_spec
 from neuraldec.runtime.core.options import Options
 
@@ -147,7 +148,8 @@ class Model:
                 None estimates the gain and the noise of each frame.
             output: "bits" for the message, "llr" for its LLRs, or "codeword" for all the bits of
                 a block code.
-            input: "symbols", or "llr" if the values are log-likelihood ratios already.
+            input: "symbols", or "llr" if the values are log-likelihood ratios already. The
+                scale of integer ones is estimated.
             invert: Take positive values for bit 0.
             fading: Each symbol's known amplitude, in an array of the shape of `y`.
             modulation: The constellation of complex symbols, as a name or as points. Without it,
@@ -161,17 +163,16 @@ class Model:
             return self._with_front_end(y, *how, front_end=front_end, pilots=pilots)
         one_of("output", output, self.OUTPUTS)
         conditioned = self.conditioner(y, snr_db, input, invert, fading, modulation)
-        frames, gain_noise, frame_snrs_db, is_estimated = conditioned
+        frames, gain_noise = conditioned[:2]
         if not len(frames):
             width = self.code.n if output == "codeword" else self.k
             return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
         decoded = self._decode_in_batches(frames, gain_noise, output)
-        has_failures = decoded.satisfied is not None and 0 in decoded.satisfied.tobytes()
-        if has_failures and is_estimated:
-            self._retry_at_lower_snr(frames, gain_noise, decoded, output)
         if decoded.satisfied is not None:
+            if 0 in decoded.satisfied.tobytes():
+                self._retry(conditioned, decoded, output)
             self._fail_erased(frames, decoded)
-        return Decoded(*decoded[:3], frame_snrs_db)
+        return Decoded(*decoded[:3], conditioned.snr_db)
 
     @shows_options(options_of(decode_with_status), also_takes=["align"])
     def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
@@ -230,22 +231,15 @@ class Model:
         with ThreadPoolExecutor(threads) as pool:
             return Decoded.joined(list(pool.map(decode_from, range(0, len(frames), step))))
 
-    def _retry_at_lower_snr(
-        self, frames: np.ndarray, gain_noise: GainAndNoise, decoded: Decoded, output: str
-    ) -> None:
-        """Clipped symbols look cleaner than they are, which shows when such a frame fails."""
-        working = 10 ** (working_snr_db(self.k / self.n, self.n) / 10)
-        rows = np.flatnonzero(
-            ~np.asarray(decoded.satisfied) & (gain_noise.precision > 2.5 * working)
-        )
-        if len(rows):
-            lower = gain_noise.rows(rows)._replace(
-                precision=np.full(len(rows), 1.4 * working, "f4")
-            )
-            again = self._decode_in_batches(frames[rows], lower, output)
-            mended = np.asarray(again.satisfied)
-            for old, new in zip(decoded[:3], again[:3], strict=True):
-                np.asarray(old)[rows[mended]] = np.asarray(new)[mended]
+    def _retry(self, conditioned: Conditioned, decoded: Decoded, output: str) -> None:
+        passed = np.asarray(decoded.satisfied)
+        for rows, frames, gain_noise in second_readings(conditioned, self.code, self.n, passed):
+            if len(rows):
+                again = self._decode_in_batches(frames, gain_noise, output)
+                self._fail_erased(frames, again)
+                mended = np.asarray(again.satisfied)
+                for old, new in zip(decoded[:3], again[:3], strict=True):
+                    np.asarray(old)[rows[mended]] = np.asarray(new)[mended]
 
     def receive(
         self,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from neuraldec.common.checks import one_of
-from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of, soft_symbols
+from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of, input_of, soft_symbols
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.streams.streaming_decoder import Mark, StreamingDecoder
 
@@ -33,7 +33,7 @@ def decode_whole_stream(
     y = np.asarray(y)
     one_of("output", output, model.OUTPUTS)
     if format_of(y) in WITHOUT_A_UNIT:
-        snr_db = None
+        snr_db, input = None, input_of(format_of(y), input)
     how: dict[str, Any] = dict(snr_db=snr_db, input=input, invert=invert)
     in_frames = not (y.ndim == 1 and y.dtype.kind in "biuf" and (align or len(y) != model.n))
     frames, gain_noise = model.conditioner.real_frames(
