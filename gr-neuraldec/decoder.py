@@ -5,14 +5,18 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from neuraldec.runtime.synced.framing import Framing
+
 from .stream_decoder import QueuedDecoder
 from .support.codec.adapting import OF_LEARNING, AdaptingDecoding
 from .support.codec.coding import status_tags
 from .support.models import ModelSource, with_model_options
 from .support.scheduler.tags import read_tags, write_tags
 
-_any_decoder = with_model_options(AdaptingDecoding, decodes=True)
-_fixed_decoder = with_model_options(AdaptingDecoding, decodes=True, hidden=OF_LEARNING)
+_any_decoder = with_model_options(AdaptingDecoding, Framing, decodes=True, hidden=["sync"])
+_fixed_decoder = with_model_options(
+    AdaptingDecoding, Framing, decodes=True, hidden=["sync", *OF_LEARNING]
+)
 
 
 @_any_decoder
@@ -41,7 +45,7 @@ class decoder(QueuedDecoder):
         **options: Any,
     ) -> None:
         coding = AdaptingDecoding(type(self).__name__, model, **options)
-        if coding.length % coding.values_an_item:
+        if coding.length % coding.values_an_item and not coding.framing.has_word:
             raise ValueError(f"a frame of {coding.model.n} symbols does not fill whole items")
         if coding.model.context and fading:
             raise ValueError("a streaming code takes no fading input: weight its symbols first")
@@ -129,7 +133,7 @@ class turboae_decoder(decoder):
     """
 
 
-@with_model_options(decoder, decodes=True)
+@with_model_options(decoder, decodes=True, hidden=["sync"])
 class mind_decoder(decoder):
     """In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits,
     with one in each byte.

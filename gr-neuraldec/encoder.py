@@ -3,12 +3,14 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from neuraldec.runtime.synced.framing import Framing
+
 from .support.codec.coding import Encoding, HasModel
 from .support.models import ModelSource, with_model_options
 from .support.scheduler.base import Block, batch_frames, port
 
 
-@with_model_options(Encoding)
+@with_model_options(Encoding, Framing)
 class encoder(HasModel, Block, gr.sync_block):
     """In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit
     mean power and positive for bit 1.
@@ -18,11 +20,18 @@ class encoder(HasModel, Block, gr.sync_block):
 
     def __init__(self, model: ModelSource, **options: Any) -> None:
         self.coding = Encoding(type(self).__name__, model, **options)
-        k, n = self.model.k, self.model.n
+        k, n, framing = self.model.k, self.model.n, self.coding.framing
+        puncturing, sent = self.coding.sent_model.puncturing, framing.length(self.model)
+        if framing.has_word and self.model.context and puncturing and not puncturing.fits_a_frame:
+            raise ValueError(
+                "the pattern runs on, so the frames are not vectors: use stream_encoder"
+            )
         self._packs = self.coding.output == "packed"
-        if self._packs and n % 8:
-            raise ValueError(f"a frame of {n} bits does not fill whole bytes: use stream_encoder")
-        out = port(self.coding.out_type, n // 8 if self._packs else self.coding.length)
+        if self._packs and sent % 8:
+            raise ValueError(
+                f"a frame of {sent} bits does not fill whole bytes: use stream_encoder"
+            )
+        out = port(self.coding.out_type, sent // 8 if self._packs else self.coding.length)
         super().__init__([port(np.uint8, k)], [out], k, n, batch_frames(self.model))
         self.coding.attach(self)
 
@@ -35,7 +44,7 @@ class encoder(HasModel, Block, gr.sync_block):
         return len(outputs[0])
 
 
-@with_model_options(Encoding)
+@with_model_options(Encoding, Framing)
 class turboae_encoder(encoder):
     """In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit
     mean power.

@@ -9,6 +9,7 @@ from neuraldec.codes.names import PLAIN_CCSDS
 from neuraldec.codes.standards import STANDARDS, standard_of
 from neuraldec.families import FAMILIES, OPTIONS
 from neuraldec.runtime.core.loading import BASELINES
+from neuraldec.runtime.synced.framing import Framing
 
 from .support.models import load_for
 
@@ -48,14 +49,15 @@ def check(block: str, fields: dict[str, Any]) -> str:
 
     `fields` are the values of an entry's parameters.
     """
-    _loaded(block, *_chosen(fields))
+    _framing(_loaded(block, *_chosen(fields)), fields)
     return "raw"
 
 
 def sizes_from(block: str, fields: dict[str, Any]) -> Sizes:
     try:
         source, options = _chosen(fields)
-        return sizes(block, source, **options)
+        model = _loaded(block, source, options)
+        return Sizes(model.k, _framing(model, fields).length(model), model.code.n)
     except _BAD_MODEL:
         return Sizes(
             *[_AnySize(1)] * 3
@@ -105,6 +107,11 @@ def _chosen(fields: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         if fields.get(name) not in (None, "", "None", unset.get(name, option.default))
     }
     return source, dict(**options, **(fields["options"] or {}))
+
+
+def _framing(model: Model, fields: dict[str, Any]) -> Framing:
+    randomizer = str(fields.get("randomizer", "none"))
+    return Framing(model, fields.get("sync"), randomizer, fields.get("differential", False))
 
 
 def _loaded(block: str, source: Any, options: dict[str, Any]) -> Model:

@@ -10,6 +10,7 @@ from neuraldec.common.signatures import options_of
 from neuraldec.runtime.conditioning.formats import WITHOUT_A_UNIT, format_of, input_of
 from neuraldec.runtime.conditioning.gain_noise import gain_noise_of_unscaled_llrs
 from neuraldec.runtime.conditioning.items import bit_order
+from neuraldec.runtime.synced.framing import Framing
 
 from .support.codec.adapting import AdaptingDecoding
 from .support.codec.coding import Decoding, Encoding, HasModel
@@ -58,7 +59,7 @@ class _PduBlock(HasModel, Block, gr.basic_block):
         self.publish("out", pmt.cons(metadata, vector))
 
 
-@with_model_options(Encoding)
+@with_model_options(Encoding, Framing)
 class pdu_encoder(_PduBlock):
     """In: PDUs that hold whole frames of bits, with one in each byte. Out: PDUs of float symbols.
 
@@ -82,9 +83,11 @@ class pdu_encoder(_PduBlock):
     ) -> None:
         super().__init__(Encoding(type(self).__name__, model, **options), variable, packed)
         self._order = bit_order(lsb_first)
+        self.coding.restart(self.coding.framing.restarts(self.model, None) is not False)
 
     def handle(self, pdu: Any) -> None:
         coding, bits = self.coding, self.unpack(pdu, np.uint8)
+        coding.encoder.restart_pattern()
         if self.packed:
             bits = np.unpackbits(bits, bitorder=self._order)
             bits = bits if self.variable else np.pad(bits, (0, -len(bits) % self.k))
@@ -96,14 +99,18 @@ class pdu_encoder(_PduBlock):
 
 
 @with_model_options(
-    Decoding, decodes=True, hidden=options_of(AdaptingDecoding).keys() - options_of(Decoding).keys()
+    Decoding,
+    Framing,
+    decodes=True,
+    hidden=options_of(AdaptingDecoding).keys() - options_of(Decoding).keys(),
 )
 class pdu_decoder(_PduBlock):
     """In: PDUs that hold whole frames of soft symbols, positive for bit 1. Out: PDUs of bits, with
     one in each byte.
 
     It runs any model but Deepcode. A PDU that does not fit is dropped and logged. A PDU of integers
-    is read by its own type, and a front end takes all PDUs to share one channel.
+    is read by its own type, and a front end takes all PDUs to share one channel. With `sync`, a
+    PDU may have any length, and all the frames that are found in it come out together.
 
     Args:
         status: Add `syndrome_ok` (whether every frame met its parity checks), `iterations` and
@@ -150,7 +157,10 @@ class pdu_decoder(_PduBlock):
 
     def handle(self, pdu: Any) -> None:
         coding, y, metadata = self.coding, self._symbols(pdu), pmt.car(pdu)
-        decoded = coding.whole(y) if self.variable else coding(self.frames(y, coding.length))
+        if self.variable:
+            decoded = coding.whole(y)
+        else:
+            decoded = coding(y if coding.framing.has_word else self.frames(y, coding.length))
         summaries = (
             ("syndrome_ok", decoded.satisfied, np.all),
             ("iterations", decoded.iterations, np.max),

@@ -4,11 +4,13 @@ import numpy as np
 
 from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
+from neuraldec.runtime.synced.framing import Framing
 
 from .support.codec.adapting import AdaptingDecoding, IsDecoder
-from .support.codec.front_end import FrontEndFrames, FrontEndPipeline, FrontEndStream
+from .support.codec.front_end import FrontEndFrames, FrontEndStream
 from .support.codec.pipelines import Frames, Pipeline, VariableFrames
 from .support.codec.streaming import Streaming
+from .support.codec.synced import SyncedFrames, SyncedStream
 from .support.framing.framer import Framer
 from .support.framing.packer import Packer
 from .support.models import ModelSource, with_model_options
@@ -39,6 +41,8 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         model, k, n = coding.model, coding.model.k, coding.model.n
         if align and (variable or not model.context):
             raise ValueError(NEEDS_STREAMING)
+        if (has_word := coding.framing.has_word) and vectors:
+            raise ValueError("a vector is a frame that has been found: give sync to stream_decoder")
         if coding.adapts and (align or variable):
             raise ValueError("pilots are frames of k bits, so align and variable need adapt=False")
         if coding.front_end and fading:
@@ -55,7 +59,7 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
             k,
             n,
             -(-batch_frames(model) * coding.width // out_values),
-            (coding.width * in_values, coding.length * out_values),
+            (coding.width * in_values, (coding.length + len(coding.framing.word)) * out_values),
         )
         coding.attach(self)
         if packed:
@@ -67,8 +71,10 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         if not variable:
             cutting |= dict(start_keys=[start_tag] if start_tag else [], wait=wait_for_tag)
             kinds = (FrontEndFrames, FrontEndStream) if coding.front_end else (Frames, Streaming)
-            kind = kinds[bool(model.context)]
-        restart = True if vectors and not align else puncture_restart
+            kind = ((SyncedFrames, SyncedStream) if has_word else kinds)[bool(model.context)]
+        restart = (
+            True if vectors and not align else coding.framing.restarts(model, puncture_restart)
+        )
         self._pipeline = kind(coding, self._put_out, self.faults, status, restart, align, cutting)
         self.holds = self._pipeline.can_hold
 
@@ -101,22 +107,21 @@ class QueuedDecoder(IsDecoder, HoldingBlock):
         self._pipeline.push(self.coding.items.values(items).ravel(), tags)
 
     def idle(self) -> None:
-        if isinstance(self._pipeline, FrontEndPipeline):
-            self._pipeline.hurry()
+        self._pipeline.hurry()
         super().idle()
 
     def release(self) -> None:
         self._pipeline.flush()
 
 
-@with_model_options(AdaptingDecoding, decodes=True)
+@with_model_options(AdaptingDecoding, Framing, decodes=True)
 class stream_decoder(QueuedDecoder):
     """In: a stream of soft symbols, positive for bit 1. Out: a stream of bits, with one in each
     byte, and k of them for every n symbols.
 
     This is the decoder to start with. It runs any model but Deepcode, and takes the place of
-    gr-fec's FEC Extended Decoder. It takes the first symbol for the start of a frame, unless a tag
-    says otherwise.
+    gr-fec's FEC Extended Decoder. With `sync` it finds the frames by itself. Otherwise it takes the
+    first symbol for the start of a frame, unless a tag says something else.
 
     The control port takes reset, freeze, unfreeze and the pair (save . path), for the front end or
     for adapting weights. The report port says what they have learned.
@@ -127,9 +132,10 @@ class stream_decoder(QueuedDecoder):
             rescaled to fit the output.
         wait_for_tag: Discard everything before the first start tag or length tag.
         status: Tag each frame with `syndrome_ok` (whether it met its parity checks), `iterations`
-            and `snr_db`.
+            and `snr_db`. With `sync`, also with the tags that Frame Sync gives.
         align: For a convolutional code with streaming termination, find which symbol comes first in
-            each pair or puncturing period, and follow slips. Changes are tagged `lock` and `phase`.
+            each pair or puncturing period, and follow slips. In QPSK it also finds the rotation,
+            and swapped I and Q. Changes are tagged `lock`, `phase`, `rotation` and `mirrored`.
         variable: Take each packet for one frame of its own length. This is for convolutional and
             turbo codes.
         packed: Put out eight bits in each byte.

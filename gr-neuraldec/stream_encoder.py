@@ -6,6 +6,7 @@ import pmt
 
 from neuraldec.runtime.conditioning.items import bit_order
 from neuraldec.runtime.streams.encoder import restarts_by_default
+from neuraldec.runtime.synced.framing import Framing
 
 from .support.codec.coding import Encoding, HasModel
 from .support.framing.framer import scaled_tags
@@ -17,7 +18,7 @@ from .support.scheduler.framed import FramedBlock
 from .support.scheduler.tags import Tag, tags_between
 
 
-@with_model_options(Encoding)
+@with_model_options(Encoding, Framing)
 class stream_encoder(HasModel, FramedBlock):
     """In: a stream of bits, with one in each byte. Out: a stream of symbols of unit mean power,
     with n for every k bits, and positive for bit 1.
@@ -51,8 +52,10 @@ class stream_encoder(HasModel, FramedBlock):
     ) -> None:
         self.coding = Encoding(type(self).__name__, model, **options)
         model, k, n = self.model, self.model.k, self.model.n
-        restart = restarts_by_default(model) if puncture_restart is None else puncture_restart
-        self._runs_on = bool(model.puncturing and not model.puncturing.fits_a_frame and not restart)
+        restart = self.coding.framing.restarts(model, puncture_restart)
+        restart = restarts_by_default(model) if restart is None else restart
+        puncturing = self.coding.sent_model.puncturing
+        self._runs_on = bool(puncturing and not puncturing.fits_a_frame and not restart)
         self.coding.check_lengths(variable, self._runs_on)
         self._cutting_keys, self.coding.keeps_pattern = {start_tag, length_tag}, self._runs_on
         super().__init__(
@@ -110,7 +113,7 @@ class stream_encoder(HasModel, FramedBlock):
             return self.emit(self.coding(frames).ravel(), tags)
         cuts = {tag.offset for tag in tags if tag.key in self._cutting_keys}
         for begin, end in pairwise(sorted({0, *cuts, frames.size})):
-            if begin in cuts:
+            if begin in cuts and not self.coding.framing.has_word:  # its decoder sees no tags
                 self.coding.encoder.restart_pattern()
             symbols = self.coding(frames[begin // self.k : end // self.k])
             own = map(self._with_length_sent, tags_between(tags, begin, end))
@@ -118,7 +121,7 @@ class stream_encoder(HasModel, FramedBlock):
 
     def _with_length_sent(self, tag: Tag) -> Tag:
         if not (bits := self.framer.packet_values(tag)) or not (
-            puncturing := self.model.puncturing
+            puncturing := self.coding.sent_model.puncturing
         ):
             return tag
         periods, rest = divmod(self.framer.frames_in(bits) * puncturing.n, len(puncturing.pattern))

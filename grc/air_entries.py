@@ -1,9 +1,10 @@
 """GRC entries of the burst and packet pairs, and of the blocks that stand next to a radio."""
 
+import shared_fields as shared
 from entry import entry
 from model_choice import ModelChoice
 from parts import Yaml, choice, field, message, port
-from shared_fields import FORMAT, FORMAT_TYPE, KEYS, LENGTH_TAG, PILOT_KEY, VECTORS
+from shared_fields import FORMAT, KEYS, LENGTH_TAG, PILOT_KEY, VECTORS
 
 RADIO, RECEIVING, USUAL_MODEL = "Over the Air", "Receiver Aids", "nnms-wimax-576-432"
 MODULATION = choice("modulation", "Modulation", {"qpsk": "QPSK", "bpsk": "BPSK"})
@@ -63,14 +64,15 @@ def _frame_sync() -> Yaml:
     fields = [
         field("word", "Sync word", dtype="string", default="0x1ACFFC1D", hide="none"),
         field("n", "Frame length", default=2040, hide="none"),
-        choice("randomizer", "Derandomiser", {"none": "None", "ccsds": "CCSDS"}),
+        shared.RANDOMIZER.changed(label="Derandomiser", category="General"),
+        *shared.MODULATION,
         FORMAT,
         field("threshold", "Score threshold"),
         field("max_missed", "Most missed words"),
         field("length_tag", "Length tag"),
         VECTORS,
     ]
-    ports = [port(f"${{ {FORMAT_TYPE} }}")], [port("float", "n if vectors else 1")]
+    ports = [port(shared.IN_TYPE)], [port("float", "n if vectors else 1")]
     checks = ["n >= 1", "0 <= max_missed <= 16"]
     return entry("frame_sync", "Frame Sync", RECEIVING, fields, *ports, asserts=checks)
 

@@ -24,7 +24,11 @@ _CODED = {"symbols": "Symbols", "bits": "Code bits, one in a byte", "packed": "C
 _RESTARTS = {"None": "Automatic", "False": "Never, as in gr-fec", "True": "With each frame"}
 _OUTPUT = choice("output", "Output", _CODED, help="Packed bits suit the Constellation Modulator.")
 ENCODING = [_OUTPUT, *MODULATION, _INVERT, _SHOW_PORTS]
+SYNC = field("sync", "Sync word", "Framing", dtype="string", default="")
+SCRAMBLING = [shared.RANDOMIZER, field("differential", "Differential (NRZ-M)", "Framing")]
 PACKETS = [
+    SYNC,
+    *SCRAMBLING,
     field("variable", "Variable length", "Framing"),
     shared.PACKED,
     field("lsb_first", "LSB first", "Framing"),
@@ -91,7 +95,12 @@ def _decoder(name: str, label: str, default: str, codeword: bool = False) -> Yam
         [field("adapt", "Adapt weights", hide="none"), *PILOTS, *LEARNING] if adapts else pilots
     )
     hidden: Yaml = {} if adapts else {"hide": WITH_FRONT_END}
-    fields = [*_decoding(codeword), *pilots, field("fading", "Fading input", "Advanced")]
+    fields = [
+        *_decoding(codeword),
+        *pilots,
+        *SCRAMBLING,
+        field("fading", "Fading input", "Advanced"),
+    ]
     inputs = [
         port(IN_TYPE, items(model.size("n"), shared.ITEM_VALUES)),
         port("float", model.size("n"), label="fading", hide="${ not fading }"),
@@ -106,7 +115,9 @@ def _encoder(name: str, label: str, default: str) -> Yaml:
     model = ModelChoice(name, default)
     length = items(model.size("n"), f"(8 if output == 'packed' else {shared.SYMBOL_BITS})")
     ports = [port("byte", model.size("k")), MODEL_PORT], [port(CODED_TYPE, length)]
-    return entry(name, label, "Frame Encoders", ENCODING, *ports, model, [SET_MODEL])
+    return entry(
+        name, label, "Frame Encoders", [*ENCODING, SYNC, *SCRAMBLING], *ports, model, [SET_MODEL]
+    )
 
 
 def _any_model() -> list[Yaml]:

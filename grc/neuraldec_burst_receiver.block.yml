@@ -18,7 +18,7 @@ templates:
         pilot_key=${pilot_key},
         max_offset=${max_offset},
         fill_gaps=${fill_gaps},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(shortened_bits) == "''" else 'shortened_bits=%s, ' % (shortened_bits) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: []
 parameters:
 - id: model
@@ -95,9 +95,9 @@ parameters:
   category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
   dtype: enum
-  options: [128-64, 256-128, 512-256, 8176-7156]
+  options: [128-64, 256-128, 512-256, 8176-7156, 8160-7136]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
-      k=7156: rate 7/8']
+      k=7156: rate 7/8', 'n=8160, k=7136: rate 7/8']
   default: 512-256
 - {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
     ''all'' }', dtype: file_open, default: ''}
@@ -120,6 +120,8 @@ parameters:
     vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', dtype: raw, default: None}
 - {id: shortened, label: Shortened columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: shortened_bits, label: Shortened bits, category: Code, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''shortened_bits'', vars()) else ''all'' }', dtype: string, default: ''}
 - id: generator
   label: Generator matrix
   category: Code
@@ -235,10 +237,10 @@ outputs:
     300, ''turboae-continuous-t'': 300, ''turboae-half'': 200}.get(model, 2)) if vectors else 1 }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift,
-    polys, feedback, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ 1 <=
-    frames_per_burst <= 16 }', '${ 2 <= sps <= 64 }', '${ 0.15 <= rolloff <= 1 }', '${ 0 <= (max_offset
-    or 0) <= 64 }']
+    not options and {message, puncture, punctured, shortened, shortened_bits, generator, k, n, base_graph,
+    rv, qm, lift, polys, feedback, termination, padded, interleaver} <= {None, ''None'', '''', False})
+    }', '${ 1 <= frames_per_burst <= 16 }', '${ 2 <= sps <= 64 }', '${ 0.15 <= rolloff <= 1 }', '${ 0
+    <= (max_offset or 0) <= 64 }']
 documentation: |
   In: complex baseband from a Burst Transmitter with the same settings. Out: frames of soft symbols for a decoder, with timing, frequency, phase and gain recovered.
 
@@ -262,7 +264,8 @@ documentation: |
   Message position: Where the message bits lie in a block code's codeword.
   Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
   Punctured columns: The columns of H that are never sent, counted from 0, such as 0-95,200.
-  Shortened columns: The columns of H that are always zero, and are never sent.
+  Shortened columns: The columns of H that are known, and are never sent.
+  Shortened bits: The shortened columns' bits, such as 0110, or one bit for all. The default is zeros.
   Generator matrix: The code's file holds the generator matrix G, and not H.
   Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
   Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.

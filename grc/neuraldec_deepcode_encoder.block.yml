@@ -71,9 +71,9 @@ parameters:
   category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
   dtype: enum
-  options: [128-64, 256-128, 512-256, 8176-7156]
+  options: [128-64, 256-128, 512-256, 8176-7156, 8160-7136]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
-      k=7156: rate 7/8']
+      k=7156: rate 7/8', 'n=8160, k=7136: rate 7/8']
   default: 512-256
 - {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
     ''all'' }', dtype: file_open, default: ''}

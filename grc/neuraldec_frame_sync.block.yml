@@ -10,6 +10,7 @@ templates:
         word=${word},
         n=${n},
         randomizer=${repr(str(randomizer))},
+        modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
         format=${repr(str(format))},
         threshold=${threshold},
         max_missed=${max_missed},
@@ -24,9 +25,23 @@ parameters:
   category: General
   hide: part
   dtype: enum
-  options: [none, ccsds]
-  option_labels: [None, CCSDS]
+  options: [none, ccsds, ccsds17, ccsds-tc]
+  option_labels: [None, 'CCSDS telemetry, 255 bits', 'CCSDS telemetry, 131071 bits', CCSDS telecommand]
   default: none
+- id: modulation
+  label: Modulation
+  category: General
+  hide: part
+  dtype: enum
+  options: [real, bpsk, qpsk, nr-qpsk, dvbs2-qpsk, 8psk, 16psk, 16apsk, 32apsk, 16qam, 64qam, 256qam,
+    1024qam, wifi-16qam, wifi-64qam, wifi-256qam, wifi-1024qam, points]
+  option_labels: [BPSK as real symbols, 'BPSK, complex', 'QPSK, complex', 'NR-QPSK, complex', 'DVBS2-QPSK,
+      complex', '8PSK, complex', '16PSK, complex', '16APSK, complex', '32APSK, complex', '16QAM, complex',
+    '64QAM, complex', '256QAM, complex', '1024QAM, complex', 'WIFI-16QAM, complex', 'WIFI-64QAM, complex',
+    'WIFI-256QAM, complex', 'WIFI-1024QAM, complex', 'Another constellation, complex']
+  default: real
+- {id: points, label: Constellation, category: General, hide: '${ ''none'' if modulation == ''points''
+    else ''all'' }', dtype: raw, default: '[-1, 1]'}
 - id: format
   label: Input type
   category: General
@@ -48,22 +63,24 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
 inputs:
-- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') }',
-  vlen: '${ 1 }'}
+- {domain: stream, dtype: '${ {''float32'': ''float'', ''int16'': ''short''}.get(format, ''byte'') if
+    modulation == ''real'' else ''complex'' }', vlen: '${ 1 }'}
 outputs:
 - {domain: stream, dtype: float, vlen: '${ n if vectors else 1 }'}
 asserts: ['${ n >= 1 }', '${ 0 <= max_missed <= 16 }']
 documentation: |
-  In: soft symbols of any gain and polarity, or a decoder's bits. Out: the n soft symbols that follow each sync word, with their polarity corrected.
+  In: soft symbols of any gain and polarity, or a decoder's bits. Out: the n soft bits that follow each sync word, as floats, with their polarity corrected.
 
-  Each frame is tagged frame_start with its number, sync_score (0 if its word was missed) and inverted. Put the block in front of a decoder of frames, or behind the decoder of a continuous convolutional code.
+  Each frame is tagged frame_start with its number, sync_score (0 if its word was missed) and inverted. Use it where another block must stand between the search and the decoder, such as a deinterleaver. Otherwise give sync to the Stream Decoder.
 
   General tab:
-  Sync word: The sync word, as hex text, as 0b followed by its bits, or as a list of bits.
-  Frame length: The number of symbols in a frame, without the word.
-  Derandomiser: "ccsds" removes the CCSDS pseudo-random sequence from each frame.
+  Sync word: The sync word: hex text, a string of 0 and 1, or a list of bits.
+  Frame length: The number of bits in a frame, without the word.
+  Derandomiser: The pseudo-random sequence that is added to each frame.
+  Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
+  Constellation: A Constellation Object, or a list in which point i has the label i.
   Input type: The number type of real symbols.
-  Score threshold: The score at which one word is enough. Noise reaches a score s about once in exp(s) places, and weaker words count together with those a frame apart. None is 17 to 22, by the word's length.
+  Score threshold: The score at which one word is enough. Noise reaches a score s about once in exp(s) places, and weaker words count together with those a frame apart. None is 17 to 23, by the word's length.
   Most missed words: How many words in a row may be missing between two that are found.
   Length tag: If this is given, each frame has a length tag of this key, as Tagged Stream to PDU needs.
   Frames as vectors: Each item is a whole frame, and not a single value.

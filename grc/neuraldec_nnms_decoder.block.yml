@@ -20,8 +20,10 @@ templates:
         pilot_key=${pilot_key},
         pilot_seed=${pilot_seed},
         synchronous=${synchronous},
+        randomizer=${repr(str(randomizer))},
+        differential=${differential},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(shortened_bits) == "''" else 'shortened_bits=%s, ' % (shortened_bits) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(offset) == 'None' else 'offset=%s, ' % (offset) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -93,9 +95,9 @@ parameters:
   category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
   dtype: enum
-  options: [128-64, 256-128, 512-256, 8176-7156]
+  options: [128-64, 256-128, 512-256, 8176-7156, 8160-7136]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
-      k=7156: rate 7/8']
+      k=7156: rate 7/8', 'n=8160, k=7136: rate 7/8']
   default: 512-256
 - {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
     ''all'' }', dtype: file_open, default: ''}
@@ -129,6 +131,8 @@ parameters:
     vars() or neuraldec.grc.takes(''punctured'', vars()) else ''all'' }', dtype: raw, default: None}
 - {id: shortened, label: Shortened columns, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''shortened'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: shortened_bits, label: Shortened bits, category: Code, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''shortened_bits'', vars()) else ''all'' }', dtype: string, default: ''}
 - id: generator
   label: Generator matrix
   category: Code
@@ -285,6 +289,22 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: randomizer
+  label: Randomiser
+  category: Framing
+  hide: part
+  dtype: enum
+  options: [none, ccsds, ccsds17, ccsds-tc]
+  option_labels: [None, 'CCSDS telemetry, 255 bits', 'CCSDS telemetry, 131071 bits', CCSDS telecommand]
+  default: none
+- id: differential
+  label: Differential (NRZ-M)
+  category: Framing
+  hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: fading
   label: Fading input
   category: Advanced
@@ -362,8 +382,8 @@ outputs:
 - {domain: message, id: report, optional: true, hide: '${ not front_end }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {message, puncture, punctured, shortened, generator, k, n, base_graph, rv, qm, lift}
-    <= {None, ''None'', '''', False}) }']
+    not options and {message, puncture, punctured, shortened, shortened_bits, generator, k, n, base_graph,
+    rv, qm, lift} <= {None, ''None'', '''', False}) }']
 documentation: |
   In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits, with one in each byte.
 
@@ -393,7 +413,7 @@ documentation: |
   Early stop: Stop iterating on a frame as soon as it is decoded.
   Saved front end: A front end that was saved or trained, to start from.
   Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
-  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already.
+  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
   Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
   Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
@@ -401,7 +421,8 @@ documentation: |
   Message position: Where the message bits lie in a block code's codeword.
   Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
   Punctured columns: The columns of H that are never sent, counted from 0, such as 0-95,200.
-  Shortened columns: The columns of H that are always zero, and are never sent.
+  Shortened columns: The columns of H that are known, and are never sent.
+  Shortened bits: The shortened columns' bits, such as 0110, or one bit for all. The default is zeros.
   Generator matrix: The code's file holds the generator matrix G, and not H.
   Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
   Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.
@@ -421,4 +442,8 @@ documentation: |
   Pilot tag: The key of the tag that marks a pilot, which is a frame of known bits.
   Pilot seed: The seed of the pilot sequence, as given to the Pilot Inserter.
   Repeatable runs: Make runs repeat exactly. The weights then adapt in the stream's own thread, and the front end waits up to five seconds for each whole block of symbols.
+
+  Framing tab:
+  Randomiser: The pseudo-random sequence that is added to each frame.
+  Differential (NRZ-M): The bits of a streaming code are NRZ-M, in which a one changes the level.
 file_format: 1

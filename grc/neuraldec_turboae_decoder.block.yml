@@ -20,6 +20,8 @@ templates:
         pilot_key=${pilot_key},
         pilot_seed=${pilot_seed},
         synchronous=${synchronous},
+        randomizer=${repr(str(randomizer))},
+        differential=${differential},
         fading=${fading},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
@@ -81,9 +83,9 @@ parameters:
   category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
   dtype: enum
-  options: [128-64, 256-128, 512-256, 8176-7156]
+  options: [128-64, 256-128, 512-256, 8176-7156, 8160-7136]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
-      k=7156: rate 7/8']
+      k=7156: rate 7/8', 'n=8160, k=7136: rate 7/8']
   default: 512-256
 - {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
     ''all'' }', dtype: file_open, default: ''}
@@ -237,6 +239,22 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: randomizer
+  label: Randomiser
+  category: Framing
+  hide: part
+  dtype: enum
+  options: [none, ccsds, ccsds17, ccsds-tc]
+  option_labels: [None, 'CCSDS telemetry, 255 bits', 'CCSDS telemetry, 131071 bits', CCSDS telecommand]
+  default: none
+- id: differential
+  label: Differential (NRZ-M)
+  category: Framing
+  hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: fading
   label: Fading input
   category: Advanced
@@ -306,7 +324,7 @@ documentation: |
   Early stop: Stop iterating on a frame as soon as it is decoded.
   Saved front end: A front end that was saved or trained, to start from.
   Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
-  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already.
+  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
   Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
   Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
@@ -327,4 +345,8 @@ documentation: |
   Pilot tag: The key of the tag that marks a pilot, which is a frame of known bits.
   Pilot seed: The seed of the pilot sequence, as given to the Pilot Inserter.
   Repeatable runs: Make runs repeat exactly. The weights then adapt in the stream's own thread, and the front end waits up to five seconds for each whole block of symbols.
+
+  Framing tab:
+  Randomiser: The pseudo-random sequence that is added to each frame.
+  Differential (NRZ-M): The bits of a streaming code are NRZ-M, in which a one changes the level.
 file_format: 1

@@ -11,6 +11,9 @@ templates:
         output=${repr(str(output))},
         modulation=${ points if str(modulation) == 'points' else repr(str(modulation)) },
         invert=${invert},
+        sync=${sync},
+        randomizer=${repr(str(randomizer))},
+        differential=${differential},
         ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }**${options})
   callbacks: ['set_model(${ model_file if model() == ''file'' else model_variable if model() == ''variable''
       else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2'' else repr(''nnms-wifi-%s''
@@ -71,9 +74,9 @@ parameters:
   category: General
   hide: ${ 'none' if model == 'nnms-ccsds' else 'all' }
   dtype: enum
-  options: [128-64, 256-128, 512-256, 8176-7156]
+  options: [128-64, 256-128, 512-256, 8176-7156, 8160-7136]
   option_labels: ['n=128, k=64: rate 1/2', 'n=256, k=128: rate 1/2', 'n=512, k=256: rate 1/2', 'n=8176,
-      k=7156: rate 7/8']
+      k=7156: rate 7/8', 'n=8160, k=7136: rate 7/8']
   default: 512-256
 - {id: model_file, label: Model file, category: General, hide: '${ ''none'' if model == ''file'' else
     ''all'' }', dtype: file_open, default: ''}
@@ -135,6 +138,23 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- {id: sync, label: Sync word, category: Framing, hide: part, dtype: string, default: ''}
+- id: randomizer
+  label: Randomiser
+  category: Framing
+  hide: part
+  dtype: enum
+  options: [none, ccsds, ccsds17, ccsds-tc]
+  option_labels: [None, 'CCSDS telemetry, 255 bits', 'CCSDS telemetry, 131071 bits', CCSDS telecommand]
+  default: none
+- id: differential
+  label: Differential (NRZ-M)
+  category: Framing
+  hide: part
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 inputs:
 - {domain: stream, dtype: byte, vlen: '${ (neuraldec.grc.sizes_from(''turboae_encoder'', vars()).k if
     ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'':
@@ -183,4 +203,9 @@ documentation: |
   Advanced tab:
   More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
   Model port: Show the port that takes a new model's name while the flowgraph runs.
+
+  Framing tab:
+  Sync word: The sync word in front of each frame: hex text, a string of 0 and 1, or "ccsds" for the standard's marker for this code. A decoder then finds the frames by itself.
+  Randomiser: The pseudo-random sequence that is added to each frame.
+  Differential (NRZ-M): The bits of a streaming code are NRZ-M, in which a one changes the level.
 file_format: 1

@@ -19,6 +19,19 @@ _FORMATS = {
     "packed-bits": "Hard bits, packed",
 }
 FORMAT = choice("format", "Input type", _FORMATS, help="The number type of real symbols.")
+_RANDOMIZERS = {
+    "none": "None",
+    "ccsds": "CCSDS telemetry, 255 bits",
+    "ccsds17": "CCSDS telemetry, 131071 bits",
+    "ccsds-tc": "CCSDS telecommand",
+}
+RANDOMIZER = choice(
+    "randomizer",
+    "Randomiser",
+    _RANDOMIZERS,
+    "Framing",
+    help="The pseudo-random sequence that is added to each frame.",
+)
 _MODULATIONS = {"real": "BPSK as real symbols"} | {n: f"{n.upper()}, complex" for n in NAMES}
 MODULATION = [
     choice(

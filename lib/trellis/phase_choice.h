@@ -42,6 +42,12 @@ class PhaseChoice {
         return decide(slot);
     }
 
+    // The likeliest phase of the newest segment, or -1 if that is not in lock.
+    int locked_phase() const {
+        const int locked = cheapest(1);
+        return costs_[locked] < costs_[cheapest(0)] ? locked / 2 : -1;
+    }
+
   private:
     static constexpr float LOCKS_BELOW = 0.82f, UNLOCKED_SHARE = 0.3f;
     static constexpr float UNLOCKED_CHANGE = 0.3f, SLIP = 1.1f; // of the penalty

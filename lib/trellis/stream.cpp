@@ -5,7 +5,8 @@
 #include "trellis/stream_metric.h"
 
 SHARED_STRUCT(StreamState,
-    int phases, period_steps, period_symbols;
+    int phases, variants; // phase = variant * shifts + shift. See `read` for the variants.
+    int period_steps, period_symbols;
     float noise_misfit, change_penalty; // see PhaseChoice
     const int32_t* sources; // (period_steps, streams): the symbol of the period, or -1 if not sent
     int32_t* metrics;       // (phases, states)
@@ -21,6 +22,7 @@ namespace {
 
 constexpr int GROUPS = 4, SEGMENT = GROUP * GROUPS; // in steps
 constexpr int KEPT = RING * GROUPS;
+constexpr float SURE = 0.6f; // of noise's misfit. Below it, the other variants need no trial.
 
 // The bits of the segment DELAY before the newest.
 void trace_back(const StreamState& s, int states, int phase, int newest, uint8_t* bits) {
@@ -38,12 +40,19 @@ void trace_back(const StreamState& s, int states, int phase, int newest, uint8_t
     for (int group = 0; group < GROUPS; group++) write_group(oldest[group], bits + group * GROUP);
 }
 
+// QPSK's pairs may be turned or mirrored. A variant's bits undo a quarter turn, a mirror, and a half.
+ALWAYS_INLINE float read(const float* pairs, int place, int variant) {
+    place ^= variant & 1;
+    return ((place & (variant ^ variant >> 1)) ^ variant >> 2) & 1 ? -pairs[place] : pairs[place];
+}
+
 // llrs(first, count) gives the LLRs. Returns where the period of the next step starts.
 template <class Source>
 Index search(const Butterflies& code, const StreamState s, Source llrs, int segments, int slot,
              int period_step, uint8_t* bits, int32_t* phases, uint8_t* locked, float* misfit) {
     const int states = code.states, streams = code.streams, values = SEGMENT * streams;
     const bool punctured = s.period_symbols != s.period_steps * streams;
+    const int shifts = s.phases / s.variants;
     const Advance advance = advance_for(code);
     PhaseChoice choice(s.phases, s.noise_misfit, s.change_penalty, s.choice_costs, s.choices,
                        s.last_lock);
@@ -53,7 +62,7 @@ Index search(const Butterflies& code, const StreamState s, Source llrs, int segm
     float restored[SEGMENT * MOST_STREAMS];
     Index period_start = 0;
     for (Index segment = 0; segment < segments; segment++, slot = (slot + 1) % RING) {
-        const float* sent = llrs(period_start, values + s.period_symbols + s.phases);
+        const float* sent = llrs(period_start, values + s.period_symbols + shifts + 1);
         int passed = punctured ? 0 : values;
         for (int step = 0; step < SEGMENT && punctured; step++) {
             for (int j = 0; j < streams; j++) {
@@ -64,17 +73,27 @@ Index search(const Butterflies& code, const StreamState s, Source llrs, int segm
         }
         period_start += passed;
         bool silent = true;
-        for (Index phase = 0; phase < s.phases; phase++) {
-            for (int i = 0; i < values && punctured; i++)
-                restored[i] = places[i] < 0 ? 0 : sent[places[i] + phase];
-            const int32_t size = values == 48 && !punctured // a constant count unrolls the loop
-                                     ? quantise(sent + phase, 48, z)
-                                     : quantise(punctured ? restored : sent + phase, values, z);
-            const int32_t gain =
-                advance(code, z, GROUPS, GROUP, s.metrics + phase * states,
-                        s.survivors + (phase * RING + slot) * GROUPS * states, s.best[phase]);
-            misfits[phase] = 0.5f * (size - gain) / std::max(size, 1);
-            silent &= size == 0;
+        const int leader = s.variants > 1 ? choice.locked_phase() : -1;
+        for (int turn = 0; turn < s.variants; turn++) {
+            const int variant = turn ^ std::max(leader, 0) / shifts;
+            const bool rests = turn && leader >= 0 && misfits[leader] < SURE * s.noise_misfit;
+            std::fill_n(misfits + variant * shifts, shifts, s.noise_misfit);
+            for (Index shift = 0; shift < shifts && !rests; shift++) {
+                const Index phase = variant * shifts + shift;
+                for (int i = 0; i < values && (punctured || variant); i++) {
+                    const int place = punctured ? places[i] : i;
+                    restored[i] = place < 0 ? 0 : read(sent, place + shift, variant);
+                }
+                const float* own = punctured || variant ? restored : sent + shift;
+                const int32_t size = values == 48 // a constant count unrolls the loop
+                                         ? quantise(own, 48, z)
+                                         : quantise(own, values, z);
+                const int32_t gain =
+                    advance(code, z, GROUPS, GROUP, s.metrics + phase * states,
+                            s.survivors + (phase * RING + slot) * GROUPS * states, s.best[phase]);
+                misfits[phase] = 0.5f * (size - gain) / std::max(size, 1);
+                silent &= size == 0;
+            }
         }
         misfit[segment] = misfits[0];
         const auto decided = choice.add(slot, misfits, silent);
@@ -87,7 +106,7 @@ Index search(const Butterflies& code, const StreamState s, Source llrs, int segm
 } // namespace
 
 // Takes `segments` more, of which the first has this slot in the rings and starts at this step of
-// the period. `llrs` starts with that period, and phase p reads it from symbol p on.
+// the period. `llrs` starts with that period, and shift p reads it from symbol p on.
 // For each it puts out the bits, phase and lock of the segment DELAY before, and its own misfit:
 // at phase 0, the share of the LLRs' size that the best path goes against.
 KERNEL(nd_viterbi_stream, const Butterflies* code, const StreamState* state, const float* llrs,

@@ -53,3 +53,13 @@ def test_a_decoder_that_is_meant_to_fail_can_be_told_not_to_warn(rng, caplog):
     for warn in (False, True):
         run(source(noise), nd.stream_decoder("nnms-wimax-576-432", warn=warn))
         assert ("frames failed" in caplog.text) == warn
+
+
+def test_gaps_between_bursts_are_no_fault_but_a_slip_without_align_is(rng, caplog):
+    model = load("viterbi", termination="streaming")
+    burst, gap = transmit(model, 30, 9)[1].ravel(), rng.normal(size=100_000).astype("f4")
+    for align in (False, True):
+        run(source(np.concatenate([gap, burst, gap])), nd.stream_decoder(model, align=align))
+    assert not caplog.text
+    run(source(np.concatenate([burst, burst[1:], burst, burst])), nd.stream_decoder(model))
+    assert "no lock" in caplog.text and "align" in caplog.text

@@ -55,10 +55,12 @@ class AdaptingDecoding(Decoding):
 
     def _wanted_front_end(self, given: Any) -> Any:
         if self.adapts is None:
-            self.adapts = self.model.family.startswith("mind")
+            self.adapts = self.model.family.startswith("mind") and not self.framing
         if self._block == "mind_decoder" and not isinstance(self.model, AdaptiveModel):
             given = given or self.adapts  # there is no other way for it to adapt
         self.adapts = self.adapts and not given
+        if self.adapts and self.framing:
+            raise ValueError("sync, randomizer and differential need adapt=False, or a front end")
         return given
 
     def _check(self, model: Model) -> None:
@@ -119,6 +121,8 @@ class AdaptingDecoding(Decoding):
     def pilot_bits(self, tag: Tag) -> np.ndarray | None:
         """If the tag marks a pilot to learn from."""
         if not (self.learner or self.front_end) or tag.key != self._key:
+            return None
+        if self.framing.has_word or self.framing.differential:  # its bits are not what was sent
             return None
         try:
             return bits_of_pilot(tag.value, self.model.k, self._seed)

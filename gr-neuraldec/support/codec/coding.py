@@ -10,6 +10,7 @@ from neuraldec.codes.lengths import bits_in_frame, symbols_a_bit, symbols_of_byt
 from neuraldec.common.checks import one_of
 from neuraldec.common.faults import FaultLog
 from neuraldec.modulation import Constellation
+from neuraldec.runtime.arrays import decode_as_stream
 from neuraldec.runtime.conditioning.formats import (
     FORMATS,
     WITHOUT_A_UNIT,
@@ -17,11 +18,11 @@ from neuraldec.runtime.conditioning.formats import (
     input_of,
 )
 from neuraldec.runtime.conditioning.items import REAL_SYMBOLS, RUNS_ON, ItemFormat, to_map
-from neuraldec.runtime.front_end.arrays import decode_with_front_end
 from neuraldec.runtime.front_end.control.controller import front_end_for
 from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS
 from neuraldec.runtime.streams import StreamEncoder
 from neuraldec.runtime.streams.failure_monitor import FailureMonitor
+from neuraldec.runtime.synced.framing import NEEDS_RESTART, OF_FRAMING, Framing
 
 from ..models import load_for
 from ..scheduler.base import Block
@@ -35,8 +36,10 @@ class Coding:
     constellation: Constellation | None = None
 
     def __init__(self, block: str, source: Any, options: dict[str, Any]) -> None:
+        around = {name: options.pop(name) for name in OF_FRAMING if name in options}
         self._block, self._options = block, options
         self.model = load_for(block, source, options)
+        self.framing = Framing(self.model, **around)
 
     def attach(self, block: Block) -> None:
         block.listen("model", self._on_message)
@@ -63,6 +66,8 @@ class Coding:
         """Raises unless its frames can have any length, or take a pattern that runs on."""
         if self.constellation and (variable or runs_on):
             raise ValueError(RUNS_ON)
+        if variable and self.framing:
+            raise ValueError(NEEDS_RESTART)
         if variable:
             symbols_a_bit(self.model.code)  # which refuses a code of one length
 
@@ -92,13 +97,15 @@ class Encoding(Coding):
         self.output = one_of("output", output, ("symbols", "bits", "packed"))
         super().__init__(block, source, options)
         self._check(self.model)
-        self.constellation = to_map(self.model, self._modulation)
+        self.sent_model, framing = self.framing.as_sent(self.model), self.framing
+        is_found = framing.has_word and not self.model.context
+        self.constellation = to_map(self.sent_model, self._modulation, is_found)
         self.out_type: type = np.float32 if self.output == "symbols" else np.uint8
-        self.length = self.model.n  # of a frame that comes out, before any packing
+        self.length = framing.length(self.model)  # of a frame that comes out, before any packing
         if self.constellation:
             if self.output != "symbols":
                 raise ValueError("with a modulation, the output is symbols")
-            self.out_type, self.length = np.complex64, self.constellation.symbols_for(self.model.n)
+            self.out_type, self.length = np.complex64, self.constellation.symbols_for(self.length)
         self.restart()
 
     def _check(self, model: Model) -> None:
@@ -106,7 +113,7 @@ class Encoding(Coding):
             raise ValueError(f"the symbols of {model.name} are not bits, so output must be symbols")
 
     def restart(self, puncture_restart: bool = True) -> None:
-        self.encoder = StreamEncoder(self._invert, puncture_restart, self._modulation)
+        self.encoder = StreamEncoder(self._invert, puncture_restart, self._modulation, self.framing)
 
     def __call__(self, bits: np.ndarray, model: Model | None = None) -> np.ndarray:
         """Symbols, or bits that are not yet packed."""
@@ -174,7 +181,9 @@ class Decoding(Coding):
             self.front_end = front_end_for(self.model, front_end)
         self._check(self.model)
         self.set_snr_db(snr_db)
-        self.items = items = ItemFormat(self.model, modulation, format, bool(front_end), lsb_first)
+        self.items = items = ItemFormat(
+            self.model, modulation, format, bool(front_end), lsb_first, self.framing.has_word
+        )
         self.constellation, self.length = items.constellation, items.length
         nothing = items.symbols(np.empty((0, self.length), np.float32))
         self.model.conditioner(nothing, modulation=self.constellation, **self.how)  # to check them
@@ -193,7 +202,9 @@ class Decoding(Coding):
     def attach(self, block: Block) -> None:
         super().attach(block)
         faults = block.faults if self._warns else FaultLog("", silent=True)
-        self.monitor = FailureMonitor(faults, self.constellation, bool(self.front_end))
+        self.monitor = FailureMonitor(
+            faults, self.constellation, bool(self.front_end), self.framing
+        )
 
     def give_bytes(self) -> None:
         if self.output == "llr":
@@ -211,14 +222,26 @@ class Decoding(Coding):
     ) -> Decoded:
         model, y = model or self.model, self.items.symbols(frames)
         how: dict[str, Any] = dict(self.how, output=self.output, modulation=self.constellation)
-        if self.front_end:  # a packet, which has no neighbours
-            decoded, passed = decode_with_front_end(model, y, front_end=self.front_end, **how)
-            self.monitor.see_verdicts(passed)
-            return decoded
-        decoded = model.decode_with_status(y, fading=fading, **how)
+        if self.front_end or self.framing.has_word or self.framing.differential:
+            return self._packet(model, y, how)
+        decoded = model.decode_with_status(
+            y, fading=fading, randomizer=self.framing.randomizer, **how
+        )
         if self.monitor.is_due:
             seen = y if fading is None else y * fading
             self.monitor.see_frames(model, seen, decoded, how["invert"])
+        return decoded
+
+    def _packet(self, model: Model, y: np.ndarray, how: dict[str, Any]) -> Decoded:
+        """A stream of its own, which has no neighbours."""
+        if model.context and self.items.is_qpsk and not self.constellation:
+            how["modulation"] = "qpsk"
+        more: dict[str, Any] = dict(framing=self.framing, front_end=self.front_end, warns=False)
+        decoded, passed = decode_as_stream(model, y, fading=None, **how, **more)
+        if self.framing.has_word and not len(decoded.values):
+            raise ValueError(f"it has {self.framing.says_none_found(y.size)}")
+        if (passed := decoded.syndrome_ok if passed is None else passed) is not None:
+            self.monitor.see_verdicts(passed)
         return decoded
 
     def whole(self, y: np.ndarray) -> Decoded:

@@ -17,6 +17,27 @@ from .streaming import Streaming
 LONGEST_WAIT, SYNCHRONOUS_WAIT = 0.25, 5.0
 
 
+class Patience:
+    """How long symbols may wait for a whole block."""
+
+    def __init__(self, is_synchronous: bool) -> None:
+        self._is_synchronous, self._waits_since, self._took_at = is_synchronous, 0.0, 0.0
+
+    def took(self, was_waiting: bool) -> None:
+        self._took_at = time.monotonic()
+        self._waits_since = self._waits_since if was_waiting else self._took_at
+
+    @property
+    def is_over(self) -> bool:
+        if self._is_synchronous:
+            return time.monotonic() > self._took_at + SYNCHRONOUS_WAIT
+        return time.monotonic() > self._waits_since + LONGEST_WAIT
+
+    @property
+    def expects_more(self) -> bool:
+        return time.monotonic() < self._took_at + LONGEST_WAIT
+
+
 class FrontEndPipeline(Pipeline):
     """Subclasses give `_give`, whose tags count from the first symbol of its result."""
 
@@ -35,11 +56,11 @@ class FrontEndPipeline(Pipeline):
             coding.how["invert"],
             self.align,
             self.puncture_restart,
+            coding.framing,
         )
         self._segmenter = Segmenter(coding.front_end, coding.model, coding.constellation, *how)
         self._tags: list[Tag] = []  # that count symbols from the stream's start
-        self._given = 0
-        self._waits_since = self._took_at = 0.0
+        self._given, self._patience = 0, Patience(coding.synchronous)
 
     @property
     def holds(self) -> bool:
@@ -52,8 +73,7 @@ class FrontEndPipeline(Pipeline):
         """`tags` count symbols."""
         coding, segmenter = self.coding, self._segmenter
         segmenter.model, segmenter.snr_db = coding.model, coding.how["snr_db"]
-        self._took_at = time.monotonic()
-        self._waits_since = self._waits_since if segmenter.holds else self._took_at
+        self._patience.took(was_waiting=segmenter.holds)
         for tag in (tag.at(tag.offset + segmenter.taken) for tag in tags):
             self._tags.append(tag)
             if (bits := coding.pilot_bits(tag)) is not None:
@@ -70,16 +90,12 @@ class FrontEndPipeline(Pipeline):
             self._give(result, due)
         if results:
             self._given = self._segmenter.given
-            self._waits_since = self._took_at = time.monotonic()
+            self._patience.took(was_waiting=False)
 
     def hurry(self) -> None:
         """So that a slow stream, or the end of a burst, does not wait for a whole block."""
-        now, is_synchronous = time.monotonic(), self.coding.synchronous
-        due = (
-            self._took_at + SYNCHRONOUS_WAIT if is_synchronous else self._waits_since + LONGEST_WAIT
-        )
-        if now > due and self.holds:
-            self._pass_on(self._segmenter.hurry(looks_ahead=now < self._took_at + LONGEST_WAIT))
+        if self._patience.is_over and self.holds:
+            self._pass_on(self._segmenter.hurry(looks_ahead=self._patience.expects_more))
 
     def flush(self) -> None:
         self._pass_on(self._segmenter.flush())

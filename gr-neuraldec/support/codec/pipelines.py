@@ -1,4 +1,4 @@
-"""From a stream of symbols to its bits, by frames or by packets. streaming.py has the third way."""
+"""From a stream of symbols to its bits, by frames or by packets. Other modules have other ways."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -39,6 +39,9 @@ class Pipeline:
 
     def push(self, y: np.ndarray, tags: list[Tag]) -> None:
         raise NotImplementedError
+
+    def hurry(self) -> None:
+        """Called while no input comes."""
 
     def flush(self) -> None:
         """Emits what it holds."""

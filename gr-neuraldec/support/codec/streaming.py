@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
+from neuraldec.runtime.streams.streaming_decoder import OF_ALIGN, StreamingDecoder
 
 from ..framing.cutter import Cutter
 from ..scheduler.tags import Tag
@@ -27,7 +27,7 @@ class Streaming(Pipeline, Cutter):
     def __post_init__(self) -> None:
         Cutter.__init__(self, **self.cutting)
         self._marked = {"lock", "snr_db"} if self.status else set()
-        self._marked |= {"lock", "phase"} if self.align else set()
+        self._marked |= set(OF_ALIGN) if self.align else set()
         self._begin()
 
     def _begin(self) -> None:
@@ -39,6 +39,8 @@ class Streaming(Pipeline, Cutter):
             self.puncture_restart,
             takes_pilots=bool(coding.adapts),
             is_scaled=bool(coding.front_end),
+            is_qpsk=coding.items.is_qpsk,
+            differential=coding.framing.differential,
             **self._how,
         )
         self.decoder.marks_snr = "snr_db" in self._marked
@@ -58,7 +60,7 @@ class Streaming(Pipeline, Cutter):
         self.decoder.model, self.decoder.how = self.coding.model, self._how
         self.coding.monitor.see_symbols(y[:4096])
         self.feed(y, tags)
-        self._decode()
+        self._decode(y)
 
     def _add(self, values: np.ndarray, tags: list[Tag]) -> None:
         decoder, k = self.decoder, self.coding.model.k
@@ -80,21 +82,24 @@ class Streaming(Pipeline, Cutter):
                 "takes packets of any length",
             )
 
-    def _decode(self, last: bool = False) -> None:
+    def _decode(self, y: np.ndarray, last: bool = False) -> None:
         decoder = self.decoder
         first, locked = decoder.bits_out, decoder.bits_locked
         values, marks = decoder.decode(last)
         due = [tag for tag in self._tags if tag.offset < decoder.bits_out]
         self._tags = self._tags[len(due) :]
         due += [Tag(m.bit, m.key, pmt.to_pmt(m.value)) for m in marks if m.key in self._marked]
-        self.coding.monitor.see_stream(len(values), min(decoder.bits_locked - locked, len(values)))
+        locked = min(decoder.bits_locked - locked, len(values))
+        if not (self.align or decoder.locked):
+            self.coding.monitor.see_unaligned(y, decoder.longest_lock)
+        self.coding.monitor.see_stream(len(values), locked, decoder.longest_lock)
         self.emit(
             values, sorted((t.at(max(t.offset - first, 0)) for t in due), key=lambda t: t.offset)
         )
 
     def flush(self) -> None:
         if self.holds:
-            self._decode(last=True)
+            self._decode(np.empty(0, np.float32), last=True)
         self._begin()
 
     def end(self) -> None:

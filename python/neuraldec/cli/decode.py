@@ -8,7 +8,13 @@ from itertools import chain
 import numpy as np
 
 from neuraldec.cli.arguments import load_options
-from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
+from neuraldec.cli.raw_files import (
+    add_file_arguments,
+    framing_of,
+    open_target,
+    read_values,
+    whole_frames,
+)
 from neuraldec.common.faults import FaultLog
 from neuraldec.runtime import Model, load
 from neuraldec.runtime.conditioning.depuncturer import Depuncturer
@@ -18,8 +24,11 @@ from neuraldec.runtime.front_end.control.controller import front_end_for
 from neuraldec.runtime.front_end.segmenter import NEEDS_SYMBOLS, Segmenter
 from neuraldec.runtime.front_end.soft_decoder import Result
 from neuraldec.runtime.streams.failure_monitor import FailureMonitor
-from neuraldec.runtime.streams.streaming_decoder import StreamingDecoder
+from neuraldec.runtime.streams.streaming_decoder import Mark, StreamingDecoder
 from neuraldec.runtime.streams.whole import NEEDS_STREAMING
+from neuraldec.runtime.synced.frames import Found
+from neuraldec.runtime.synced.messages import MessageFinder
+from neuraldec.runtime.synced.receivers import synced_receiver
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +65,7 @@ def _note(text: str) -> None:
 
 
 class _FileDecoder:
-    """Its three ways to decode each give their output in parts."""
+    """Its ways to decode each give their output in parts."""
 
     def __init__(self, model: Model, arguments: argparse.Namespace) -> None:
         self.model, self.arguments, has_front_end = model, arguments, bool(arguments.front_end)
@@ -66,7 +75,14 @@ class _FileDecoder:
             raise ValueError(NEEDS_SYMBOLS)
         format, self.how = arguments.format or "float32", dict(output=arguments.output)
         self.how |= {name: getattr(arguments, name) for name in ("snr_db", "input", "invert")}
-        self.items = ItemFormat(model, arguments.modulation, format, has_front_end)
+        self.framing = framing = framing_of(model, arguments)
+        self.align = arguments.align or (framing.has_word and bool(model.context))
+        self.restart = framing.restarts(model, arguments.puncture_restart)
+        self.front_end = front_end_for(model, arguments.front_end) if has_front_end else None
+        self.items = ItemFormat(
+            model, arguments.modulation, format, has_front_end, has_word=framing.has_word
+        )
+        self.symbols_read = 0
         self.how["input"] = input_of(self.items.format, arguments.input)
         if arguments.snr_db is not None and self.items.format in WITHOUT_A_UNIT:
             raise ValueError(
@@ -74,7 +90,7 @@ class _FileDecoder:
             )
         model.decode(np.empty((0, model.n)), **self.how)  # which checks them
         self.monitor = FailureMonitor(
-            FaultLog("neuraldec"), self.items.constellation, has_front_end
+            FaultLog("neuraldec"), self.items.constellation, has_front_end, framing
         )
 
     def _values(self) -> Iterator[np.ndarray]:
@@ -87,7 +103,9 @@ class _FileDecoder:
                         f"--format {likely}, or another of {', '.join(FORMATS)}"
                     )
                 unchecked = False
-            yield self.items.values(items)
+            values = self.items.values(items)
+            self.symbols_read += len(values) // (2 if self.items.constellation else 1)
+            yield values
 
     def _rows(self, length: int, depuncturer: Depuncturer | None = None) -> Iterator[np.ndarray]:
         held = np.empty(0, np.float32)
@@ -105,14 +123,14 @@ class _FileDecoder:
 
     def _through_front_end(self) -> Iterator[Result]:
         model, arguments, constellation = self.model, self.arguments, self.items.constellation
-        front_end = front_end_for(model, arguments.front_end)
-        how = arguments.output, arguments.snr_db, arguments.invert, arguments.align
-        segmenter = Segmenter(front_end, model, constellation, *how, arguments.puncture_restart)
+        assert self.front_end
+        how = arguments.output, arguments.snr_db, arguments.invert, self.align, self.restart
+        segmenter = Segmenter(self.front_end, model, constellation, *how, self.framing)
         for rows in self._rows(1 + bool(constellation) if model.context else self.items.length):
             yield from segmenter.push(rows.ravel())
         yield from segmenter.flush()
         if segmenter.taken:
-            _note(f"The front end {front_end.summary()}")
+            _note(f"The front end {self.front_end.summary()}")
 
     def _conclude(self, frames: int, failed: int, how_failed: str) -> None:
         self.monitor.conclude()
@@ -125,10 +143,11 @@ class _FileDecoder:
     def frames(self) -> Iterator[np.ndarray]:
         model, invert, constellation = self.model, self.arguments.invert, self.items.constellation
         depuncturer, count, failed, how_failed = None, 0, 0, "of which fit no better than noise"
-        if model.puncturing and not constellation:
-            depuncturer = Depuncturer(model, self.arguments.puncture_restart, invert)
+        how = dict(self.how, modulation=constellation, randomizer=self.framing.randomizer)
+        if model.puncturing and not constellation and not self.framing:
+            depuncturer = Depuncturer(model, self.restart, invert)
         for y in self._rows(self.items.length, depuncturer):
-            decoded = model.decode_with_status(y, modulation=constellation, **self.how)
+            decoded = model.decode_with_status(y, **how)
             if model.family != "deepcode":  # whose codeword depends on the noise
                 failed += self.monitor.count_failures(model, y, decoded, invert)
                 self.monitor.see_frames(model, y, decoded, invert)
@@ -146,27 +165,70 @@ class _FileDecoder:
             yield result.decoded.values
         self._conclude(count, count - passed, "of which failed")
 
-    def stream(self) -> Iterator[np.ndarray]:
-        arguments, is_scaled = self.arguments, bool(self.arguments.front_end)
+    def _found(self) -> Iterator[Found]:
+        if self.model.context:
+            finder = MessageFinder(self.model, self.framing)
+            for values, marks in self._stream():
+                yield from finder.push(values, marks)
+            yield from finder.push(values[:0], [], last=True)
+            return
+        constellation = self.items.constellation
+        receiver = synced_receiver(
+            self.model, self.framing, constellation, self.front_end, **self.how
+        )
+        for rows in self._rows(2 if constellation else 1):
+            yield from receiver.push(rows.ravel())
+        yield from receiver.push(self.items.symbols(np.empty(0, np.float32)), last=True)
+        if self.front_end:
+            _note(f"The front end {self.front_end.summary()}")
+
+    def synced_frames(self) -> Iterator[np.ndarray]:
+        count = failed = 0
+        for found in self._found():
+            self.monitor.see_found(self.model, found)
+            count += len(found.decoded.values)
+            if found.soft is None:
+                failed += int(np.count_nonzero(~np.asarray(found.passed)))
+            else:
+                failed += self.monitor.count_failures(self.model, found.soft, found.decoded, False)
+            yield found.decoded.values
+        if not count:
+            reason = self.framing.says_none_found(self.symbols_read)
+            raise ValueError(f"{self.arguments.source} has {reason}")
+        self._conclude(count, failed, "of which failed")
+
+    def _stream(self) -> Iterator[tuple[np.ndarray, list[Mark]]]:
+        arguments, is_scaled = self.arguments, bool(self.front_end)
         decoder = StreamingDecoder(
             self.model,
-            align=arguments.align,
-            puncture_restart=arguments.puncture_restart,
+            align=self.align,
+            puncture_restart=self.restart,
             is_scaled=is_scaled,
+            is_qpsk=self.items.is_qpsk,
+            differential=self.framing.differential,
             **(dict(output=arguments.output) if is_scaled else self.how),
         )
         llrs = (result.decoded.values.ravel() for result in self._through_front_end())
         for y in llrs if is_scaled else self._values():
             self.monitor.see_symbols(y)
             decoder.add(y)
-            yield decoder.decode()[0]
-        yield decoder.decode(last=True)[0]
+            yield decoder.decode()
+            if not (self.align or decoder.locked):
+                self.monitor.see_unaligned(y, decoder.longest_lock)
+        yield decoder.decode(last=True)
         bits, locked = decoder.bits_out, min(decoder.bits_locked, decoder.bits_out)
         if not bits:
             raise ValueError(f"{arguments.source} holds no symbols")
-        self.monitor.see_stream(bits, locked)
+        self.monitor.see_stream(bits, locked, decoder.longest_lock)
         self.monitor.conclude()
         _note(f"Decoded {bits} bits, {100 * locked // bits} % of them in lock")
+
+    def parts(self) -> Iterator[np.ndarray]:
+        if self.framing.has_word:
+            return self.synced_frames()
+        if self.model.context:
+            return (values for values, _ in self._stream())
+        return self.equalised_frames() if self.front_end else self.frames()
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -175,9 +237,8 @@ def run(arguments: argparse.Namespace) -> None:
     model, held = load(arguments.model, **load_options(arguments)), np.empty(0, np.uint8)
     arguments.front_end = arguments.front_end_file or arguments.front_end
     decoder = _FileDecoder(model, arguments)
-    frames = decoder.equalised_frames if arguments.front_end else decoder.frames
     with open_target(arguments) as target:
-        for values in decoder.stream() if model.context else frames():
+        for values in decoder.parts():
             if arguments.packed:
                 octets, held = whole_frames(np.concatenate([held, values.ravel()]), 8)
                 values = np.packbits(octets)

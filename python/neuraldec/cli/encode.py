@@ -4,7 +4,13 @@ import sys
 import numpy as np
 
 from neuraldec.cli.arguments import load_options
-from neuraldec.cli.raw_files import add_file_arguments, open_target, read_values, whole_frames
+from neuraldec.cli.raw_files import (
+    add_file_arguments,
+    framing_of,
+    open_target,
+    read_values,
+    whole_frames,
+)
 from neuraldec.runtime import load
 from neuraldec.runtime.streams import StreamEncoder
 from neuraldec.runtime.streams.encoder import restarts_by_default
@@ -16,12 +22,10 @@ def run(arguments: argparse.Namespace) -> None:
     model = load(arguments.model, **load_options(arguments))
     if model.family == "deepcode":
         raise ValueError(f"{model.name} needs live feedback, so it cannot encode a file")
-    restart = arguments.puncture_restart
+    framing, held = framing_of(model, arguments), np.empty(0, np.uint8)
+    restart = framing.restarts(model, arguments.puncture_restart)
     restart = restarts_by_default(model) if restart is None else restart
-    encoder, held = (
-        StreamEncoder(arguments.invert, restart, arguments.modulation),
-        np.empty(0, np.uint8),
-    )
+    encoder = StreamEncoder(arguments.invert, restart, arguments.modulation, framing)
     with open_target(arguments) as target:
         for data in read_values(arguments.source, np.uint8):
             if not arguments.packed and data.max() > 1:

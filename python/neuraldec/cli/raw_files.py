@@ -11,6 +11,9 @@ import numpy as np
 from neuraldec.cli.arguments import add_load_options, files_read
 from neuraldec.common.files import check_distinct, replacing
 from neuraldec.modulation import NAMES
+from neuraldec.runtime import Model
+from neuraldec.runtime.synced.framing import Framing
+from neuraldec.sync import RANDOMIZERS
 
 READ_BYTES = 1 << 22
 
@@ -28,12 +31,28 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         "--modulation", default="real", help=f"for pairs of I and Q: {', '.join(NAMES)}"
     )
     parser.add_argument(
+        "--sync",
+        metavar="WORD",
+        help="the sync word in front of each frame: hex, a string of 0 and 1, or ccsds for the "
+        "standard's marker for this code",
+    )
+    parser.add_argument(
+        "--randomizer", choices=RANDOMIZERS, help="the pseudo-random sequence over each frame"
+    )
+    parser.add_argument(
+        "--differential", action="store_true", help="a streaming code's bits are NRZ-M"
+    )
+    parser.add_argument(
         "--puncture-restart",
         action=argparse.BooleanOptionalAction,
         help="whether the pattern starts again with each frame; gr-fec's does not. By default, "
         "encode restarts it unless the code is streaming, and decode finds out",
     )
     add_load_options(parser)
+
+
+def framing_of(model: Model, arguments: argparse.Namespace) -> Framing:
+    return Framing(model, arguments.sync, arguments.randomizer, arguments.differential)
 
 
 def open_target(arguments: argparse.Namespace) -> AbstractContextManager[BinaryIO]:

@@ -85,6 +85,12 @@ class Conditioner:
             (snr_db is None and input == "symbols") or _are_unscaled(y, input),
         )
 
+    def times(self, given: Conditioned, signs: np.ndarray) -> Conditioned:
+        """With a sign for each symbol that was sent."""
+        signs = self._puncturing.restore(signs[None]) if self._puncturing else signs
+        with np.errstate(invalid="ignore"):
+            return given._replace(frames=given.frames * signs)
+
     def constellation(self, modulation: Any) -> Constellation | None:
         if modulation is None or (isinstance(modulation, str) and modulation == "real"):
             return None

@@ -22,17 +22,18 @@ def to_demap(model: Model, modulation: Any) -> Constellation | None:
     return model.constellation(modulation)
 
 
-def to_map(model: Model, modulation: Any) -> Constellation | None:
-    if isinstance(modulation, str) and model.n % REAL_SYMBOLS.get(modulation, 1):
+def to_map(model: Model, modulation: Any, is_found: bool = False) -> Constellation | None:
+    """A frame whose start `is_found` by a search need not fill its last symbol."""
+    if isinstance(modulation, str) and model.n % REAL_SYMBOLS.get(modulation, 1) and not is_found:
         raise ValueError(f"a frame of {model.n} bits does not fill whole symbols of {modulation}")
     return to_demap(model, modulation) or model.constellation(modulation)
 
 
-def to_equalise(model: Model, modulation: Any) -> Constellation | None:
+def to_equalise(model: Model, modulation: Any, is_found: bool = False) -> Constellation | None:
     """For the front end, BPSK and QPSK are constellations too, since the channel mixes I and Q."""
     if modulation is None or isinstance(modulation, Constellation):
         return modulation
-    return to_map(model, modulation)
+    return to_map(model, modulation, is_found)
 
 
 def bit_order(lsb_first: bool) -> Any:
@@ -49,9 +50,14 @@ class ItemFormat:
         format: str,
         has_front_end: bool,
         lsb_first: bool = False,
+        has_word: bool = False,
     ) -> None:
         self.format, self._order = format_named(format), bit_order(lsb_first)
-        self.constellation = (to_equalise if has_front_end else to_demap)(model, modulation)
+        self.is_qpsk = isinstance(modulation, str) and modulation == "qpsk"
+        if has_front_end or (has_word and not model.context):
+            self.constellation = to_equalise(model, modulation, has_word)
+        else:
+            self.constellation = to_demap(model, modulation)
         self.length = 2 * self.constellation.symbols_for(model.n) if self.constellation else model.n
         self._drops_q = not self.constellation and modulation == "bpsk"
 

@@ -26,6 +26,7 @@ from neuraldec.runtime.conditioning.gain_noise import GainAndNoise
 from neuraldec.runtime.conditioning.retries import second_readings
 from neuraldec.runtime.core.model_file import Spec, write_spec
 from neuraldec.runtime.core.options import Options
+from neuraldec.runtime.synced.framing import Framing, has_word
 
 Tensors = dict[str, np.ndarray]
 SAMPLED_BITS = 16  # which show at a glance that a frame is not the zero word
@@ -107,7 +108,15 @@ class Model:
         return self.conditioner.constellation(modulation)
 
     def encode(
-        self, bits: Any, invert: bool = False, *, modulation: Any = None, **context: Any
+        self,
+        bits: Any,
+        invert: bool = False,
+        *,
+        modulation: Any = None,
+        sync: Any = None,
+        randomizer: str | None = None,
+        differential: bool = False,
+        **context: Any,
     ) -> np.ndarray:
         """Encodes bits of shape (frames, k) into float32 symbols (frames, n) of unit mean power.
 
@@ -115,14 +124,29 @@ class Model:
             bits: The messages, with one bit in each element.
             invert: Send bit 0 as the positive symbol.
             modulation: A constellation's name or points, to get complex symbols.
+            sync: A sync word to put in front of each frame, which makes the rows longer.
+            randomizer: The pseudo-random sequence to add: "ccsds", "ccsds17" or "ccsds-tc".
+            differential: Send a streaming code's bits as NRZ-M.
             **context: Deepcode takes `noise`, which the channel will add to each symbol, and
                 `feedback_noise`, which is added on the way back.
         """
-        symbols = self.code.encode(as_bits(bits, self.k), **context)
-        if self.puncturing:
-            symbols = self.puncturing.remove(symbols)
+        framing, rows = Framing(self, sync, randomizer, differential), as_bits(bits, self.k)
+        model = framing.as_sent(self)
+        if self.context and framing:
+            if framing.has_word and model.puncturing and not model.puncturing.fits_a_frame:
+                raise ValueError(
+                    "the pattern runs on, so the frames are not rows: use stream_encoder"
+                )
+            rows = framing.around_bits(rows)
+        symbols = model.code.encode(rows, **context)
+        if model.puncturing:
+            symbols = model.puncturing.remove(symbols)
+        if framing and not self.context:
+            symbols = framing.around_symbols(symbols)
         symbols = -symbols if invert else symbols
         if constellation := self.constellation(modulation):
+            if self.context and model.n % constellation.bits and framing:
+                raise ValueError(f"a frame of {model.n} bits does not fill whole symbols")
             symbols = constellation.map(symbols > 0)
         return symbols[0] if np.ndim(bits) == 1 else symbols
 
@@ -138,6 +162,10 @@ class Model:
         *,
         front_end: Any = False,
         pilots: dict[int, Any] | None = None,
+        sync: Any = None,
+        randomizer: str | None = None,
+        differential: bool = False,
+        align: bool = False,
     ) -> Decoded:
         """Decodes as `decode` does, and also returns each frame's status.
 
@@ -157,12 +185,21 @@ class Model:
             front_end: Equalise the channel first, taking the rows for consecutive frames. It is
                 True, the path of a saved front end, or a `FrontEnd`.
             pilots: For the front end, a dict from the number of a row to its known message bits.
+            sync: The sync word in front of each frame: hex text, a string of 0 and 1, or "ccsds"
+                for the standard's marker for this code. `y` is then one unbroken stream, and there
+                is a row for each frame that is found in it.
+            randomizer: The pseudo-random sequence to remove: "ccsds", "ccsds17" or "ccsds-tc".
+            differential: The bits of a streaming code are NRZ-M, in which a one changes the level.
+            align: Find the phase of a streaming code's symbols, which are then one row.
         """
-        if front_end or pilots:
-            how = snr_db, output, input, invert, fading, modulation
-            return self._with_front_end(y, *how, front_end=front_end, pilots=pilots)
         one_of("output", output, self.OUTPUTS)
+        if self.context or front_end or pilots or align or differential or has_word(sync):
+            how = snr_db, output, input, invert, fading, modulation
+            more = Framing(self, sync, randomizer, differential), front_end, pilots, align
+            return resolve("runtime", "arrays:decode_as_stream")(self, y, *how, *more)[0]
         conditioned = self.conditioner(y, snr_db, input, invert, fading, modulation)
+        if randomizer and (framing := Framing(self, None, randomizer)):
+            conditioned = self.conditioner.times(conditioned, framing.signs(self.n))
         frames, gain_noise = conditioned[:2]
         if not len(frames):
             width = self.code.n if output == "codeword" else self.k
@@ -174,17 +211,16 @@ class Model:
             self._fail_erased(frames, decoded)
         return Decoded(*decoded[:3], conditioned.snr_db)
 
-    @shows_options(options_of(decode_with_status), also_takes=["align"])
+    @shows_options(options_of(decode_with_status))
     def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
         """Decodes soft symbols of shape (frames, n) into bits of shape (frames, k).
 
-        A streaming convolutional code also takes one row of any length, and `align=True` to find
-        the symbols' phase in it.
+        With `sync`, or for a streaming convolutional code, `y` may be one row of any length.
         """
         values, y = self.decode_with_status(y, snr_db, **how).values, np.asarray(y)
         if y.dtype.kind == "f" and lacks_signs(y) and format_of(y) != "bits":
             log.warning("no symbol is negative. If they are centred on 128, give them as uint8")
-        return values[0] if y.ndim == 1 else values
+        return values[0] if y.ndim == 1 and not has_word(how.get("sync")) else values
 
     def _fail_erased(self, frames: np.ndarray, decoded: Decoded) -> None:
         """Erasures decode to the zero word, which passes. It takes k symbols to tell a word."""
@@ -198,13 +234,6 @@ class Model:
         rows = np.flatnonzero((start <= 0).all(axis=1))
         told = np.count_nonzero(abs(frames[rows]) > 0, axis=1)
         np.asarray(decoded.satisfied)[rows[told < self.k]] = False
-
-    def _with_front_end(self, y: Any, *how: Any, **more: Any) -> Decoded:
-        if not more.get("front_end"):
-            raise ValueError("pilots are for the front end: add front_end=True")
-        return resolve("runtime", "front_end.arrays:decode_with_front_end")(self, y, *how, **more)[
-            0
-        ]
 
     def demap(
         self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None

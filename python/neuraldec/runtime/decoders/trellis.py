@@ -9,11 +9,9 @@ from neuraldec.codes.convolutional import SETTLING_STEPS
 from neuraldec.codes.trellis import TrellisPass
 from neuraldec.kernels.trellis import bcjr, turbo, viterbi, viterbi_frames
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
-from neuraldec.runtime.conditioning.items import to_demap
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
 from neuraldec.runtime.decoders.metric import LearnedMetricModel
 from neuraldec.runtime.decoders.windows import windows_for
-from neuraldec.runtime.streams.whole import NEEDS_STREAMING, decode_whole_stream
 
 WINDOW = 1100
 STOP_ABOVE = 12.0  # a frame stops when two halves agree and no |LLR| is below this
@@ -36,25 +34,6 @@ class ConvolutionalModel(Model):
 
     def symbol_llrs(self, y: np.ndarray, gain_noise: GainAndNoise, calm: Any = False) -> np.ndarray:
         return scaled(y, gain_noise.llr_scale, 1000)
-
-    def decode_with_status(
-        self, y: Any, snr_db: float | None = None, *more: Any, align: bool = False, **how: Any
-    ) -> Decoded:
-        """A streaming code's rows are consecutive frames, or y is one row of any length.
-
-        `satisfied` then says that the decoder was locked; `align` finds the symbols' phase.
-        """
-        if how.get("front_end") or how.get("pilots"):
-            return self._with_front_end(y, snr_db, *more, align=align, **how)
-        how = {name: value for name, value in how.items() if name not in ("front_end", "pilots")}
-        if self.context:
-            if (modulation := how.pop("modulation", None)) is not None:
-                to_demap(self, modulation)  # which refuses all but BPSK and QPSK
-            how["align"] = align
-            return decode_whole_stream(self, y, snr_db, *more, **how)
-        if align:
-            raise ValueError(NEEDS_STREAMING)
-        return super().decode_with_status(y, snr_db, *more, **how)
 
     def posteriors(
         self, trellis_pass: TrellisPass, k: int, llrs: np.ndarray, precision: np.ndarray

@@ -1,5 +1,7 @@
 """A block of a stream: the rows that are decoded, and estimated from, at once."""
 
+from functools import cached_property
+
 import numpy as np
 
 from neuraldec import kernels
@@ -35,9 +37,22 @@ class SymbolBlock:
         self.y = np.empty((self.constellation.planes, len(y)), np.float32)
         _agc(y, *self.y.shape, level, self.y)
 
+    @cached_property
+    def markers(self) -> np.ndarray | None:
+        """Like `pilots`, for the whole symbols of the rows' sync words."""
+        marker = self.decoder.marker
+        if not len(marker):
+            return None
+        rows, whole = np.zeros((self.rows, self.decoder.n), np.float32), len(marker)
+        whole -= whole % self.constellation.bits
+        rows[:, :whole] = marker[:whole]
+        return rows
+
     @property
     def rotations(self) -> range:
         """Those of the constellation that the decoder can tell apart."""
+        if self.decoder.takes_any_rotation:
+            return range(1)
         is_transparent = self.constellation.bits <= 2 and self.decoder.is_transparent
         return range(max(self.constellation.symmetry // (1 + is_transparent), 1))
 

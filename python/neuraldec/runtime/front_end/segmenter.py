@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from neuraldec.modulation import Constellation, constellation_of
+from neuraldec.modulation import Constellation
 from neuraldec.runtime.core.model import Model
 from neuraldec.runtime.front_end.block import BLOCK_VALUES, MARGIN
 from neuraldec.runtime.front_end.control.controller import FrontEnd
+from neuraldec.runtime.front_end.framed_decoder import FramedDecoder
 from neuraldec.runtime.front_end.soft_decoder import Result, SoftDecoder
 from neuraldec.runtime.front_end.soft_stream_decoder import SoftStreamDecoder
+from neuraldec.runtime.synced.frames import inverted
+from neuraldec.runtime.synced.framing import Framing
 
 NEEDS_SYMBOLS = "the front end takes symbols as they were received: no LLRs, and no fading"
 NEEDS_RESTART = (
@@ -31,16 +34,18 @@ class Segmenter:
         invert: bool = False,
         align: bool = False,
         puncture_restart: bool | None = True,
+        framing: Framing | None = None,
     ) -> None:
         misfits = model.puncturing and not model.puncturing.fits_a_frame
-        if misfits and not model.context and not puncture_restart:
+        if misfits and not model.context and not (puncture_restart or framing):
             raise ValueError(NEEDS_RESTART)
         # A stream's phase follows from a count of its symbols, unless it is searched or restarts.
         self._knows_phase = not (align or (misfits and puncture_restart is not False))
         self.front_end, self.model, self.snr_db = front_end, model, snr_db
-        if invert and constellation and not model.context:  # a point's labels need not be its signs
-            constellation, invert = constellation_of(constellation.points[::-1], 1), False
+        if invert and constellation and not model.context:
+            constellation, invert = inverted(constellation), False
         self._constellation, self._output, self._invert = constellation, output, invert
+        self._align, self._framing = align, framing
         self._decoder = self._new_decoder()
         self.bits = constellation.bits if constellation else 1
         self.length = self._decoder.length  # of a row
@@ -54,8 +59,9 @@ class Segmenter:
 
     def _new_decoder(self) -> SoftDecoder:
         if self.model.context:
-            return SoftStreamDecoder(self.model, self._constellation, self.snr_db)
-        return SoftDecoder(self.model, self._constellation, self._output, self.snr_db)
+            return SoftStreamDecoder(self.model, self._constellation, self.snr_db, self._align)
+        decoder = SoftDecoder(self.model, self._constellation, self._output, self.snr_db)
+        return FramedDecoder(decoder, self._framing) if self._framing else decoder
 
     @property
     def holds(self) -> bool:
@@ -63,7 +69,9 @@ class Segmenter:
 
     def mark_pilot(self, place: int, bits: np.ndarray) -> None:
         """A frame of these bits starts there."""
-        sent = self.model.encode(bits)
+        sent = self.model.encode(
+            bits, randomizer=self._framing.randomizer if self._framing else None
+        )
         if self.model.context:  # these depend on the frame before
             sent[: self.model.code.trellis.memory * self.model.code.trellis.streams] = 0
         self._pilots.append((place * self.bits, sent))

@@ -34,6 +34,7 @@ class Result(NamedTuple):
     passed: np.ndarray
     sent: np.ndarray | None = None  # re-encoded, where there are no checks
     misfit: np.ndarray | None = None
+    scores: np.ndarray | None = None  # of the rows' sync words, if they have any
 
     def replace_rows(self, rows: np.ndarray, other: "Result", its_rows: np.ndarray) -> None:
         for own, new in zip((*self.decoded, *self[1:]), (*other.decoded, *other[1:]), strict=True):
@@ -75,6 +76,8 @@ class SoftDecoder:
     """For a code with frames, each of which is a row."""
 
     delays: tuple[int, ...] = ()  # if not empty, the only ones that acquisition need try
+    takes_any_rotation = False
+    marker = np.empty(0, np.float32)  # the signs that every row starts with
 
     def __init__(
         self, model: Model, constellation: Constellation | None, output: str, snr_db: float | None
@@ -102,14 +105,14 @@ class SoftDecoder:
 
     def decode(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
         """`rows` are their numbers in the block."""
-        return self._judged(self.model.decode_with_status(llrs, None, self.output, "llr"), llrs)
+        return self.judged(self.model.decode_with_status(llrs, None, self.output, "llr"), llrs)
 
     def decode_bypassed(self, y: np.ndarray) -> Result:
         """As without a front end."""
         decoded = self.model.decode_with_status(
             y, self.snr_db, self.output, modulation=self.constellation
         )
-        return self._judged(decoded, y if self.has_checks else self.bypassed_llrs(y))
+        return self.judged(decoded, y if self.has_checks else self.bypassed_llrs(y))
 
     def bypassed_llrs(self, y: np.ndarray) -> np.ndarray:
         if found := self.model.demap(y, None, self.constellation):
@@ -119,7 +122,7 @@ class SoftDecoder:
             return self.model.symbol_llrs(y, gain_noise)
         return scaled(y, gain_noise.llr_scale, LARGEST_LLR)
 
-    def _judged(self, decoded: Decoded, llrs: np.ndarray) -> Result:
+    def judged(self, decoded: Decoded, llrs: np.ndarray) -> Result:
         if decoded.syndrome_ok is not None:
             return Result(decoded, decoded.syndrome_ok.copy())
         sent = self._encoded(decoded.values)

@@ -20,23 +20,24 @@ from neuraldec.runtime.front_end.soft_decoder import (
     noise_rows,
 )
 from neuraldec.runtime.streams.gain_noise_tracker import GainNoiseTracker
-from neuraldec.runtime.streams.viterbi import SEGMENT, StreamViterbi
+from neuraldec.runtime.streams.viterbi import SEGMENT, StreamViterbi, is_transparent
 
 STRETCH = 512  # symbols in a row, about: long enough that noise seldom fits the code
 MOST_DELAYS = 8  # that acquisition tries, since each costs a trial decoding
 
 
 def _nearest_stream(
-    polys: tuple[int, ...], pattern: tuple[bool, ...], llrs: np.ndarray
+    polys: tuple[int, ...], pattern: tuple[bool, ...], llrs: np.ndarray, is_qpsk: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """The encoder's output that best fits these rows, end to end, and its phase in each."""
-    search, flat = StreamViterbi(polys, pattern, True), llrs.ravel()
+    search, flat = StreamViterbi(polys, pattern, True, is_qpsk=is_qpsk), llrs.ravel()
     parts = search.push(flat), search.flush()
     bits, phases = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
     code = ConvolutionalCode(list(polys), k=SEGMENT, termination="streaming")
     symbols = code.encode(bits).reshape(bits.size, -1)
     sent = np.append(np.where(flat > 0, 1, -1), 0).astype(np.float32)
-    sent[np.minimum(search.places(0, phases), len(flat))] = symbols
+    places, signs = search.places(0, phases)
+    sent[np.minimum(places, len(flat))] = symbols * signs
     middles = (np.arange(len(llrs)) + 0.5) * search.steps_in(llrs.shape[1]) / SEGMENT
     return sent[:-1].reshape(llrs.shape), phases[middles.astype(int)]
 
@@ -53,13 +54,18 @@ class SoftStreamDecoder(SoftDecoder):
     phases: np.ndarray | None = None
 
     def __init__(
-        self, model: Model, constellation: Constellation | None, snr_db: float | None
+        self,
+        model: Model,
+        constellation: Constellation | None,
+        snr_db: float | None,
+        align: bool = False,
     ) -> None:
         super().__init__(model, constellation, "llr", snr_db)
         if constellation and constellation.bits > 2:
             to_demap(model, constellation)  # which refuses it
         pattern = tuple(model.puncturing.pattern.tolist()) if model.puncturing else (True,)
         self._code = tuple(model.code.polys), pattern
+        self.takes_any_rotation = align and constellation is not None and constellation.bits == 2
         self.period = StreamViterbi(*self._code, True).period_symbols
         unit = math.lcm(self.period, constellation.bits if constellation else 1)
         self.n, self.can_slip = -(-STRETCH // unit) * unit, False
@@ -72,10 +78,10 @@ class SoftStreamDecoder(SoftDecoder):
 
     @cached_property
     def is_transparent(self) -> bool:
-        return all(abs(poly).bit_count() % 2 for poly in self._code[0])
+        return is_transparent(self._code[0])
 
     def decode(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
-        sent, phases = _nearest_stream(*self._code, llrs)
+        sent, phases = _nearest_stream(*self._code, llrs, self.takes_any_rotation)
         misfit = misfit_of(llrs, sent)
         passed = misfit <= FITS_BELOW * _misfit_of_noise(*self._code)
         if self.phases is not None:

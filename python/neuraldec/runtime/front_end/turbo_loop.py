@@ -70,8 +70,9 @@ class TurboLoop:
 
     def run(self, iterations: int = ITERATIONS) -> "TurboLoop":
         block, decoder, self._iterations = self.block, self.block.decoder, iterations
-        if self.gains is not None and block.pilots is not None:
-            self.gains = resolve_by_pilots(block, block.pilots, self._z, self.gains)
+        known = block.markers if block.pilots is None else block.pilots
+        if self.gains is not None and known is not None:
+            self.gains = resolve_by_pilots(block, known, self._z, self.gains)
         self._decode_first()
         if self.gains is not None and self._may_rotate:
             gains = resolve_by_decoding(block, self.result.passed, self.llrs, self.gains)
@@ -90,14 +91,15 @@ class TurboLoop:
     def rerun(self, estimate: Estimate, carrier: Carrier) -> "TurboLoop":
         return TurboLoop(self.block, estimate, self.scaler, carrier).run(self._iterations)
 
-    def llrs(self, rotation: int = 0) -> np.ndarray:
+    def symbols(self, rotation: int = 0) -> np.ndarray:
         """Of the first iteration, with this one of the constellation's rotations undone."""
         if self.gains is None:
-            z = -self._z if rotation else self._z
-        else:
-            back = np.complex64(np.exp(-2j * np.pi * rotation / self.block.constellation.symmetry))
-            z = rotated(self._z, back / self.gains)
-        return self._demap(Equalised(z, self.variance, self._symbol_gains))
+            return -self._z if rotation else self._z
+        back = np.complex64(np.exp(-2j * np.pi * rotation / self.block.constellation.symmetry))
+        return rotated(self._z, back / self.gains)
+
+    def llrs(self, rotation: int = 0) -> np.ndarray:
+        return self._demap(Equalised(self.symbols(rotation), self.variance, self._symbol_gains))
 
     def _decode_first(self) -> None:
         self.first_llrs = self.llrs()

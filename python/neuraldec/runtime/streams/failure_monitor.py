@@ -1,19 +1,28 @@
 """Notices that a decoder keeps failing, and says what usually causes that."""
 
 import time
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from neuraldec.common.faults import FaultLog
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.conditioning.formats import format_of, lacks_signs, soft_symbols
+from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.streams.misfit import misfits
+from neuraldec.runtime.synced.frames import Found
+from neuraldec.runtime.synced.framing import Framing
+from neuraldec.sync.randomizers import RANDOMIZERS, randomizer_signs
 
 SAMPLE_FRAMES, SAMPLE_BITS = 16, 8192  # for one verdict
 REST_SECONDS, QUIET_SECONDS = 1.0, 30.0  # after a good verdict, and after a warning
-FAILING_FRAMES, FAILING_BITS = 0.6, 0.8  # shares; a stream also has gaps between its bursts
+FAILING_FRAMES, FAILING_BITS = 0.6, 0.8  # shares
+SURE_LOCK, PATIENCE_SECONDS = 400, 10.0  # bits in a row, and how long a live stream may lack them
+CLEAR_SIGNAL_DB = 6.0  # an estimated SNR that noise does not reach
+SILENT_FRAMES = 100  # of input without a single sync word
 MOST_MISFIT = 0.17  # no right codeword has more, at an SNR where anything decodes
 USUAL_CAUSES = (
     "the polarity (invert), the alignment of {aligning}, {format}, another code "
@@ -21,6 +30,10 @@ USUAL_CAUSES = (
 )
 
 
+BEHIND_SYNC = (
+    "The sync words were found, so the usual causes are the randomizer, another code, or too much "
+    "noise."
+)
 OF_CONSTELLATIONS = "the carrier's phase, the constellation's labels, the bit interleaver (qm)"
 
 
@@ -50,7 +63,10 @@ class FailureMonitor:
         faults: FaultLog,
         constellation: Constellation | None = None,
         has_front_end: bool = False,
+        framing: Framing | None = None,
     ) -> None:
+        self._framing, self._has_found, self._began = framing, False, time.monotonic()
+        self._has_locked = self._sees_signal = False
         self._remedy = "" if has_front_end else " For multipath or interference, try front_end."
         self._format = OF_CONSTELLATIONS if constellation else "the format of the symbols"
         self._faults, self._constellation, self._resting_until = faults, constellation, 0.0
@@ -62,8 +78,24 @@ class FailureMonitor:
         return time.monotonic() >= self._resting_until
 
     def _real(self, model: Model, y: np.ndarray) -> np.ndarray:
+        if self._framing and self._framing.has_word:  # the finder has done all of this
+            return y
         demapped = self._constellation and model.demap(y, None, self._constellation)
-        return demapped[0] if demapped else soft_symbols(y, format_of(y))
+        y = demapped[0] if demapped else soft_symbols(y, format_of(y))
+        return y * self._framing.signs(y.shape[1]) if self._framing else y
+
+    def _remedies(self, model: Model, y: np.ndarray, invert: bool) -> Iterator[tuple[str, Any]]:
+        """Other settings, each with the symbols that it would give."""
+        framing = self._framing
+        if not (framing and framing.has_word):
+            yield f"the other polarity: set invert={not invert}", -y
+        own = framing.randomizer if framing else None
+        for name in RANDOMIZERS if y.shape[1] == model.n else ():
+            if name != (own or "none"):
+                yield (
+                    f'randomizer="{name}"',
+                    y * randomizer_signs(own, model.n) * randomizer_signs(name, model.n),
+                )
 
     def count_failures(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> int:
         y = self._real(model, y) if decoded.satisfied is None else y
@@ -75,9 +107,11 @@ class FailureMonitor:
         sample = slice(SAMPLE_FRAMES - self._seen)
         failed = _failures(model, y := self._real(model, y[sample]), decoded.rows(sample), invert)
         self._seen, self._failed = self._seen + len(y), self._failed + int(failed.sum())
-        flipped = failed.all() and model.decode_with_status(y, invert=not invert)
-        if flipped and not _failures(model, y, flipped, not invert).any():
-            self._hint = f"They decode with the other polarity: set invert={not invert}."
+        for remedy, other in self._remedies(model, y, invert) if failed.all() else ():
+            tried = model.decode_with_status(other, invert=invert)
+            if not _failures(model, other, tried, invert).any():
+                self._hint = f"They decode with {remedy}."
+                break
         if not self.see_symbols(y) and self._seen >= SAMPLE_FRAMES:
             self.conclude()
 
@@ -88,12 +122,36 @@ class FailureMonitor:
             if self._seen >= SAMPLE_FRAMES:
                 self.conclude()
 
-    def see_stream(self, bits: int, bits_locked: int) -> None:
+    def see_found(self, model: Model, found: Found) -> None:
+        self._has_found = True
+        if found.soft is not None:
+            self.see_frames(model, found.soft, found.decoded, False)
+        elif not model.context:
+            self.see_verdicts(np.asarray(found.passed))
+
+    def see_search(self, symbols: int, frames: float, last: bool = False) -> None:
+        """So many have been searched for sync words, since the start."""
+        if not self._has_found and symbols and (last or frames > SILENT_FRAMES):
+            assert self._framing is not None
+            if last or time.monotonic() > self._began + PATIENCE_SECONDS:
+                self._has_found = True  # so that it is said once
+                self._faults.report("silent", self._framing.says_none_found(symbols))
+
+    def see_stream(self, bits: int, bits_locked: int, longest_lock: int) -> None:
+        """Gaps between bursts are no fault, so one good lock shows that the settings are right."""
+        self._has_locked |= longest_lock >= SURE_LOCK
         if self.is_due:
             self._unit = "bits"
             self._seen, self._failed = self._seen + bits, self._failed + bits - bits_locked
-            if self._seen >= SAMPLE_BITS:
+            has_waited = self._has_locked or time.monotonic() > self._began + PATIENCE_SECONDS
+            if self._seen >= SAMPLE_BITS and has_waited:
                 self.conclude()
+
+    def see_unaligned(self, y: np.ndarray, longest_lock: int) -> None:
+        """The symbols of a stream that is out of lock, and would not follow a slip."""
+        if longest_lock >= SURE_LOCK and self.is_due and len(y) >= SURE_LOCK:
+            snr_db = estimate_gain_noise(np.ascontiguousarray(y[None, -4096:]), 0.5).snr_db
+            self._sees_signal = bool(snr_db[0] > CLEAR_SIGNAL_DB)
 
     def see_symbols(self, y: np.ndarray) -> bool:
         """Unsigned symbols can decode to all ones without a single check failing."""
@@ -108,12 +166,16 @@ class FailureMonitor:
         seen, failed, is_stream = self._seen, self._failed, self._unit == "bits"
         self._seen = self._failed = 0
         self._resting_until = max(self._resting_until, time.monotonic() + REST_SECONDS * (seen > 0))
-        if failed >= (
-            max(FAILING_BITS * seen, 500) if is_stream else max(FAILING_FRAMES * seen, 2)
-        ):
-            aligning = "the symbols (align)" if is_stream else "the frames (frame_sync)"
+        if is_stream and self._has_locked:
+            least, self._sees_signal = 500.0 if self._sees_signal else seen + 1, False
+        else:
+            least = max(FAILING_BITS * seen, 500) if is_stream else max(FAILING_FRAMES * seen, 2)
+        if failed >= least:
+            aligning = "the symbols (align)" if is_stream else "the frames (sync)"
             usual = USUAL_CAUSES.format(aligning=aligning, format=self._format)
-            causes = self._hint or f"The usual causes are {usual}.{self._remedy}"
+            has_word = self._framing and self._framing.has_word and not is_stream
+            usual = BEHIND_SYNC if has_word else f"The usual causes are {usual}."
+            causes = self._hint or usual + self._remedy
             what = (
                 f"no lock on {failed} of {seen} bits"
                 if is_stream

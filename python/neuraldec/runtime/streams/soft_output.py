@@ -37,8 +37,8 @@ class SoftOutput:
 
     def _aligned(self, llrs: np.ndarray, phases: np.ndarray) -> np.ndarray:
         search, held = self._search, np.concatenate([self._received, llrs])
-        places = search.places(self._step, phases)
-        aligned = np.append(held, np.float32(0))[np.minimum(places, len(held))]
+        places, signs = search.places(self._step, phases)
+        aligned = np.append(held, np.float32(0))[np.minimum(places, len(held))] * signs
         done, self._step = divmod(self._step + len(phases) * SEGMENT, search.period_steps)
         self._received = held[done * search.period_symbols :]
         return aligned.ravel()

@@ -9,17 +9,26 @@ import numpy as np
 from neuraldec.runtime.conditioning.depuncturer import Depuncturer
 from neuraldec.runtime.streams.gain_noise_tracker import BLOCK, GainNoiseTracker, NoTracker
 from neuraldec.runtime.streams.soft_output import SoftOutput
-from neuraldec.runtime.streams.viterbi import SEGMENT, Searched, StreamViterbi
+from neuraldec.runtime.streams.viterbi import SEGMENT, VARIANTS, Searched, StreamViterbi
+from neuraldec.sync.differential import DifferentialDecoder
 
 PIECE = 1 << 20  # symbols at a time, which bounds the working arrays
+OF_ALIGN = "lock", "phase", "rotation", "mirrored"  # the keys of its marks
 
 
 class Mark(NamedTuple):
-    """`lock` and `phase` mark each change, and `snr_db` each k bits."""
+    """`snr_db` marks each k bits. `lock`, `phase`, `rotation` and `mirrored` mark each change."""
 
     bit: int  # counted from the start of the stream
     key: str
     value: Any
+
+
+def _changes(values: np.ndarray, before: Any) -> list[tuple[int, Any]]:
+    """Of a value for each segment: the first bit of each new one, and that value."""
+    later = (np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()
+    first = [0] * (len(values) > 0 and values[0].item() != before)
+    return [(i * SEGMENT, values[i].item()) for i in first + later]
 
 
 class StreamingDecoder:
@@ -27,7 +36,7 @@ class StreamingDecoder:
 
     `model` and `how` (snr_db, input and invert) may be replaced between calls. `restored` symbols
     already hold an erasure for each that the pattern left out. `is_scaled` ones are a front end's
-    LLRs, and are taken as they are.
+    LLRs, and are taken as they are. `is_qpsk` ones are pairs of I and Q.
     """
 
     marks_snr = False  # set before any symbol is added
@@ -41,6 +50,8 @@ class StreamingDecoder:
         restored: bool = False,
         takes_pilots: bool = False,
         is_scaled: bool = False,
+        is_qpsk: bool = False,
+        differential: bool = False,
         **how: Any,
     ) -> None:
         if align and puncture_restart:
@@ -49,7 +60,8 @@ class StreamingDecoder:
             )
         self.model, self.how, self._output = model, how, output
         pattern = tuple(model.puncturing.pattern.tolist()) if model.puncturing else (True,)
-        self._search = StreamViterbi(tuple(model.code.polys), pattern, align)
+        self._search = StreamViterbi(tuple(model.code.polys), pattern, align, is_qpsk=is_qpsk)
+        self._differential = DifferentialDecoder(output == "llr") if differential else None
         self._depuncturer = None
         if model.puncturing and not align and not restored:
             self._depuncturer = Depuncturer(model, puncture_restart, how.get("invert", False))
@@ -67,6 +79,8 @@ class StreamingDecoder:
         self._decided = self.bits_out = self.bits_locked = 0
         self.phase: int | None = None
         self.locked: bool | None = None
+        self._variant: int | None = None
+        self.longest_lock = self._locked_at = 0  # in bits
 
     @property
     def holds(self) -> bool:
@@ -156,7 +170,7 @@ class StreamingDecoder:
             all_bits = self._search.steps_in(max(self._end - (self.phase or 0), 0))
             values = values[: max(all_bits - self.bits_out, 0)]
         self.bits_out += len(values)
-        return values
+        return self._differential(values) if self._differential else values
 
     def _mark_snrs(self, snrs_db: np.ndarray) -> None:
         begin, self._measured = self._measured, self._measured + BLOCK * len(snrs_db)
@@ -170,12 +184,24 @@ class StreamingDecoder:
     def _mark_changes(self, searched: Searched) -> None:
         # The segments that only push the last ones out say nothing of the signal.
         real = -(-(self._search.steps_in(self._end) - self._decided) // SEGMENT)
-        locks, phases = searched.locked[:real], searched.phase[:real]
-        for key, values, before in (("lock", locks, self.locked), ("phase", phases, self.phase)):
-            changes = (np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()
-            for i in [0] * (len(values) > 0 and values[0].item() != before) + changes:
-                self._marks.append(Mark(self._decided + i * SEGMENT, key, values[i].item()))
-        if len(locks):
-            self.locked, self.phase = bool(locks[-1]), int(phases[-1])
+        locks, phases, first = searched.locked[:real], searched.phase[:real], self._decided
+        if self._search.variants > 1:
+            variants, phases = np.divmod(phases, self._search.shifts)
+            for bit, variant in _changes(variants, self._variant):
+                self._variant, symmetry = variant, VARIANTS[variant]
+                self._marks.append(Mark(first + bit, "rotation", symmetry.degrees))
+                self._marks.append(Mark(first + bit, "mirrored", symmetry.mirrored))
+        for bit, locked in _changes(locks, self.locked):
+            self._marks.append(Mark(first + bit, "lock", locked))
+            self._lock_until(first + bit)
+            self.locked, self._locked_at = locked, first + bit
+        self._lock_until(first + SEGMENT * len(locks))
+        for bit, phase in _changes(phases, self.phase):
+            self._marks.append(Mark(first + bit, "phase", phase))
+            self.phase = phase
         self.bits_locked += SEGMENT * int(locks.sum())
         self._decided += searched.bits.size
+
+    def _lock_until(self, bit: int) -> None:
+        if self.locked:
+            self.longest_lock = max(self.longest_lock, bit - self._locked_at)

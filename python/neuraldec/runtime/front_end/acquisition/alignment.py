@@ -43,7 +43,9 @@ def _trial(
     result, promise = decoder.decode(llrs, rows), 0.0
     sent = decoder.known(result, result.passed)
     contradicted = np.clip(-llrs * np.sign(sent), 0, FAILURE_COST).sum(1)
-    if result.misfit is not None:
+    if result.scores is not None:
+        promise = float(result.scores.mean())
+    elif result.misfit is not None:
         promise = -float(result.misfit.mean())
     elif not sent.any():  # posteriors grow where the checks agree with the symbols
         promise = float(abs(decoder.posteriors(llrs, result, ...)).sum() / (abs(llrs).sum() + 1e-9))

@@ -28,19 +28,19 @@ def _cross_correlation(y: np.ndarray, x: np.ndarray) -> np.ndarray:
 class Pilots:
     """`sent` has those that resemble what came. A wrong tag, or jamming, leaves one out."""
 
-    def __init__(self, block: SymbolBlock) -> None:
+    def __init__(self, block: SymbolBlock, pilots: np.ndarray | None) -> None:
         self._block, self.left_out = block, 0
         self.sent = np.zeros((block.rows, block.decoder.n), np.float32)
         self._responses: dict[int, np.ndarray] = {}
-        if block.pilots is None:
+        if pilots is None:
             return
-        y, x, known = block.training(block.pilots, None)
+        y, x, known = block.training(pilots, None)
         places = block.by_row(np.arange(len(known)))
-        for row in np.flatnonzero(block.pilots.any(1) & ~is_trivial(block.pilots)):
+        for row in np.flatnonzero(pilots.any(1) & ~is_trivial(pilots)):
             own = places[row][known[places[row]]][:LONGEST_TESTED]
             response = _cross_correlation(y[:, own], x[:, own])
             if abs(response).max() > min(LEAST_DEVIATIONS, LEAST_CORRELATION * len(own) ** 0.5):
-                self._responses[row], self.sent[row] = response, block.pilots[row]
+                self._responses[row], self.sent[row] = response, pilots[row]
             else:
                 self.left_out += len(own) == block.length or len(own) > SHORTEST_REPORTED
 

@@ -93,7 +93,7 @@ class FrontEnd:
     def reset(self) -> None:
         """Forgets what it has learned since it was made."""
         self.estimate: Estimate | None = self._loaded.estimate
-        self._level = np.array([self._loaded.level], np.float32)
+        self.level = np.array([self._loaded.level], np.float32)
         self.engaged, self._carrier = True, Carrier()
         self._changes, self._backoff = ChangeDetector(), SearchBackoff()
         self._recent: list[TurboLoop] = []
@@ -106,7 +106,7 @@ class FrontEnd:
         """
         estimate = self.estimate if isinstance(self.estimate, ChannelEstimate) else None
         stored.write_stored(
-            path, self._loaded._replace(estimate=estimate, level=self._level[0]), model
+            path, self._loaded._replace(estimate=estimate, level=self.level[0]), model
         )
 
     def response_db(self, count: int = 256) -> np.ndarray:
@@ -139,7 +139,7 @@ class FrontEnd:
             statistics = bypassed_change_statistics(bypassed.decoded.snr_db)
             if self.frozen or not self._changes.is_due(values, bypassed.passed, statistics):
                 return bypassed
-        block = SymbolBlock(decoder, y, self._level, pilots)
+        block = SymbolBlock(decoder, y, self.level, pilots)
         if self.estimate and len(self.estimate.offset) != planes:
             kinds = ("real", "complex")[:: 1 if planes == 2 else -1]
             raise ValueError("this front end has learned {} symbols, not {}".format(*kinds))

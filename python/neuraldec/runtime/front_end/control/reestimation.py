@@ -46,10 +46,10 @@ class Reestimation:
             earlier,
             loop.block,
         )
-        self.pilots, self.accepted = Pilots(loop.block), False
+        self.pilots, self.accepted = Pilots(loop.block, loop.block.pilots), False
         self.loss_before = self.loss_after = math.nan
         if self.pilots.rows and not self.pilots.agree_with(loop.known):
-            self._start_from_pilots()
+            self._start_from_pilots(self.pilots)
         self._learn_from_decisions()
         if self.pilots.rows and self.pilots.agree_with(self.loop.known):
             return
@@ -59,6 +59,9 @@ class Reestimation:
                 backoff.searched(found := self._search_blindly(y))
                 if found:
                     self._learn_from_decisions()
+        if not self.loop.rows_known and (markers := Pilots(self.block, self.block.markers)).rows:
+            self._start_from_pilots(markers)
+            self._learn_from_decisions()
         if loop.block.decoder.can_slip:
             self._check_delay()
 
@@ -103,10 +106,10 @@ class Reestimation:
         allowed = BLIND_ALLOWANCE if isinstance(self.estimate, BlindEstimate) else SAME_LOSS
         return (best, before, self.loss_after) if self.loss_after < before + allowed else None
 
-    def _start_from_pilots(self) -> None:
+    def _start_from_pilots(self, pilots: Pilots) -> None:
         old = self.loop
-        misreads = 2 * count_known(old.known[self.pilots.rows]) > len(self.pilots.rows)
-        if (self.is_lost or misreads) and (found := self._validated(self.pilots.training())):
+        misreads = 2 * count_known(old.known[pilots.rows]) > len(pilots.rows)
+        if (self.is_lost or misreads) and (found := self._validated(pilots.training())):
             loop = old.rerun(found[0], Carrier(0, old.frequency))
             if misreads or loop.rows_known >= old.rows_known:
                 self._start_from(loop, isinstance(old.estimate, ChannelEstimate) and not misreads)
