@@ -20,15 +20,12 @@ messages = rng.integers(0, 2, (arguments.frames, model.k), np.uint8)
 top = gr.top_block()
 
 # The transmitter: a sync word in front of each frame's code bits.
-word = np.unpackbits(np.frombuffer(bytes.fromhex(WORD), np.uint8))
-framed = blocks.stream_mux(gr.sizeof_char, [len(word), model.n])
-top.connect(blocks.vector_source_b(word, True), (framed, 0))
-encoder = neuraldec.stream_encoder(model, output="bits")
-top.connect(blocks.vector_source_b(messages.ravel()), encoder, (framed, 1))
+framed = neuraldec.stream_encoder(model, output="bits", sync=WORD)
+top.connect(blocks.vector_source_b(messages.ravel()), framed)
 
 idle = rng.integers(0, 2, 8 * IDLE_BYTES, np.uint8)
 burst = blocks.stream_mux(
-    gr.sizeof_char, [len(idle), arguments.frames * (len(word) + model.n), len(idle)]
+    gr.sizeof_char, [len(idle), arguments.frames * (4 * len(WORD) + model.n), len(idle)]
 )
 for port, part in enumerate([blocks.vector_source_b(idle), framed, blocks.vector_source_b(idle)]):
     top.connect(part, (burst, port))
@@ -40,13 +37,13 @@ noise = np.sqrt(2 * SAMPLES * 10 ** (-arguments.snr_db / 10))
 channel = channels.channel_model(noise, 2e-4, 1.00005, [np.exp(2j)], int(rng.integers(1, 1 << 30)))
 top.connect(burst, blocks.pack_k_bits_bb(8), modulator, channel)
 
-# The receiver. The Costas loop may settle upside down, which frame_sync puts right.
+# The receiver. The Costas loop may settle upside down, which the sync word shows.
 matched = filter.fir_filter_ccf(1, filter.firdes.root_raised_cosine(1, SAMPLES, 1, ROLL_OFF, 45))
 timing = digital.symbol_sync_cc(digital.TED_GARDNER, SAMPLES, 0.005, 1.0, 1.0, 0.01, 1, bpsk)
 carrier = digital.costas_loop_cc(0.01, 2)
-sync, decoder = neuraldec.frame_sync(WORD, model.n), neuraldec.stream_decoder(model)
+decoder = neuraldec.stream_decoder(model, sync=WORD)
 sink = blocks.vector_sink_b()
-top.connect(channel, matched, timing, carrier, blocks.complex_to_real(), sync, decoder, sink)
+top.connect(channel, matched, timing, carrier, blocks.complex_to_real(), decoder, sink)
 top.run()
 
 sent = {message.tobytes() for message in messages}

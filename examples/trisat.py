@@ -7,7 +7,7 @@ The defaults are TRISAT's. Each frame is a Reed-Solomon codeword, which is print
 import argparse
 import sys
 
-from gnuradio import blocks, digital, gr, neuraldec
+from gnuradio import blocks, gr, neuraldec
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("symbols", help="a file of float32 soft symbols, from a demodulator")
@@ -18,18 +18,23 @@ arguments = parser.parse_args()
 try:
     symbols = blocks.file_source(gr.sizeof_float, arguments.symbols)
     decoder = neuraldec.stream_decoder(
-        "trellis-ccsds-k7", polys=arguments.polys, termination="streaming", align=True
+        "trellis-ccsds-k7",
+        polys=arguments.polys,
+        termination="streaming",
+        k=8 * arguments.frame_bytes,
+        sync="1ACFFC1D",
+        randomizer="ccsds",
+        packed=True,
     )
-    sync = neuraldec.frame_sync("1ACFFC1D", 8 * arguments.frame_bytes, "ccsds", format="bits")
 except (ValueError, RuntimeError) as error:
     sys.exit(f"{parser.prog}: {error}")
 
 top, sink = gr.top_block(), blocks.vector_sink_b()
-top.connect(symbols, decoder, sync, digital.binary_slicer_fb(), blocks.pack_k_bits_bb(8), sink)
+top.connect(symbols, decoder, sink)
 top.run()
 
 data = bytes(sink.data())
 for start in range(0, len(data), arguments.frame_bytes):
     print(data[start : start + arguments.frame_bytes].hex())
-print(f"{sync.frames_found} frames", file=sys.stderr)
+print(f"{len(data) // arguments.frame_bytes} frames", file=sys.stderr)
 sys.exit(not data)

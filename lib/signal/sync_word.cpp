@@ -17,7 +17,7 @@ constexpr float LEAST_SOFT_DEVIATIONS = 2.9f;
 constexpr float TRUSTS[] = {0.5f, 0.8f, 1.2f, 1.8f, 2.7f, 4, 7, 28}; // LLRs of a usual value
 constexpr int FIRST_TRUST = 3, TRUST_COUNT = std::size(TRUSTS);
 constexpr float CLEAR_SHARE = 0.2f; // nats a value, at which no other symmetry can fit better
-constexpr float LOUDEST = 3.7f; // times the usual size
+constexpr float LOUDEST = 3.7f;     // times the usual size
 
 // The values under a pattern, in units of their geometric mean, which one impulse hardly moves.
 class Window {
@@ -146,8 +146,9 @@ KERNEL(nd_find_words, const WordPatterns* words, const float* y, int symbols, fl
             for (Index p = 0; p < patterns; p++) {
                 int sum = 0;
                 for (Index part = 0, i = p * parts; part < parts; part++, i++)
-                    sum += __builtin_popcountll((above[part] & ones[i]) | (below[part] & zeros[i])) -
-                           __builtin_popcountll((above[part] & zeros[i]) | (below[part] & ones[i]));
+                    sum +=
+                        __builtin_popcountll((above[part] & ones[i]) | (below[part] & zeros[i])) -
+                        __builtin_popcountll((above[part] & zeros[i]) | (below[part] & ones[i]));
                 if (sum < LEAST_DEVIATIONS * chance[p]) continue;
                 const float* pattern = signs + p * width;
                 window.read(y + t * stride, pattern);
@@ -174,7 +175,8 @@ KERNEL(nd_follow_words, const WordPatterns* words, const float* y, const int32_t
             auto pattern = [&, w = words](Index own) {
                 return w->signs + (own * w->bits + places[i] % w->bits) * w->width;
             };
-            __builtin_prefetch(y + Index(places[std::min<Index>(i + 4, count - 1)] / bits) * stride);
+            __builtin_prefetch(y +
+                               Index(places[std::min<Index>(i + 4, count - 1)] / bits) * stride);
             const float* heard = y + Index(places[i] / bits) * stride;
             scores[i] = score_of_signs(heard, pattern(symmetry), width);
             if (scores[i] > std::max(enough, CLEAR_SHARE * width)) continue;

@@ -48,14 +48,6 @@ class SymbolBlock:
         rows[:, :whole] = marker[:whole]
         return rows
 
-    @property
-    def rotations(self) -> range:
-        """Those of the constellation that the decoder can tell apart."""
-        if self.decoder.takes_any_rotation:
-            return range(1)
-        is_transparent = self.constellation.bits <= 2 and self.decoder.is_transparent
-        return range(max(self.constellation.symmetry // (1 + is_transparent), 1))
-
     def by_row(self, values: np.ndarray, delay: int = 0) -> np.ndarray:
         """A view of (count, ...) values without their margins."""
         return values[MARGIN + delay :][: self.rows * self.length].reshape(self.rows, -1)

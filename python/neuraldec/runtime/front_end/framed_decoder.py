@@ -48,9 +48,7 @@ class FramedDecoder(SoftDecoder):
         if not len(self.marker):
             return result
         if self._inner.can_slip:
-            result.passed[_is_misplaced(llrs, self.marker)] = False
-            if result.decoded.satisfied is not None:
-                result.decoded.satisfied[:] = result.passed
+            result.fail(_is_misplaced(llrs, self.marker))
         return result._replace(scores=word_scores(llrs, self.marker))
 
     def decode_bypassed(self, y: np.ndarray) -> Result:

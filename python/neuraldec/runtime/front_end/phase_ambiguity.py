@@ -39,7 +39,7 @@ def resolve_by_decoding(
     runs = [run for run in runs_of(~passed) if run[1] - run[0] >= least]
     tried = np.array([row for run in runs for row in range(run[0] + least // 2, run[1], least)])
     rotations = np.where(passed, 0, -1)
-    for rotation in block.rotations[1:]:
+    for rotation in block.decoder.rotations[1:]:
         if len(tried):
             found = block.decoder.decode(block.llr_rows(llrs_at(rotation))[tried], tried)
             mended = np.flatnonzero(found.passed)

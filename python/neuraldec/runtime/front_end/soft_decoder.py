@@ -10,13 +10,16 @@ from neuraldec.codes import ConvolutionalCode
 from neuraldec.modulation import Constellation
 from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, scaled
 from neuraldec.runtime.core.model import Decoded, Model
+from neuraldec.runtime.front_end.constellation import scaled_constellation
 from neuraldec.runtime.front_end.filters import Filter
+from neuraldec.runtime.synced.frames import can_vouch
 
 EXTRINSIC_SCALE = 0.6  # a decoder that has failed is surer than it should be
 LARGEST_LLR = 30  # which stands for certainty
 BINARY_TOLERANCE = 0.2  # a learned code's symbols count as bits if they are this near to ±1
 # Without parity checks, a row passes if its misfit is below both this share of noise's, and this.
 FITS_BELOW, MOST_MISFIT = 0.72, 0.15
+RARE_DEVIATIONS = 2.5
 MOST_WEIGHT = 1.5  # times the mean, with which one LLR counts in a misfit, so that no pulse rules
 # There, a re-encoded symbol adds this LLR where its neighbours agree, and nothing at half of that.
 REENCODED_LLR, LEAST_AGREEMENT, TRUST_SLOPE = 3.0, 0.5, 2.5
@@ -36,6 +39,17 @@ class Result(NamedTuple):
     misfit: np.ndarray | None = None
     scores: np.ndarray | None = None  # of the rows' sync words, if they have any
 
+    def copy(self) -> "Result":
+        parts: list[Any] = [
+            None if part is None else part.copy() for part in (*self.decoded, *self[1:])
+        ]
+        return Result(Decoded(*parts[:4]), *parts[4:])
+
+    def fail(self, rows: Any) -> None:
+        self.passed[rows] = False
+        if self.decoded.satisfied is not None:
+            self.decoded.satisfied[rows] = False
+
     def replace_rows(self, rows: np.ndarray, other: "Result", its_rows: np.ndarray) -> None:
         for own, new in zip((*self.decoded, *self[1:]), (*other.decoded, *other[1:]), strict=True):
             if own is not None and new is not None:
@@ -54,6 +68,12 @@ def count_known(sent: np.ndarray) -> int:
     return int(sent.any(1).sum())
 
 
+def cross_entropies(llrs: np.ndarray, sent: np.ndarray) -> np.ndarray:
+    """For each row, the sum over the bits that are known."""
+    margins = np.clip(llrs * np.sign(sent), -LARGEST_LLR, LARGEST_LLR)
+    return (np.log1p(np.exp(-margins)) * (sent != 0)).sum(1)
+
+
 def misfit_of(llrs: np.ndarray, sent: np.ndarray) -> np.ndarray:
     """The share of each row's summed magnitude that contradicts its codeword."""
     weights = abs(llrs)
@@ -67,9 +87,13 @@ def noise_rows(n: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=64)
-def _misfit_of_noise(model: Model) -> float:
+def _misfits_of_noise(model: Model) -> np.ndarray:
     noise = noise_rows(model.n)
-    return float(misfit_of(noise, model.encode(model.decode(noise, input="llr"))).mean())
+    return misfit_of(noise, model.encode(model.decode(noise, input="llr")))
+
+
+def _most_misfit(model: Model) -> float:
+    return min(FITS_BELOW * float(_misfits_of_noise(model).mean()), MOST_MISFIT)
 
 
 class SoftDecoder:
@@ -97,11 +121,28 @@ class SoftDecoder:
         return self.constellation.symbols_for(self.n) if self.constellation else self.n
 
     @cached_property
+    def is_weak(self) -> bool:
+        """Whether noise would pass, if it were tried at many delays and rotations."""
+        if self.has_checks or self.model.context:
+            return self.has_checks and not can_vouch(self.model)
+        misfits = _misfits_of_noise(self.model)
+        return bool(misfits.mean() - RARE_DEVIATIONS * misfits.std() < _most_misfit(self.model))
+
+    @cached_property
     def is_transparent(self) -> bool:
         """Whether an inverted codeword passes too, so that only luck would choose a polarity."""
         bits = np.random.default_rng(0).integers(0, 2, (1, self.model.k), np.uint8)
         inverted = -4 * self.model.encode(bits)
         return self.can_slip and bool(self.decode(inverted, np.arange(1)).passed[0])
+
+    @property
+    def rotations(self) -> range:
+        """Those of the constellation that it can tell apart, and must be told."""
+        points = scaled_constellation(self.constellation)
+        is_transparent = points.bits <= 2 and self.is_transparent
+        return range(
+            1 if self.takes_any_rotation else max(points.symmetry // (1 + is_transparent), 1)
+        )
 
     def decode(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
         """`rows` are their numbers in the block."""
@@ -127,8 +168,7 @@ class SoftDecoder:
             return Result(decoded, decoded.syndrome_ok.copy())
         sent = self._encoded(decoded.values)
         misfit = misfit_of(llrs, sent)
-        limit = min(FITS_BELOW * _misfit_of_noise(self.model), MOST_MISFIT)
-        return Result(decoded, misfit <= limit, sent, misfit)
+        return Result(decoded, misfit <= _most_misfit(self.model), sent, misfit)
 
     def _encoded(self, values: np.ndarray) -> np.ndarray:
         if self.output != "codeword":

@@ -27,6 +27,7 @@ SURE_SCORE = 17.0
 LEAST_SEARCHED = 3  # rows
 JITTER = 12  # symbols by which equalisers may differ on where a frame is
 GAP_POWER = 0.25  # of the frames' power, below which a row is taken for a gap between bursts
+STRADDLING = "frames that start inside a symbol are decoded without the front end"
 
 
 class _Frame(NamedTuple):
@@ -70,7 +71,7 @@ class SyncedSegmenter:
         self._y = np.zeros(2 * MARGIN, np.complex64 if constellation else np.float32)
         self._first, self._taken = -len(self._y), 0  # the symbol that is held first, and the end
         self._place = self._searched = 0  # frames before the one have been given
-        self._symmetry, self._goes_on = Symmetry(), False
+        self._symmetry, self._goes_on, self._has_warned = Symmetry(), False, False
         self._sightings: list[Sighting] = []
         self._alone: list[_Frame] = []  # what the decoder found by itself
         self._frames: list[_Frame] = []  # to be given
@@ -158,29 +159,28 @@ class SyncedSegmenter:
         first = max(self._place - self._jitter, 0)
         if (rows := -(-(end - first) // self._length)) < 1 or end <= self._searched:
             return False
-        block = SymbolBlock(self._decoder, self._cut(first, rows), self._front_end.level.copy())
+        block = SymbolBlock(
+            self._decoder, y := self._cut(first, rows), self._front_end.level.copy()
+        )
         plain = [
-            Sighting(each.place // self._bits, each.symmetry, each.score)
+            Sighting(each.place / self._bits, each.symmetry)
             for each in self._alone
-            if first <= each.place // self._bits < end and self._starts_a_symbol(each)
+            if first <= each.place // self._bits < end
         ]
-        found = self._search(block, self._front_end.estimate, first, self._symmetry, plain)
-        self._sightings = [e for e in self._unclaimed(found) if e.place + self._length <= end]
+        found = self._search(block, y, self._front_end.estimate, first, self._symmetry, plain)
+        whole = [Sighting(int(place), symmetry) for place, symmetry in found if not place % 1]
+        if len(found) - len(whole) > max(len(found) // 3, 2) and not self._has_warned:
+            self._has_warned = True
+            self._front_end.faults.report("straddling", STRADDLING)
+        self._sightings = [e for e in self._unclaimed(whole) if e.place + self._length <= end]
         self._searched = end
         if not self._sightings:  # the last rows are searched again, with what follows them
             self._give([], max(self._place, end - (LEAST_SEARCHED - 1) * self._length))
         return True
 
-    def _starts_a_symbol(self, frame: _Frame) -> bool:
-        if frame.place % self._bits and not self._front_end.faults.counts["straddling"]:
-            self._front_end.faults.report(
-                "straddling", "frames that start inside a symbol are decoded without the front end"
-            )
-        return not frame.place % self._bits
-
     def _decode_sighted(self, end: int) -> bool:
         """The first frame that was seen, those on its grid, and any rows of signal around them."""
-        (place, self._symmetry), length = self._sightings[0][:2], self._length
+        (place, self._symmetry), length = self._sightings[0], self._length
         before = min((place - self._place + self._jitter) // length, self._rows - 1)
         start, seen, is_open = place - before * length, [], True
         for each in self._sightings:

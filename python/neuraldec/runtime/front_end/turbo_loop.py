@@ -21,7 +21,13 @@ from neuraldec.runtime.front_end.llr_network import (
     SymbolStatistics,
 )
 from neuraldec.runtime.front_end.phase_ambiguity import resolve_by_decoding, resolve_by_pilots
-from neuraldec.runtime.front_end.soft_decoder import LARGEST_LLR, Result, count_known, is_trivial
+from neuraldec.runtime.front_end.soft_decoder import (
+    LARGEST_LLR,
+    Result,
+    count_known,
+    cross_entropies,
+    is_trivial,
+)
 
 ITERATIONS = 6  # with the first
 # Below these burstinesses the noise is steady, so the network gains little and can wait.
@@ -144,6 +150,12 @@ class TurboLoop:
             llrs, now = self._cancel_and_equalise(channel, posteriors, rows, is_early=not done)
             again = decoder.decode(llrs, rows)
             kept = again.passed | ~result.passed[rows]
+            if (
+                again.sent is not None
+            ):  # no checks vouch for it, so it must explain its codeword best
+                sent, first = decoder.sent(again, ...), block.llr_rows(self.first_llrs)[rows]
+                is_better = cross_entropies(llrs, sent) < cross_entropies(first, sent)
+                kept &= is_better | (again.passed & ~result.passed[rows])
             result.replace_rows(rows[kept], again, kept)
             goes_on = ~again.passed & (now < variances)  # only while its soft symbols grow surer
             rows, llrs, variances = rows[goes_on], llrs[goes_on], now[goes_on]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from neuraldec.runtime.front_end.control.scheduling import SearchBackoff
 from neuraldec.runtime.front_end.equaliser import Estimate
 from neuraldec.runtime.front_end.filters import as_complex
 from neuraldec.runtime.front_end.llr_network import variance_scaling
+from neuraldec.runtime.front_end.tracking.sweeps import BORDER, Sweeper
 from neuraldec.runtime.front_end.turbo_loop import TurboLoop
 from neuraldec.sync import FrameFinder
 from neuraldec.sync.symmetries import Symmetry
@@ -24,18 +25,19 @@ SEARCH_GAIN = 1.25  # by which a later equaliser must find more, to be trusted f
 class Sighting(NamedTuple):
     """A frame's word. Places count symbols."""
 
-    place: int
+    place: Any  # a whole number, unless the word starts inside a symbol
     symmetry: Symmetry
-    score: float
 
 
 class WordSearch:
-    """Tries the present estimate, and then a blind one."""
+    """Tries the present estimate, a blind one, and then blind tracking."""
 
     def __init__(self, new_finder: Callable[[], FrameFinder]) -> None:
         self._new_finder, self._backoff = new_finder, SearchBackoff()
 
-    def _views(self, block: SymbolBlock, estimate: Estimate | None) -> Iterator[np.ndarray]:
+    def _views(
+        self, block: SymbolBlock, y: np.ndarray, estimate: Estimate | None
+    ) -> Iterator[np.ndarray]:
         def behind(own: Estimate) -> np.ndarray:
             return TurboLoop(block, own, variance_scaling, Carrier()).symbols()
 
@@ -43,30 +45,32 @@ class WordSearch:
             yield behind(estimate)
         if block.constellation.planes == 2:  # for its carrier tracking
             yield behind(flat_estimate(block))
-        if self._backoff.allows(block.y) and (blind := blind_estimate(block, block.y)):
+        if self._backoff.allows(block.y):
             self._tried_blindly = True
-            yield behind(blind)
+            if blind := blind_estimate(block, block.y):
+                yield behind(blind)
+            z = Sweeper(block.decoder, y).sweep(range(block.rows), None).heard.values
+            yield np.array([z.real, z.imag][: len(block.y)])[:, BORDER - MARGIN :]
 
     def _sightings(self, z: np.ndarray, first: int, symmetry: Symmetry) -> list[Sighting]:
         finder = self._new_finder()
         found, bits = [], finder.stream.bits
         for run in chain(*finder.scan(z[0] if len(z) == 1 else as_complex(z), last=True)):
             own = run.symmetry if len(z) == 1 else Symmetry(1, run.symmetry.mirrored)
-            for place, score in zip(run.places, run.scores.tolist(), strict=True):
-                if not place % bits:
-                    found.append(Sighting(first + place // bits, symmetry.after(own), score))
+            found += [Sighting(first + place / bits, symmetry.after(own)) for place in run.places]
         return found
 
     def __call__(
         self,
         block: SymbolBlock,
+        y: np.ndarray,
         estimate: Estimate | None,
         first: int,
         symmetry: Symmetry,
         plain: list[Sighting],
     ) -> list[Sighting]:
-        """Adds to those of the `plain` search. The block starts at `first`, with this undone."""
-        lists, views, self._tried_blindly = [plain], self._views(block, estimate), False
+        """Adds to those of the `plain` search. `y` starts at `first`, and has this undone."""
+        lists, views, self._tried_blindly = [plain], self._views(block, y, estimate), False
         while len(lists[0]) < ENOUGH * block.rows and (z := next(views, None)) is not None:
             found = self._sightings(z, first - MARGIN, symmetry)
             is_better = len(found) > SEARCH_GAIN * len(lists[0])

@@ -18,6 +18,7 @@ from neuraldec.runtime.front_end.carrier_tracking import Carrier
 from neuraldec.runtime.front_end.constellation import scaled_constellation
 from neuraldec.runtime.front_end.control.bypass import decodes_more, has_better_llrs
 from neuraldec.runtime.front_end.control.reestimation import Reestimation
+from neuraldec.runtime.front_end.control.safeguards import ChanceGuard, take_plain_rows
 from neuraldec.runtime.front_end.control.scheduling import (
     ChangeDetector,
     SearchBackoff,
@@ -28,6 +29,7 @@ from neuraldec.runtime.front_end.equaliser import ChannelEstimate, Estimate
 from neuraldec.runtime.front_end.filters import complex_taps
 from neuraldec.runtime.front_end.llr_network import LlrNetwork, LlrScaler, variance_scaling
 from neuraldec.runtime.front_end.soft_decoder import Result, SoftDecoder
+from neuraldec.runtime.front_end.tracking.tracker import Tracker, can_track
 from neuraldec.runtime.front_end.turbo_loop import ITERATIONS, TurboLoop
 
 
@@ -71,7 +73,7 @@ class FrontEnd:
 
     Attributes:
         engaged: Whether it is in use. It is bypassed while the channel does not need it.
-        frozen: Set this to keep the present channel estimate.
+        frozen: Set this to keep the present channel estimate, and not to track.
         on_report: A function that is called with a `Report` after each estimate.
     """
 
@@ -96,6 +98,7 @@ class FrontEnd:
         self.level = np.array([self._loaded.level], np.float32)
         self.engaged, self._carrier = True, Carrier()
         self._changes, self._backoff = ChangeDetector(), SearchBackoff()
+        self._tracker, self._guard = Tracker(), ChanceGuard()
         self._recent: list[TurboLoop] = []
 
     def save(self, path: str | os.PathLike[str], model: Model | None = None) -> None:
@@ -119,6 +122,8 @@ class FrontEnd:
 
     def summary(self) -> str:
         """Says in a few words what it is doing."""
+        if self._tracker.is_following:
+            return "follows a channel that moves"
         if not self.engaged:
             return "is bypassed: the channel does not need it"
         if not isinstance(channel := self.estimate, ChannelEstimate):
@@ -131,14 +136,35 @@ class FrontEnd:
 
     def decode_piece(self, reader: SoftDecoder, y: np.ndarray, pilots: np.ndarray | None) -> Result:
         # One block. `y` is whole rows end to end, with a margin on each side.
-        decoder, planes = reader, scaled_constellation(reader.constellation).planes
+        decoder, rounds = reader, self.rounds
+        frames = y[MARGIN:-MARGIN].reshape(-1, decoder.length)
+        tracks = can_track(decoder) and not self.frozen
+        if tracks and self._tracker.leads:
+            result = self._tracker.lead(
+                decoder, y, plain := decoder.decode_bypassed(frames), rounds
+            )
+        else:
+            result, plain = self._decode_steadily(decoder, y, pilots)
+            if tracks:
+                result = self._tracker.mend(decoder, y, result, rounds, result is plain)
+                self.engaged |= self._tracker.leads
+        if self._guard.is_chance(decoder, result) and result is not plain:
+            plain = plain or decoder.decode_bypassed(frames)
+            result.replace_rows(rows := np.flatnonzero(result.passed | plain.passed), plain, rows)
+        return result
+
+    def _decode_steadily(
+        self, decoder: SoftDecoder, y: np.ndarray, pilots: np.ndarray | None
+    ) -> tuple[Result, Result | None]:
+        """With one estimate for the whole block. Also the decoder's own result, if it has one."""
+        planes = scaled_constellation(decoder.constellation).planes
         frames = y[MARGIN:-MARGIN].reshape(-1, decoder.length)
         values, bypassed = frames.size * planes, None
         if not self.engaged:
             bypassed = decoder.decode_bypassed(frames)
             statistics = bypassed_change_statistics(bypassed.decoded.snr_db)
             if self.frozen or not self._changes.is_due(values, bypassed.passed, statistics):
-                return bypassed
+                return bypassed, bypassed
         block = SymbolBlock(decoder, y, self.level, pilots)
         if self.estimate and len(self.estimate.offset) != planes:
             kinds = ("real", "complex")[:: 1 if planes == 2 else -1]
@@ -150,10 +176,12 @@ class FrontEnd:
             loop, bypassed = self._reestimate(loop, bypassed)
         self._carrier = loop.carrier_at(-MARGIN - 1, ahead=1)
         if bypassed and not self.engaged:
-            return bypassed
+            return bypassed, bypassed
         self._remember(loop)
         np.asarray(loop.result.decoded.snr_db)[:] = _snr_db(loop)  # the decoder saw only LLRs
-        return loop.result
+        if not len(decoder.marker):  # or the synced segmenter does so
+            take_plain_rows(loop, bypassed)
+        return loop.result, bypassed
 
     def _remember(self, loop: TurboLoop) -> None:
         """Short blocks are estimated from together."""

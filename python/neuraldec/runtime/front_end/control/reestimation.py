@@ -130,7 +130,7 @@ class Reestimation:
 
     def _aligned(self, estimate: BlindEstimate, delays: tuple[int, ...]) -> Alignment:
         loop = TurboLoop(self.block, estimate, self.loop.scaler, Carrier())
-        return align(loop, delays, {each: loop.llrs(each) for each in self.block.rotations})
+        return align(loop, delays, {each: loop.llrs(each) for each in self.block.decoder.rotations})
 
     def _learn_from_posteriors(self, loop: TurboLoop) -> TurboLoop:
         """Where too few rows decode to learn from, soft decisions help, as long as that gains."""

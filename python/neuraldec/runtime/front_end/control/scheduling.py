@@ -69,7 +69,14 @@ class SearchBackoff:
         self._in_vain = self._rest = 0
         self._heard: np.ndarray | None = None
 
-    def allows(self, y: np.ndarray) -> bool:
+    def allows(self, y: np.ndarray | None) -> bool:
+        """Without `y` it does not look at the spectrum."""
+        if y is not None:
+            self._listen(y)
+        self._rest -= 1
+        return self._rest < 0
+
+    def _listen(self, y: np.ndarray) -> None:
         y = np.clip(y, -3, 3)  # against pulses
         lags = correlate(y, y, SPECTRUM_LAGS)[..., SPECTRUM_LAGS:]
         power = lags[..., 0].trace() + 1e-9
@@ -77,8 +84,6 @@ class SearchBackoff:
         chance = SPECTRUM_DEVIATIONS / math.sqrt(y.size)
         if self._heard is None or abs(heard - self._heard).max() > chance:
             self._heard, self._in_vain, self._rest = heard, 0, 0
-        self._rest -= 1
-        return self._rest < 0
 
     def searched(self, found: bool) -> None:
         self._in_vain = 0 if found else self._in_vain + 1
