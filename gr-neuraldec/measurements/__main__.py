@@ -4,12 +4,13 @@ import json
 import sys
 from typing import Any
 
-from . import air, feedback, packets, speed
+from . import air, fading, feedback, packets, speed
 
 TASKS: dict[str, Any] = {
     "comparisons": speed.comparisons,
     "sustained": speed.sustained,
     "air": air.frame_errors,
+    "fading": fading.frames_recovered,
     "lossy-link": packets.lossy_link,
     "packet-speeds": packets.receiver_speeds,
     "feedback": feedback.two_processes,

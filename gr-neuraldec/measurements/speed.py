@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
 from typing import Any
@@ -109,6 +109,22 @@ def _front_end(seconds: float) -> Iterator[Comparison]:
         yield row
 
 
+def _synced(seconds: float) -> Iterator[Comparison]:
+    model = load("nnms-wimax-576-432")
+
+    def run(**how: Any) -> Callable[[], float]:
+        y = received(model, 1000, 5.2, **how)
+        return lambda: (
+            _steady(y, 1, [nd.stream_decoder(model, **how)], 1, seconds) * model.n / model.k
+        )
+
+    work, ours = (
+        f"{model.name} with sync in a flowgraph, coded",
+        run(sync="ccsds", randomizer="ccsds"),
+    )
+    yield paired(work, ours, "The same on aligned frames", run())
+
+
 def _ldpc(seconds: float) -> Iterator[Comparison]:
     options = dict(iterations=5, early_stop=False)
     model, work = load("nnms-wimax-576-432", **options), "NNMS WiMAX(576,432) in a flowgraph, coded"
@@ -194,6 +210,7 @@ def _deepcode(seconds: float) -> Iterator[Comparison]:
 def comparisons(seconds: float) -> list[list[Any]]:
     kinds = [
         _ldpc,
+        _synced,
         _front_end,
         _standards,
         _viterbi,

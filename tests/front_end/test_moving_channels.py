@@ -7,9 +7,11 @@ from gnuradio import neuraldec as nd
 from flowgraphs import run, source
 from helpers import ROOT, run_python, streaming
 from impairments import WIMAX, impaired, wrong
-from neuraldec import FrontEnd, load
+from neuraldec import Channel, ChannelStream, FrontEnd, load
+from neuraldec.evaluation.recordings import recordings, recovered
 from neuraldec.runtime.front_end.constellation import scaled_constellation
-from neuraldec.runtime.front_end.tracking.kalman import REACH, Channel, Soft, equalised, tracked
+from neuraldec.runtime.front_end.tracking import kalman
+from neuraldec.runtime.front_end.tracking.kalman import REACH, Soft, equalised, tracked
 
 WIFI = load("nnms-wifi-648-486")
 SYNC = dict(sync="1ACFFC1D", randomizer="ccsds")
@@ -23,11 +25,6 @@ def moving(x, pace, snr_db, rng, offset=0):
     noise = rng.normal(0, 10 ** (-snr_db / 20), (len(x), 2))
     y = y + noise @ [1, 1j] / 2**0.5 if np.iscomplexobj(x) else y.real + noise[:, 0]
     return y.astype(x.dtype).reshape(shape)
-
-
-def recovered(decoded, bits):
-    rows = {row.tobytes() for row in decoded.reshape(-1, bits.shape[1])}
-    return sum(row.tobytes() in rows for row in bits)
 
 
 @pytest.mark.parametrize("pace", [3e-5, 1e-4])
@@ -59,6 +56,18 @@ def test_other_codes_and_constellations_in_a_flowgraph(model, modulation, snr_db
     assert recovered(decoded, bits) >= 0.95 * len(bits)
 
 
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+def test_frames_are_not_read_late_or_upside_down_when_another_path_takes_over(modulation, rng):
+    """Either mistake turns a frame of this code into nearly another codeword."""
+    bits = rng.integers(0, 2, (300, WIFI.k), np.uint8)
+    x, t = WIFI.encode(bits, modulation=modulation), np.linspace(0, 9, 300)[:, None]
+    y = -np.cos(t) * x + 1j * np.sin(t) * np.roll(x, 1)
+    decoded = WIFI.decode_with_status(
+        impaired(y.astype("c8"), "", 14, rng), modulation=modulation, front_end=True
+    )
+    assert wrong(decoded.values, bits).mean() < 0.02
+
+
 def test_the_kalman_equaliser_meets_the_textbook_bounds(rng):
     """The matched filter's if all the other symbols are known, and else the linear MMSE one's."""
     taps, noise = np.array([0.3, 1, 0.5j]), 0.05
@@ -66,7 +75,7 @@ def test_the_kalman_equaliser_meets_the_textbook_bounds(rng):
     y = np.convolve(x, taps, "same") + rng.normal(0, (noise / 2) ** 0.5, (len(x), 2)) @ [1, 1j]
     y, qpsk = y.astype("c8"), scaled_constellation(WIFI.constellation("qpsk"))
     error = np.mean(noise / (abs(np.fft.fft(taps, 256)) ** 2 + noise))
-    start = Channel(np.pad(taps, REACH - 1).astype("c8"), noise)
+    start = kalman.Channel(np.pad(taps, REACH - 1).astype("c8"), noise)
     for (z, variances), bound in (
         (equalised(y[None], Soft(x[None], np.zeros((1, len(x)), "f4"))), noise / 1.34),
         (tracked(y, 0 * x, qpsk, start, 1)[0], error / (1 - error)),
@@ -115,14 +124,13 @@ def test_noise_passes_no_more_often_than_without_it(name, rng):
     assert helped.sum() <= alone.sum()
 
 
-def test_lilacsat_with_pulses_loses_nothing_to_it(data):
-    recorded = np.load(data / "recordings/lilacsat1_pulses.npz")
-    model, frames = streaming(polys="ccsds", k=896), np.unpackbits(recorded["frames"], axis=1)
-    how = dict(sync="ccsds", differential=True)
-    alone, helped = (
-        recovered(model.decode(recorded["symbols"], front_end=on, **how), frames) for on in (0, 1)
-    )
-    assert alone >= 45 and helped >= alone - 2
+@pytest.mark.parametrize("added", [None, Channel(snr_db=5), Channel(snr_db=10, pulses=0.04)])
+def test_no_recording_loses_frames_to_it(added, data):
+    for recording in recordings(data / "recordings"):
+        y = ChannelStream(added, 1)(recording.symbols) if added else recording.symbols
+        alone, helped = (recording.count(y, on) for on in (False, True))
+        assert helped >= alone - alone**0.5 / 2 - bool(added), (recording.name, alone, helped)
+        assert added or alone >= 0.45 * len(recording.frames)
 
 
 def test_the_fading_example():

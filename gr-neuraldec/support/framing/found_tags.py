@@ -43,7 +43,7 @@ class FoundTags:
         tags, done = [], 0
         for run in runs:
             symmetry, count = run.symmetry, len(run.scores)
-            shared = symmetry.inverted, symmetry.degrees, symmetry.mirrored
+            shared = (symmetry.inverted, symmetry.degrees, symmetry.mirrored) if self._keys else ()
             for i, score in enumerate(run.scores.tolist() if self._keys else (), done):
                 values = zip(OF_ROTATION, (self.frames + i, score, *shared), strict=True)
                 tags += [

@@ -18,7 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path("results"), help="a folder")
     parser.add_argument("--effort", type=float, default=1.0, help="multiplies every count")
     parser.add_argument("--mackay", type=Path, help="the MacKay(96,48) alist, to include that code")
-    parser.add_argument("--trisat", type=Path, help="the folder of TRISAT's pass, to include that")
+    parser.add_argument(
+        "--trisat",
+        type=Path,
+        help="the folder of TRISAT's pass and other recordings, to include those",
+    )
     parser.add_argument(
         "--work", type=Path, help="keeps the journal, and models trained for comparison"
     )

@@ -1,6 +1,7 @@
 """Each family's speed beside its peer's, on the same work in interleaved runs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from neuraldec.evaluation import peers
 from neuraldec.evaluation.timing import (
@@ -26,6 +27,7 @@ class Comparisons:
     def all(self) -> Iterator[Comparison]:
         with one_core():
             yield from self.min_sum()
+            yield from self.synced()
             yield from self.tiny_turbo()
             if peers.installed("torch"):
                 yield from self.hyper_bp()
@@ -33,9 +35,9 @@ class Comparisons:
                 yield from self.neural_turbo()
         yield from self.flowgraphs()
 
-    def _ours(self, model: Model, frames: int, snr_db: float, bits: int) -> Run:
-        y = received(model, frames, snr_db)
-        return lambda: frames * bits / mean_time(lambda: model.decode(y), self.seconds)
+    def _ours(self, model: Model, frames: int, snr_db: float, bits: int, **how: Any) -> Run:
+        y = received(model, frames, snr_db, **how)
+        return lambda: frames * bits / mean_time(lambda: model.decode(y, **how), self.seconds)
 
     def min_sum(self) -> Iterator[Comparison]:
         for work, model, snr_db in (
@@ -50,6 +52,15 @@ class Comparisons:
             with peers.sionna(self.sionna, seconds=self.seconds, **request) as theirs:
                 ours = self._ours(model, 1_000_000 // model.n, snr_db, model.n)
                 yield paired(work, ours, "Sionna min-sum", _times(theirs, model.n))
+
+    def synced(self) -> Iterator[Comparison]:
+        """At a frame error rate of about 1e-2, with early stop."""
+        for name, snr_db in (("nnms-wimax-576-432", 5.2), ("nnms-ar4ja-2048-1024", 1.7)):
+            model = load(name)
+            frames, how = 8_000_000 // model.n, dict(sync="1ACFFC1D", randomizer="ccsds")
+            ours = self._ours(model, frames, snr_db, model.n, **how)
+            aligned = self._ours(model, frames, snr_db, model.n)
+            yield paired(f"{name} with sync, coded", ours, "The same on aligned frames", aligned)
 
     def tiny_turbo(self) -> Iterator[Comparison]:
         model = load("tinyturbo-lte", iterations=6, early_stop=False)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,9 +73,9 @@ def operating_snr(model: Model) -> float:
     return float(10 * np.log10(4 ** (model.k / model.n) - 1) + OPERATING_MARGIN_DB)
 
 
-def received(model: Model, frames: int, snr_db: float) -> np.ndarray:
+def received(model: Model, frames: int, snr_db: float, **how: Any) -> np.ndarray:
     bits = np.random.default_rng(0).integers(0, 2, (frames, model.k), np.uint8)
-    return ChannelStream(Channel(snr_db=snr_db), 0)(model.encode(bits))
+    return ChannelStream(Channel(snr_db=snr_db), 0)(model.encode(bits, **how))
 
 
 def frames_a_second(model: Model, frames: int, snr_db: float, seconds: float) -> float:

@@ -138,9 +138,9 @@ class FrameFinder:
 
         Call `frames` for them before asking for more. After the `last` symbols it takes no more.
         """
-        stream = self.stream
-        for first in range(0, len(y), PIECE):
-            stream.add(y[: first + PIECE], first)
+        stream, step = self.stream, len(y) // max(round(len(y) / PIECE), 1) + 1
+        for first in range(0, len(y), step):
+            stream.add(y[: first + step], first)
             if runs := self._find():
                 yield runs
             waiting = [self._accepted[0].place] if self._accepted else []

@@ -1,5 +1,7 @@
 """How a receiver may see a constellation: its phase ambiguities, and swapped I and Q."""
 
+import cmath
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,7 +20,7 @@ class Symmetry(NamedTuple):
 
     @property
     def degrees(self) -> float:
-        return round(float(np.angle(self.turn, deg=True)), 3) % 360
+        return round(math.degrees(cmath.phase(self.turn)), 3) % 360
 
     @property
     def inverted(self) -> bool:

@@ -3,6 +3,7 @@
 from neuraldec.evaluation.report import (
     air,
     block,
+    chains,
     feedback,
     front_end,
     mind,
@@ -15,6 +16,7 @@ from neuraldec.evaluation.report.context import Report
 
 SECTIONS = {
     "front-end": front_end.front_end,
+    "chains": chains.chains,
     "min-sum": block.min_sum,
     "standards": standards.standards,
     "hypernetworks": block.hypernetworks,

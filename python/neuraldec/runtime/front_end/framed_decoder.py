@@ -38,6 +38,7 @@ class FramedDecoder(SoftDecoder):
         self._inner, self._framing, self._signs = inner, framing, framing.signs(inner.n)
         self.marker = 2 * framing.word.astype(np.float32) - 1
         self.n, self.can_slip = len(self.marker) + inner.n, False
+        self.has_near_codewords &= not framing.randomizer
         self.is_transparent = not framing.has_word and inner.is_transparent
 
     def _codewords(self, llrs: np.ndarray) -> np.ndarray:
@@ -50,6 +51,9 @@ class FramedDecoder(SoftDecoder):
         if self._inner.can_slip:
             result.fail(_is_misplaced(llrs, self.marker))
         return result._replace(scores=word_scores(llrs, self.marker))
+
+    def decode_moved(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
+        return self._inner.decode(self._codewords(llrs), rows)
 
     def decode_bypassed(self, y: np.ndarray) -> Result:
         """With a word it is only near that: the synced segmenter has the decoder's own result."""

@@ -113,6 +113,7 @@ class SoftDecoder:
         self.is_binary = bool((abs(magnitudes - 1) < BINARY_TOLERANCE).all())
         # Its codewords lie so close that one with a few wrong bits still fits.
         self.passes_errors = isinstance(model.code, ConvolutionalCode)
+        self.has_near_codewords = self.has_checks  # when late or upside down: see misreadings.py
         self.can_slip = self.has_checks or self.passes_errors  # and still pass: see alignment.py
 
     @property
@@ -130,10 +131,12 @@ class SoftDecoder:
 
     @cached_property
     def is_transparent(self) -> bool:
-        """Whether an inverted codeword passes too, so that only luck would choose a polarity."""
+        """Whether an inverted codeword is one too, so that only luck would choose a polarity."""
         bits = np.random.default_rng(0).integers(0, 2, (1, self.model.k), np.uint8)
         inverted = -4 * self.model.encode(bits)
-        return self.can_slip and bool(self.decode(inverted, np.arange(1)).passed[0])
+        if not self.can_slip or not (result := self.decode(inverted, np.arange(1))).passed[0]:
+            return False
+        return self.passes_errors or bool((self.sent(result, ...) * inverted > 0).all())
 
     @property
     def rotations(self) -> range:
@@ -147,6 +150,10 @@ class SoftDecoder:
     def decode(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
         """`rows` are their numbers in the block."""
         return self.judged(self.model.decode_with_status(llrs, None, self.output, "llr"), llrs)
+
+    def decode_moved(self, llrs: np.ndarray, rows: np.ndarray) -> Result:
+        """The same for rows that have been moved, so that no sync word is in its place."""
+        return self.decode(llrs, rows)
 
     def decode_bypassed(self, y: np.ndarray) -> Result:
         """As without a front end."""

@@ -26,15 +26,20 @@ class Alignment(NamedTuple):
     estimate: BlindEstimate
     carrier: Carrier
     passed: float  # the share of the rows that were tried
-    delay: int
+    is_moved: bool
 
 
 class _Trial(NamedTuple):
     delay: int
     rotation: int
     passed: np.ndarray
-    contradicted: np.ndarray  # for each row, the sum of the LLRs that its codeword goes against
+    contradicted: np.ndarray
     promise: float  # for when no row passes
+
+
+def contradictions(llrs: np.ndarray, sent: np.ndarray) -> np.ndarray:
+    """For each row, the sum of the LLRs that its codeword goes against."""
+    return np.clip(-llrs * np.sign(sent), 0, FAILURE_COST).sum(1)
 
 
 def _trial(
@@ -42,7 +47,7 @@ def _trial(
 ) -> _Trial:
     result, promise = decoder.decode(llrs, rows), 0.0
     sent = decoder.known(result, result.passed)
-    contradicted = np.clip(-llrs * np.sign(sent), 0, FAILURE_COST).sum(1)
+    contradicted = contradictions(llrs, sent)
     if result.scores is not None:
         promise = float(result.scores.mean())
     elif result.misfit is not None:
@@ -73,14 +78,16 @@ def align(loop: TurboLoop, delays: tuple[int, ...], llrs: dict[int, np.ndarray])
     clearness = np.minimum(abs(first), CLEAR_LLR).mean(1) * ~is_trivial(np.sign(first))
     rows = np.sort(np.argsort(-clearness)[: -(-TRIED_BITS // decoder.n)])
     trials: list[_Trial] = []
+    half = max(block.constellation.symmetry // 2, 1)
     for delay in delays:
-        for rotation, values in list(llrs.items()):
+        for rotation, values in ((each, llrs[each]) for each in list(llrs) if each in llrs):
             trials.append(
                 _trial(decoder, block.llr_rows(values, delay)[rows], rows, delay, rotation)
             )
-            if is_good := trials[-1].passed.mean() > GOOD_SHARE:
-                llrs = {rotation: values}
+            if (is_good := trials[-1].passed.mean() > GOOD_SHARE) and not decoder.can_slip:
                 break
+            if is_good:  # upside down it may pass too
+                llrs = {own: each for own, each in llrs.items() if own % half == rotation % half}
         if is_good and not decoder.can_slip:
             break
     best, old = _best(trials), loop.estimate
@@ -95,4 +102,6 @@ def align(loop: TurboLoop, delays: tuple[int, ...], llrs: dict[int, np.ndarray])
             Carrier(np.angle(loop.gains[MARGIN + best.delay]) + angle, loop.frequency),
         )
     passed = float(best.passed.mean())
-    return Alignment(estimate.delayed(best.delay, sign), carrier, passed, best.delay)
+    return Alignment(
+        estimate.delayed(best.delay, sign), carrier, passed, bool(best.delay or best.rotation)
+    )

@@ -18,7 +18,7 @@ from neuraldec.runtime.front_end.carrier_tracking import Carrier
 from neuraldec.runtime.front_end.constellation import scaled_constellation
 from neuraldec.runtime.front_end.control.bypass import decodes_more, has_better_llrs
 from neuraldec.runtime.front_end.control.reestimation import Reestimation
-from neuraldec.runtime.front_end.control.safeguards import ChanceGuard, take_plain_rows
+from neuraldec.runtime.front_end.control.safeguards import ChanceGuard, misreads, take_plain_rows
 from neuraldec.runtime.front_end.control.scheduling import (
     ChangeDetector,
     SearchBackoff,
@@ -172,11 +172,19 @@ class FrontEnd:
         scaler = self.scaler if decoder.is_binary else variance_scaling
         loop = TurboLoop(block, self.estimate or flat_estimate(block), scaler, self._carrier)
         passed = loop.run(self.rounds).result.passed
-        if bypassed or (not self.frozen and self._changes.is_due(values, passed, _watched(loop))):
+        is_due = bypassed or (
+            not self.frozen and self._changes.is_due(values, passed, _watched(loop))
+        )
+        if is_due:
             loop, bypassed = self._reestimate(loop, bypassed)
         self._carrier = loop.carrier_at(-MARGIN - 1, ahead=1)
         if bypassed and not self.engaged:
             return bypassed, bypassed
+        may_have_slipped = (
+            is_due or loop.first_passed < block.rows or self._changes.is_time_to_check
+        )
+        if may_have_slipped and misreads(loop, is_thorough=bool(is_due)):
+            self._changes = ChangeDetector()  # so that the next block is estimated afresh
         self._remember(loop)
         np.asarray(loop.result.decoded.snr_db)[:] = _snr_db(loop)  # the decoder saw only LLRs
         if not len(decoder.marker):  # or the synced segmenter does so

@@ -13,6 +13,7 @@ from neuraldec.runtime.front_end.acquisition.alignment import (
     align,
 )
 from neuraldec.runtime.front_end.acquisition.blind import blind_estimate, flat_estimate
+from neuraldec.runtime.front_end.acquisition.misreadings import is_suspect
 from neuraldec.runtime.front_end.acquisition.pilots import Pilots
 from neuraldec.runtime.front_end.block import MARGIN
 from neuraldec.runtime.front_end.carrier_tracking import Carrier
@@ -170,8 +171,14 @@ class Reestimation:
     def _check_delay(self) -> None:
         for _ in range(len(DELAYS)):
             loop = self.loop
-            best = align(loop, NEAR_DELAYS, {0: loop.first_llrs}) if loop.rows_known else None
-            if not (best and best.delay and best.passed):
+            if not loop.rows_known:
+                return
+            llrs, half = {0: loop.first_llrs}, self.block.constellation.symmetry // 2
+            rows, decoder = np.flatnonzero(loop.known.any(1))[::8], self.block.decoder
+            own = self.block.llr_rows(loop.first_llrs)[rows]
+            if half in decoder.rotations[1:] and is_suspect(decoder, loop.result, rows, own).any():
+                llrs[half] = loop.llrs(half)
+            if not ((best := align(loop, NEAR_DELAYS, llrs)).is_moved and best.passed):
                 return
             self._start_from(loop.rerun(best.estimate, best.carrier), keeps_rows=False)
             self._learn_from_decisions()

@@ -1,10 +1,11 @@
 """Keeps the front end from doing worse than the decoder alone: in frames lost, or in false ones."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from neuraldec.runtime.core.model import Model
+from neuraldec.runtime.front_end.acquisition.misreadings import mend_misreadings
 from neuraldec.runtime.front_end.equaliser import ChannelEstimate
 from neuraldec.runtime.front_end.soft_decoder import Result, SoftDecoder, misfit_of
 from neuraldec.runtime.front_end.turbo_loop import TurboLoop
@@ -31,6 +32,22 @@ def take_plain_rows(loop: TurboLoop, plain: Result | None) -> None:
     if isinstance(channel, ChannelEstimate) and channel.is_flat and not channel.has_pulses:
         takes |= ~plain.passed[own] & (loop.gains is None)  # its guesses are as good, OSD's too
     result.replace_rows(failed[takes], plain, own[takes])
+
+
+def misreads(loop: TurboLoop, is_thorough: bool) -> bool:
+    """Puts right any rows that passed as the wrong codeword. Two rows tell whether to look."""
+    rows, llrs = np.flatnonzero(loop.result.passed), {0: loop.first_llrs}
+
+    def llrs_at(delay: int, rotation: int, own: np.ndarray) -> np.ndarray:
+        if rotation not in llrs:
+            llrs[rotation] = loop.llrs(rotation)
+        return loop.block.llr_rows(llrs[rotation], delay)[own]
+
+    mend = partial(mend_misreadings, loop.block.decoder, loop.result, llrs_at=llrs_at)
+    has_found = len(mend(rows if is_thorough else np.union1d(rows[:1], rows[-1:]))) > 0
+    if has_found and not is_thorough:
+        mend(rows)
+    return has_found
 
 
 @lru_cache(maxsize=32)

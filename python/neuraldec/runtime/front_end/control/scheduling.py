@@ -10,6 +10,7 @@ from neuraldec.runtime.front_end.llr_network import BlockStatistics
 
 # While nothing changes, the blocks between estimates start at this and double so many times.
 FIRST_INTERVAL, MOST_DOUBLINGS = 2, 5
+CHECK_INTERVAL = 8  # blocks
 SHORTEST_INTERVAL = BLOCK_VALUES // 8  # values; fewer give too little to estimate from
 # By how much each statistic of a whole block may move by chance.
 ERROR_STEP, BURSTINESS_STEP, POWER_STEP, SNR_STEP_DB = 0.08, 0.15, 0.05, 0.6
@@ -39,6 +40,11 @@ class ChangeDetector:
         self._since, self._rows, self._failed = math.inf, 0, 0
         self._reference: np.ndarray | None = None
         self._failure_rate, self._in_vain = 0.0, 0
+
+    @property
+    def is_time_to_check(self) -> bool:
+        """For a cheap look at a stream in which nothing fails."""
+        return self._since // BLOCK_VALUES % CHECK_INTERVAL == CHECK_INTERVAL - 1
 
     def is_due(self, values: int, passed: np.ndarray, statistics: np.ndarray) -> bool:
         self._since += values

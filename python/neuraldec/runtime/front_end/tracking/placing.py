@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.runtime.front_end.acquisition.alignment import CLEAR_LLR, DELAYS, FAILURE_COST
+from neuraldec.runtime.front_end.acquisition.alignment import CLEAR_LLR, DELAYS, contradictions
 from neuraldec.runtime.front_end.soft_decoder import SoftDecoder
 from neuraldec.runtime.front_end.tracking.kalman import Soft, llrs_of, unit_symbols
 from neuraldec.runtime.front_end.tracking.sweeps import BORDER, EDGE, MOST_DELAY, Sweep, Sweeper
@@ -41,9 +41,14 @@ class Placer:
             -2j * np.pi * np.array(decoder.rotations) / self._points.symmetry
         ).astype(np.complex64)
 
-    def row_llrs(self, llrs: np.ndarray) -> np.ndarray:
+    def row_llrs(self, llrs: np.ndarray, delay: int = 0) -> np.ndarray:
         """A view without the edges."""
-        return llrs[:, EDGE * self._points.bits :][:, : self._decoder.n]
+        return llrs[:, (EDGE + delay) * self._points.bits :][:, : self._decoder.n]
+
+    def llrs_at(self, heard: Soft, delay: int, rotation: int, rows: np.ndarray) -> np.ndarray:
+        turn = np.complex64(np.exp(-2j * np.pi * rotation / self._points.symmetry))
+        turned = Soft(heard.values[rows] * turn, heard.variances[rows])
+        return self.row_llrs(llrs_of(self._points, turned), delay)
 
     def _cut(self, sweep: Sweep, rows: np.ndarray, slips: np.ndarray, turns: np.ndarray) -> Placed:
         sweeper = self._sweeper
@@ -58,16 +63,31 @@ class Placer:
     def __call__(self, sweep: Sweep) -> Placed:
         rows = np.array(sweep.rows)
         if len(self._decoder.marker) >= self._points.bits:
-            return self._cut(sweep, rows, *self._by_words(sweep))
+            return self._spliced(sweep, rows, *self._by_words(sweep))
         return self._cut(sweep, rows, *self._by_decoding(sweep, rows))
 
+    def _spliced(
+        self, sweep: Sweep, rows: np.ndarray, slips: np.ndarray, turns: np.ndarray
+    ) -> Placed:
+        """A row whose two words differ is also tried with a slip where its signal is weakest."""
+        placed = self._cut(sweep, rows, slips[:-1], turns[:-1])
+        if not len(odd := np.flatnonzero(np.diff(slips) | np.diff(turns))):
+            return placed
+        head, tail = placed.some(odd), self._cut(sweep, rows[odd], slips[odd + 1], turns[odd + 1])
+        weakest = EDGE + head.heard.variances[:, EDGE:-EDGE].argmax(1)
+        is_late = np.arange(head.y.shape[1]) > weakest[:, None]
+        heard = Soft(*(np.where(is_late, *two) for two in zip(tail.heard, head.heard, strict=True)))
+        return Placed.joined([placed, head._replace(heard=heard)])
+
     def _by_words(self, sweep: Sweep) -> tuple[np.ndarray, np.ndarray]:
+        """Of each row, and of the one after the last."""
         marker, slips = self._decoder.marker, np.arange(-MOST_DELAY, MOST_DELAY + 1)
         word = unit_symbols(
             self._points.symbols(marker[None, : len(marker) - len(marker) % self._points.bits])
         )
-        starts = BORDER + np.arange(len(sweep.rows)) * self._sweeper.length
-        z = sweep.heard.values[starts[:, None, None] + slips[:, None] + np.arange(len(word))]
+        starts = BORDER + np.arange(len(sweep.rows) + 1) * self._sweeper.length
+        places = starts[:, None, None] + slips[:, None] + np.arange(len(word))
+        z = np.pad(sweep.heard.values, (0, len(word)))[places]
         sums = np.einsum("rst,t->rs", z / np.maximum(abs(z) / LOUDEST, 1), word.conj())
         fits = (sums[..., None] * self._turns).real / np.square(abs(word)).sum()
         chosen, last = [], (MOST_DELAY, 0) if sweep.is_seeded else None
@@ -83,7 +103,7 @@ class Placer:
         llrs = np.array(self.row_llrs(llrs_of(self._points, placed.heard)))
         result = self._decoder.decode(llrs, placed.rows)
         sent = self._decoder.known(result, result.passed)
-        return np.where(sent.any(1), np.clip(-llrs * np.sign(sent), 0, FAILURE_COST).sum(1), np.inf)
+        return np.where(sent.any(1), contradictions(llrs, sent), np.inf)
 
     def _by_decoding(self, sweep: Sweep, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The clearest rows are tried everywhere, unless they decode as the seed has them."""

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from neuraldec.runtime.front_end.block import SymbolBlock
+from neuraldec.runtime.front_end.acquisition.misreadings import is_suspect
+from neuraldec.runtime.front_end.block import MARGIN, SymbolBlock
 from neuraldec.runtime.front_end.control.reestimation import LOST_BELOW
 from neuraldec.runtime.front_end.control.scheduling import SearchBackoff
 from neuraldec.runtime.front_end.filters import runs_of
@@ -54,7 +55,10 @@ class Tracker:
         result.fail(...)
         share = self._run(decoder, y, result, rounds).mean()
         self._lead = self._lead - 1 if share > self._share - MOST_DROP else 0
-        result.replace_rows(rows := np.flatnonzero(plain.passed & ~result.passed), plain, rows)
+        if len(rows := np.flatnonzero(plain.passed & ~result.passed)):
+            llrs = decoder.bypassed_llrs(y[MARGIN:-MARGIN].reshape(-1, decoder.length)[rows])
+            rows = rows[~is_suspect(decoder, plain, rows, llrs)]
+            result.replace_rows(rows, plain, rows)
         return result
 
     def mend(

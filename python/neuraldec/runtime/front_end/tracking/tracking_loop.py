@@ -1,9 +1,11 @@
 """Decodes the rows that a steady estimate has lost, with a channel that it follows through them."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from neuraldec.runtime.front_end.acquisition.misreadings import mend_misreadings
 from neuraldec.runtime.front_end.filters import runs_of
 from neuraldec.runtime.front_end.soft_decoder import LARGEST_LLR, Result, SoftDecoder
 from neuraldec.runtime.front_end.tracking.kalman import equalised, llrs_of, soft_of
@@ -83,7 +85,7 @@ class TrackingLoop:
             llrs = np.clip(llrs_of(points, placed.heard), -LARGEST_LLR, LARGEST_LLR)
             own = np.array(self._placer.row_llrs(llrs))
             result = decoder.decode(own, placed.rows)
-            goes_on = ~self._keep(placed, result)
+            goes_on = ~self._keep(placed, result) & ~self._result.passed[placed.rows]
             goes_on &= np.square(np.tanh(own / 2)).mean(1) > HOPELESS * decoder.rate
             if done + 1 == self._rounds or not len(left := np.flatnonzero(goes_on)):
                 return
@@ -102,6 +104,8 @@ class TrackingLoop:
         """Which of them passed."""
         if result.scores is not None and not can_vouch(self._decoder.model):
             result.fail(result.scores < EXPECTED_SCORE)
+        llrs_at = partial(self._placer.llrs_at, placed.heard)
+        mend_misreadings(self._decoder, result, np.flatnonzero(result.passed), llrs_at)
         sent = self._decoder.known(result, result.passed)
         good = np.flatnonzero(sent.any(1))
         if len(good):
