@@ -9,6 +9,8 @@ A stream is cut into blocks (`segmenter`, `block`), and each block goes through 
 
 `channel_estimation` fits the channel to the frames that decoded, and `acquisition` finds a first
 estimate when none did. `control` decides when to estimate again, and when to bypass it all.
+`tracking` takes the rows that a channel which moves has lost. Behind a sync word, the stream is cut
+by `synced_segmenter`, and `framed_decoder` stands in for `soft_decoder`.
 
 Signals here have the shape (planes, count): one plane for real symbols, or two for I and Q. A row
 is one frame of the code, or a stretch of a streaming code.
