@@ -95,6 +95,16 @@ def test_a_tone_pulses_and_echoes_behind_the_marker_from_a_random_place(modulati
     assert recovered(decoded, bits) >= 0.97 * 600 and len(decoded) <= 600
 
 
+@pytest.mark.parametrize(
+    ("pace", "model"), [(0, WIFI), (1e-4, WIFI), (0, load("tinyturbo-lte", k=208))]
+)
+def test_frames_that_end_inside_a_symbol_as_from_a_stock_modulator(pace, model, rng):
+    bits = rng.integers(0, 2, (200, model.k), np.uint8)
+    x = model.constellation("8psk").map(model.encode(bits, **SYNC).reshape(1, -1) > 0)
+    decoded = model.decode(moving(x, pace, 18, rng), modulation="8psk", front_end=True, **SYNC)
+    assert (32 + model.n) % 3 and recovered(decoded, bits) >= 196 and len(decoded) <= 200
+
+
 def test_bursts_slips_and_flips_behind_echoes(rng):
     bits = rng.integers(0, 2, (200, WIMAX.k), np.uint8)
     rows = WIMAX.encode(bits, **SYNC).reshape(5, -1)
@@ -128,7 +138,7 @@ def test_noise_passes_no_more_often_than_without_it(name, rng):
 def test_no_recording_loses_frames_to_it(added, data):
     for recording in recordings(data / "recordings"):
         y = ChannelStream(added, 1)(recording.symbols) if added else recording.symbols
-        alone, helped = (recording.count(y, on) for on in (False, True))
+        alone, helped = (recording.recovered_from(y, on) for on in (False, True))
         assert helped >= alone - alone**0.5 / 2 - bool(added), (recording.name, alone, helped)
         assert added or alone >= 0.45 * len(recording.frames)
 

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -143,7 +144,9 @@ class _FileDecoder:
     def frames(self) -> Iterator[np.ndarray]:
         model, invert, constellation = self.model, self.arguments.invert, self.items.constellation
         depuncturer, count, failed, how_failed = None, 0, 0, "of which fit no better than noise"
-        how = dict(self.how, modulation=constellation, randomizer=self.framing.randomizer)
+        how: dict[str, Any] = dict(
+            self.how, modulation=constellation, randomizer=self.framing.randomizer
+        )
         if model.puncturing and not constellation and not self.framing:
             depuncturer = Depuncturer(model, self.restart, invert)
         for y in self._rows(self.items.length, depuncturer):

@@ -29,7 +29,7 @@ class Recording(NamedTuple):
     decode: Callable[[np.ndarray, bool], np.ndarray]
     is_aligned: bool
 
-    def count(self, y: np.ndarray, front_end: bool) -> int:
+    def recovered_from(self, y: np.ndarray, front_end: bool) -> int:
         decoded = self.decode(y, front_end)
         if self.is_aligned and not self.mended_bytes:  # a message may come more than once
             return int((decoded[: len(self.frames)] == self.frames).all(1).sum())

@@ -12,7 +12,7 @@ class DifferentialDecoder:
     """Takes the levels of a stream in parts, as bits or as LLRs."""
 
     def __init__(self, is_soft: bool) -> None:
-        self._last = np.full(1, -np.inf, np.float32) if is_soft else np.zeros(1, np.uint8)
+        self._last: np.ndarray = np.full(1, -np.inf, "f4") if is_soft else np.zeros(1, np.uint8)
 
     def __call__(self, levels: np.ndarray) -> np.ndarray:
         joined = np.concatenate([self._last, levels], dtype=self._last.dtype)

@@ -59,7 +59,7 @@ def _gaussian(report: Report) -> str:
         ("nnms-ar4ja-2048-1024", None, 1.4),
         ("nnms-ccsds-8160-7136", "qpsk", 6.0),
     ]
-    rows = [_cost_of_sync(report, load(name), *more) for name, *more in cases]
+    rows = [_cost_of_sync(report, load(name), symbols, db) for name, symbols, db in cases]
     method = """The SNR in dB at a frame error rate of 1e-2 on Gaussian noise, between two runs 0.4
         dB apart, whose frame errors follow. With `sync`, the stream has the 32-bit marker and is
         joined at a random place, and a frame that is not found counts as an error."""
@@ -145,11 +145,13 @@ def _recordings(report: Report) -> str:
     rows = []
     for recording in recordings(report.trisat) if report.trisat else ():
         draws = max(round(report.effort * min(50, 400 / len(recording.frames) + 2)), 1)
-        cells = [", ".join(str(recording.count(recording.symbols, on)) for on in (False, True))]
+        cells = [
+            ", ".join(str(recording.recovered_from(recording.symbols, on)) for on in (False, True))
+        ]
         for channel in ADDED.values():
             seeds = (np.random.default_rng([report.sweep.seed, draw]) for draw in range(draws))
             ys = [ChannelStream(channel, rng)(recording.symbols) for rng in seeds]
-            counts = (sum(recording.count(y, on) for y in ys) for on in (False, True))
+            counts = (sum(recording.recovered_from(y, on) for y in ys) for on in (False, True))
             cells.append(", ".join(map(str, counts)))
         rows.append([recording.name, str(len(recording.frames)), cells[0], str(draws), *cells[1:]])
     method = """Frames that are right, or that the outer code could mend: by the decoder alone, and

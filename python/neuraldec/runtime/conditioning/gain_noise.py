@@ -26,7 +26,7 @@ _FLATNESS = np.array([_flatness(snr_db) for snr_db in _SNRS_DB])
 _CROSSOVERS = np.geomspace(1e-5, 0.5, 200)
 _ENTROPIES = -_CROSSOVERS * np.log2(_CROSSOVERS) - (1 - _CROSSOVERS) * np.log2(1 - _CROSSOVERS)
 _ONE = np.ones(1, np.float32)  # a scalar costs a conversion each time
-_RAISES, SAMPLED_LLRS = np.float32([1, 1.25, 1.6, 2, 2.5]), 256
+_RAISES, SAMPLED_LLRS = np.array([1, 1.25, 1.6, 2, 2.5], np.float32), 256
 HARD_ABOVE = 0.9998  # flatness
 
 

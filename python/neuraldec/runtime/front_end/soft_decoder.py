@@ -38,6 +38,7 @@ class Result(NamedTuple):
     sent: np.ndarray | None = None  # re-encoded, where there are no checks
     misfit: np.ndarray | None = None
     scores: np.ndarray | None = None  # of the rows' sync words, if they have any
+    of_frames: np.ndarray | None = None  # if a row has several, `passed` and `scores` for each
 
     def copy(self) -> "Result":
         parts: list[Any] = [
@@ -47,8 +48,12 @@ class Result(NamedTuple):
 
     def fail(self, rows: Any) -> None:
         self.passed[rows] = False
-        if self.decoded.satisfied is not None:
-            self.decoded.satisfied[rows] = False
+        for flags in (
+            self.decoded.satisfied,
+            None if self.of_frames is None else self.of_frames[..., 0],
+        ):
+            if flags is not None:
+                flags[rows] = False
 
     def replace_rows(self, rows: np.ndarray, other: "Result", its_rows: np.ndarray) -> None:
         for own, new in zip((*self.decoded, *self[1:]), (*other.decoded, *other[1:]), strict=True):

@@ -5,21 +5,21 @@ shows whether it did. Otherwise the words are sought behind equalisers. The deco
 itself, as without a front end, so that no frame is lost which it would have found.
 """
 
+import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
-from neuraldec.runtime.core.model import Decoded
 from neuraldec.runtime.front_end.acquisition.word_search import Sighting, WordSearch
 from neuraldec.runtime.front_end.block import BLOCK_VALUES, MARGIN, SymbolBlock
 from neuraldec.runtime.front_end.control.controller import FrontEnd
 from neuraldec.runtime.front_end.framed_decoder import FramedDecoder
+from neuraldec.runtime.front_end.grouped_decoder import GroupedDecoder
+from neuraldec.runtime.front_end.merger import Frame, FrameMerger
 from neuraldec.runtime.front_end.soft_decoder import Result, SoftDecoder
 from neuraldec.runtime.synced.frames import Found, SyncedDecoder, can_vouch
-from neuraldec.sync.finder import EACH_MISS, EXPECTED_SCORE, MOST_CUT_SHORT, PIECE, WEAK_SCORE, Run
+from neuraldec.sync.finder import EACH_MISS, EXPECTED_SCORE, MOST_CUT_SHORT, PIECE, WEAK_SCORE
 from neuraldec.sync.symmetries import Symmetry
 
 MOST_MISSED = 3  # rows in a row that are not seen, between two that are
@@ -27,16 +27,8 @@ SURE_SCORE = 17.0
 LEAST_SEARCHED = 3  # rows
 JITTER = 12  # symbols by which equalisers may differ on where a frame is
 GAP_POWER = 0.25  # of the frames' power, below which a row is taken for a gap between bursts
-STRADDLING = "frames that start inside a symbol are decoded without the front end"
-
-
-class _Frame(NamedTuple):
-    place: int  # of its word's first bit
-    symmetry: Symmetry
-    score: float
-    passed: bool
-    source: Decoded
-    row: int
+FILLED_SHARE = 0.7  # of the words, that start on a symbol if each frame is filled up to whole ones
+STRADDLING = "frames that all start inside a symbol are decoded without the front end"
 
 
 def _present(is_sure: np.ndarray, scores: np.ndarray, goes_on: bool) -> np.ndarray:
@@ -63,26 +55,30 @@ class SyncedSegmenter:
     def __init__(self, front_end: FrontEnd, plain: SyncedDecoder) -> None:
         self._front_end, self._plain = front_end, plain
         self.model, self.snr_db, constellation = plain.model, plain.snr_db, plain.constellation
+        front_end.check_planes(2 if constellation else 1)
+        self._bits, self._group = constellation.bits if constellation else 1, 1
+        self._period = plain.framing.length(plain.model)  # in bits
         self._set_decoders()
-        self._bits, self._length = constellation.bits if constellation else 1, self._decoder.length
-        self._rows = max(BLOCK_VALUES // (2 if constellation else 1) // self._length, 1)
-        self._jitter = min(JITTER, self._length // 4)
         self._search = WordSearch(partial(plain.framing.finder, plain.model, constellation))
         self._y = np.zeros(2 * MARGIN, np.complex64 if constellation else np.float32)
         self._first, self._taken = -len(self._y), 0  # the symbol that is held first, and the end
-        self._place = self._searched = 0  # frames before the one have been given
+        self._place = self._searched = 0  # up to where it has given, and has searched
         self._symmetry, self._goes_on, self._has_warned = Symmetry(), False, False
         self._sightings: list[Sighting] = []
-        self._alone: list[_Frame] = []  # what the decoder found by itself
-        self._frames: list[_Frame] = []  # to be given
-        self._given_until = -self._length * self._bits
+        self._merger = FrameMerger(self._period)
 
     def _set_decoders(self) -> None:
         plain = self._plain
         plain.model, plain.snr_db = self.model, self.snr_db
         self._judge = SoftDecoder(self.model, None, plain.output, None)
         inner = SoftDecoder(self.model, plain.constellation, plain.output, self.snr_db)
-        self._decoder = FramedDecoder(inner, plain.framing)
+        self._framed = FramedDecoder(inner, plain.framing)
+        self._decoder = (
+            GroupedDecoder(self._framed, self._group) if self._group > 1 else self._framed
+        )
+        self._length = self._decoder.length  # of a row
+        self._rows = max(BLOCK_VALUES // (2 if plain.constellation else 1) // self._length, 1)
+        self._jitter = min(JITTER, self._length // 4)
 
     @property
     def origin(self) -> int:
@@ -102,15 +98,16 @@ class SyncedSegmenter:
             self._y, self._taken = np.concatenate([self._y, piece]), self._taken + len(piece)
             while self._advance():
                 pass
-            yield from self._collect()
+            yield from self._merger.collect()
         if last:
-            self._finish(self._taken + min(MOST_CUT_SHORT, self._length // 16))
+            missing = self._length - self._length // self._group  # of a last row's frames
+            self._finish(self._taken + missing + min(MOST_CUT_SHORT, self._length // 16))
             self._give([], self._taken)
-            yield from self._collect()
+            yield from self._merger.collect()
 
     def hurry(self) -> list[Found]:
         self._finish(self._taken)
-        return self._collect()
+        return self._merger.collect()
 
     def _finish(self, end: int) -> None:
         while self._advance(end):
@@ -119,14 +116,7 @@ class SyncedSegmenter:
     def _note(self, found: Found) -> None:
         soft, judge = np.asarray(found.soft), self._judge
         llrs = soft if judge.has_checks or self._plain.is_demapped else judge.bypassed_llrs(soft)
-        passed = judge.judged(found.decoded, llrs).passed.tolist()
-        words = (
-            (run, *each)
-            for run in found.runs
-            for each in zip(run.places, run.scores.tolist(), strict=True)
-        )
-        for row, (run, place, score) in enumerate(words):
-            self._alone.append(_Frame(place, run.symmetry, score, passed[row], found.decoded, row))
+        self._merger.add_plain(found, judge.judged(found.decoded, llrs).passed)
 
     def _cut(self, place: int, rows: int) -> np.ndarray:
         size = rows * self._length + 2 * MARGIN
@@ -164,19 +154,28 @@ class SyncedSegmenter:
         )
         plain = [
             Sighting(each.place / self._bits, each.symmetry)
-            for each in self._alone
+            for each in self._merger.plain
             if first <= each.place // self._bits < end
         ]
         found = self._search(block, y, self._front_end.estimate, first, self._symmetry, plain)
         whole = [Sighting(int(place), symmetry) for place, symmetry in found if not place % 1]
-        if len(found) - len(whole) > max(len(found) // 3, 2) and not self._has_warned:
-            self._has_warned = True
-            self._front_end.faults.report("straddling", STRADDLING)
+        if len(found) > 1:
+            self._regroup(len(whole) / len(found))
         self._sightings = [e for e in self._unclaimed(whole) if e.place + self._length <= end]
         self._searched = end
         if not self._sightings:  # the last rows are searched again, with what follows them
             self._give([], max(self._place, end - (LEAST_SEARCHED - 1) * self._length))
         return True
+
+    def _regroup(self, share_on_symbols: float) -> None:
+        """Frames that are not filled up to whole symbols make rows of several."""
+        group = self._bits // math.gcd(self._period, self._bits)
+        if (group := group if share_on_symbols < FILLED_SHARE else 1) != self._group:
+            self._group = group
+            self._set_decoders()
+        if not share_on_symbols and group == 1 and not self._has_warned:
+            self._has_warned = True
+            self._front_end.faults.report("straddling", STRADDLING)
 
     def _decode_sighted(self, end: int) -> bool:
         """The first frame that was seen, those on its grid, and any rows of signal around them."""
@@ -202,53 +201,30 @@ class SyncedSegmenter:
         scores = np.asarray(result.scores)
         is_sure = (scores >= SURE_SCORE) | (result.passed & (scores >= EXPECTED_SCORE))
         if can_vouch(self.model) and (doubtful := result.passed & ~is_sure).any():
-            is_sure |= self._decoder.known(result, doubtful).any(1)
+            is_sure |= self._framed.known(result, doubtful).any(1)
             is_sure |= doubtful & (scores >= WEAK_SCORE)
         return is_sure
 
     def _decode(self, place: int, rows: int, seen: list[int], is_open: bool) -> None:
         """Words were `seen` in those rows. If it `is_open`, more frames may follow at once."""
         result = self._front_end.decode_piece(self._decoder, self._cut(place, rows), None)
-        is_sure, scores = self._is_sure(result), np.asarray(result.scores)
-        is_sure[seen] = True
+        if isinstance(self._decoder, GroupedDecoder):
+            result = self._decoder.frames(result)
+        is_sure, scores, group = self._is_sure(result), np.asarray(result.scores), self._group
+        is_sure[::group][seen] = True
         present = np.flatnonzero(_present(is_sure, scores, self._goes_on)).tolist()
-        frames = []
-        for row in present:
-            status = scores.item(row), result.passed.item(row), result.decoded, row
-            frames.append(
-                _Frame((place + row * self._length) * self._bits, self._symmetry, *status)
-            )
-        self._goes_on = is_open and bool(present) and rows - present[-1] - 1 <= MOST_MISSED
+        frames, step = [], self._length * self._bits // group
+        for i in present:
+            status = scores.item(i), result.passed.item(i), result.decoded, i
+            frames.append(Frame(place * self._bits + i * step, self._symmetry, *status))
+        self._goes_on = is_open and bool(present) and len(scores) - present[-1] - 1 <= MOST_MISSED
         if present:
-            self._give(frames, place + (present[-1] + 1) * self._length)
+            self._give(frames, place + (present[-1] // group + 1) * self._length)
             self._searched = 0
 
-    def _give(self, frames: list[_Frame], until: int) -> None:
-        """These, and the decoder's own that start before there. Of two in one place, the better."""
-        half, self._place = self._length * self._bits // 2, until
-        count = sum(each.place + half * bool(frames) < until * self._bits for each in self._alone)
-        alone, self._alone = self._alone[:count], self._alone[count:]
-        lists = (alone, frames) if self._front_end.engaged else (frames, alone)
-        ranked = [(each, 2 * each.passed + rank) for rank in (0, 1) for each in lists[rank]]
-        kept: list[tuple[_Frame, int]] = []
-        for frame, rank in sorted(ranked, key=lambda pair: pair[0].place):
-            if kept and frame.place < kept[-1][0].place + half:
-                kept[-1] = (frame, rank) if rank > kept[-1][1] else kept[-1]
-            elif frame.place >= self._given_until + half:
-                kept.append((frame, rank))
-        self._frames += [frame for frame, _ in kept]
-        self._given_until = kept[-1][0].place if kept else self._given_until
-        if (spent := self._place - 2 * MARGIN - self._first) > 0:
+    def _give(self, frames: list[Frame], until: int) -> None:
+        """It is done with the stream up to there."""
+        self._merger.merge(frames, until * self._bits, prefers_plain=not self._front_end.engaged)
+        self._place = until
+        if (spent := until - 2 * MARGIN - self._first) > 0:
             self._y, self._first = self._y[spent:], self._first + spent
-
-    def _collect(self) -> list[Found]:
-        frames, self._frames, period = self._frames, [], self._length * self._bits
-        found = []
-        for _, group in groupby(frames, lambda frame: id(frame.source)):
-            own = list(group)
-            runs = [
-                Run(each.place, period, each.symmetry, np.float32([each.score])) for each in own
-            ]
-            decoded = own[0].source.rows([each.row for each in own])
-            found.append(Found(decoded, runs, np.array([each.passed for each in own])))
-        return found

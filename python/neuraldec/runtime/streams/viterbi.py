@@ -60,7 +60,7 @@ def _variants(polys: tuple[int, ...], pattern: tuple[bool, ...]) -> int:
     if not is_transparent(polys):
         return len(VARIANTS)
     search = StreamViterbi(tuple(map(abs, polys)), pattern, False, (1.0, 1.0))
-    mirrored_zeros = np.tile(np.float32([-8, 8]), RING * SEGMENT * len(polys))
+    mirrored_zeros = np.tile(np.array([-8, 8], np.float32), RING * SEGMENT * len(polys))
     return 4 if search.push(mirrored_zeros).misfit.any() else 2
 
 

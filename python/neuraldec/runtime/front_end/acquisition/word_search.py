@@ -70,8 +70,10 @@ class WordSearch:
         plain: list[Sighting],
     ) -> list[Sighting]:
         """Adds to those of the `plain` search. `y` starts at `first`, and has this undone."""
+        period = self._new_finder().period
+        frames, apart = block.rows * block.decoder.n / period, period / block.constellation.bits / 2
         lists, views, self._tried_blindly = [plain], self._views(block, y, estimate), False
-        while len(lists[0]) < ENOUGH * block.rows and (z := next(views, None)) is not None:
+        while len(lists[0]) < ENOUGH * frames and (z := next(views, None)) is not None:
             found = self._sightings(z, first - MARGIN, symmetry)
             is_better = len(found) > SEARCH_GAIN * len(lists[0])
             lists.insert(0 if is_better else len(lists), found)
@@ -79,6 +81,6 @@ class WordSearch:
             self._backoff.searched(bool(lists[0]))
         chosen = list(lists[0])
         for other in (each for found in lists[1:] for each in found):
-            if all(abs(other.place - each.place) > block.length / 2 for each in chosen):
+            if all(abs(other.place - each.place) > apart for each in chosen):
                 chosen.append(other)
         return sorted(chosen, key=lambda each: each.place)

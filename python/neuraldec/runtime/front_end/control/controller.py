@@ -134,10 +134,16 @@ class FrontEnd:
             f"{what}{' against pulses' * channel.has_pulses}, and leaves an SNR of {snr_db:.1f} dB"
         )
 
+    def check_planes(self, planes: int) -> None:
+        if self.estimate and len(self.estimate.offset) != planes:
+            kinds = ("real", "complex")[:: 1 if planes == 2 else -1]
+            raise ValueError("this front end has learned {} symbols, not {}".format(*kinds))
+
     def decode_piece(self, reader: SoftDecoder, y: np.ndarray, pilots: np.ndarray | None) -> Result:
         # One block. `y` is whole rows end to end, with a margin on each side.
         decoder, rounds = reader, self.rounds
         frames = y[MARGIN:-MARGIN].reshape(-1, decoder.length)
+        plain: Result | None
         tracks = can_track(decoder) and not self.frozen
         if tracks and self._tracker.leads:
             result = self._tracker.lead(
@@ -166,9 +172,7 @@ class FrontEnd:
             if self.frozen or not self._changes.is_due(values, bypassed.passed, statistics):
                 return bypassed, bypassed
         block = SymbolBlock(decoder, y, self.level, pilots)
-        if self.estimate and len(self.estimate.offset) != planes:
-            kinds = ("real", "complex")[:: 1 if planes == 2 else -1]
-            raise ValueError("this front end has learned {} symbols, not {}".format(*kinds))
+        self.check_planes(planes)
         scaler = self.scaler if decoder.is_binary else variance_scaling
         loop = TurboLoop(block, self.estimate or flat_estimate(block), scaler, self._carrier)
         passed = loop.run(self.rounds).result.passed

@@ -80,7 +80,11 @@ class TrackingLoop:
 
     def _iterate(self, placed: Placed) -> None:
         """Turbo equalisation, in which the taps are fitted again each time."""
-        decoder, points, doubts = self._decoder, self._sweeper.points, np.inf
+        decoder, points, doubts = (
+            self._decoder,
+            self._sweeper.points,
+            np.full(len(placed.rows), np.inf),
+        )
         for done in range(self._rounds):
             llrs = np.clip(llrs_of(points, placed.heard), -LARGEST_LLR, LARGEST_LLR)
             own = np.array(self._placer.row_llrs(llrs))
@@ -94,7 +98,7 @@ class TrackingLoop:
                 self._placer.row_llrs(llrs)[:] = decoder.posteriors(own[left], result, left)
             soft = soft_of(points, llrs)
             now = soft.variances.mean(1)
-            is_surer = now < LEAST_PROGRESS * (doubts[left] if done else np.inf)
+            is_surer = now < LEAST_PROGRESS * doubts[left]
             placed, doubts = placed.some(left[is_surer]), now[is_surer]
             if not len(doubts):
                 return
@@ -109,7 +113,7 @@ class TrackingLoop:
         sent = self._decoder.known(result, result.passed)
         good = np.flatnonzero(sent.any(1))
         if len(good):
-            np.asarray(result.decoded.snr_db)[:] = -10 * np.log10(
+            np.asarray(result.decoded.snr_db).T[:] = -10 * np.log10(
                 np.median(placed.heard.variances, axis=1)
             )
             self._result.replace_rows(placed.rows[good], result, good)
