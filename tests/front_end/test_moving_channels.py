@@ -139,7 +139,7 @@ def test_no_recording_loses_frames_to_it(added, data):
     for recording in recordings(data / "recordings"):
         y = ChannelStream(added, 1)(recording.symbols) if added else recording.symbols
         alone, helped = (recording.recovered_from(y, on) for on in (False, True))
-        assert helped >= alone - alone**0.5 / 2 - bool(added), (recording.name, alone, helped)
+        assert helped >= alone - (alone**0.5 / 2 + 1) * bool(added), (recording.name, alone, helped)
         assert added or alone >= 0.45 * len(recording.frames)
 
 

@@ -198,9 +198,9 @@ class SoftStream:
                 np.multiply(llrs[:, lead:], signs, out=own)
                 continue
             sources, pair = _sources(constellation, symmetry, lead)
-            values, factors = held[symbol:].view(np.float32), signs * pair[0]
+            factors = signs * pair[0]
             if pair[1] != pair[0]:
                 factors[1::2] = signs[1::2] * pair[1]
             how = len(own), n, 2 * self._stride // bits, sources, factors
-            _cut(values, step * self._stride, *how, out.ravel()[phase * n :], phases * n)
+            _cut(held[symbol:], step * self._stride, *how, out.ravel()[phase * n :], phases * n)
         return snrs_db

@@ -25,13 +25,15 @@ from neuraldec.runtime.front_end.soft_decoder import (
     LARGEST_LLR,
     Result,
     count_known,
-    cross_entropies,
     is_trivial,
 )
 
 ITERATIONS = 6  # with the first
 # Below these burstinesses the noise is steady, so the network gains little and can wait.
 STEADY_ERROR, STEADY_POWER = 0.25, 0.03
+# The first iteration's weight against a later one. A receiver's AGC dips after a pulse, and what is
+# cancelled there is too large. That counts if cancelling lowers the variance by less than MILD_ISI.
+USUAL_VOTE, WARY_VOTE, MILD_ISI = 0.25, 3, 1.5
 ENOUGH_TO_SHOW = 8192  # symbols. If so many show no constellation, no rotation will help
 
 
@@ -145,17 +147,19 @@ class TurboLoop:
             return
         self._posteriors = posteriors = self.first_llrs.copy()
         llrs, variances = block.llr_rows(self.first_llrs)[rows], np.ones(len(rows))
+        gain = channel.equaliser().variance() / channel.equaliser(0).variance(0)
+        first_vote = WARY_VOTE if channel.has_pulses and gain < MILD_ISI else USUAL_VOTE
         for done in range(iterations):
             block.llr_rows(posteriors)[rows] = decoder.posteriors(llrs, result, rows)
             llrs, now = self._cancel_and_equalise(channel, posteriors, rows, is_early=not done)
             again = decoder.decode(llrs, rows)
             kept = again.passed | ~result.passed[rows]
-            if (
-                again.sent is not None
-            ):  # no checks vouch for it, so it must explain its codeword best
-                sent, first = decoder.sent(again, ...), block.llr_rows(self.first_llrs)[rows]
-                is_better = cross_entropies(llrs, sent) < cross_entropies(first, sent)
-                kept &= is_better | (again.passed & ~result.passed[rows])
+            if again.sent is not None:  # no checks vouch for it, so both iterations have a vote
+                change = decoder.sent(again, ...) - decoder.sent(result, rows)
+                votes = ((llrs + first_vote * block.llr_rows(self.first_llrs)[rows]) * change).sum(
+                    1
+                )
+                kept &= (votes >= 0) | (again.passed & ~result.passed[rows])
             result.replace_rows(rows[kept], again, kept)
             goes_on = ~again.passed & (now < variances)  # only while its soft symbols grow surer
             rows, llrs, variances = rows[goes_on], llrs[goes_on], now[goes_on]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neuraldec import kernels
+from neuraldec.common.iq import interleaved, paired
 from neuraldec.runtime.front_end.constellation import ComplexConstellation, ScaledConstellation
 from neuraldec.runtime.front_end.filters import as_complex
 
@@ -37,7 +38,7 @@ class Channel(NamedTuple):
 
     @staticmethod
     def of_state(state: np.ndarray) -> "Channel":
-        return Channel(state[:-1].view(np.complex64), state.item(-1))
+        return Channel(paired(state[:-1]), state.item(-1))
 
     def reversed(self) -> "Channel":
         return self._replace(taps=self.taps[::-1])
@@ -92,7 +93,7 @@ def tracked(
         else np.array([-1, 1])
     )
     table = np.array([own.real, own.imag], np.float32)
-    state = np.append(np.ascontiguousarray(start.taps).view(np.float32), np.float32(start.noise))
+    state = np.append(interleaved(start.taps), np.float32(start.noise))
     heard = Soft(np.empty_like(y), np.empty(len(y), np.float32))
     _track(y, x, len(y), table, len(own), points.planes == 1, most_noise, state, *heard)
     return heard, Channel.of_state(state)

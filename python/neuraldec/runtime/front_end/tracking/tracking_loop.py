@@ -34,6 +34,10 @@ class TrackingLoop:
             channel=carried.channel.scaled(1 / self._sweeper.gain)
         )
         self._is_known, self.mended = np.zeros((2, len(result.passed)), bool)
+        # Such a code would pass at another delay or polarity than that of the rows before.
+        self._keeps_its_place = decoder.passes_errors and not (
+            len(decoder.marker) or decoder.model.context
+        )
         self._tried: set[tuple[str, int]] = set()
         self._ends: dict[int, Seed] = {}  # of forward sweeps, by the row after their last
         sent = decoder.known(result, result.passed)
@@ -56,6 +60,8 @@ class TrackingLoop:
             return sweeper.sweep(rows, sweeper.seed(first) if first else self._carried)
         if end < sweeper.rows and self._is_known[end] and self._is_new("back", end):
             return sweeper.sweep(rows, sweeper.seed(end, backwards=True), backwards=True)
+        if self._keeps_its_place and (self._carried or self._is_known.any()):
+            return None
         if self._is_new("blind", first) | self._is_new("blind to", end):
             sweep = sweeper.sweep(rows, None)
             self._ends[end] = sweep.end
