@@ -67,8 +67,8 @@ def _frame_sync() -> Yaml:
         shared.RANDOMIZER.changed(label="Derandomiser", category="General"),
         *shared.MODULATION,
         FORMAT,
-        field("threshold", "Score threshold"),
-        field("max_missed", "Most missed words"),
+        field("threshold", "Score threshold", "Advanced"),
+        field("max_missed", "Most missed words", "Advanced"),
         field("length_tag", "Length tag"),
         VECTORS,
     ]

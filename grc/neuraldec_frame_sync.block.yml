@@ -51,8 +51,8 @@ parameters:
   option_labels: [Float, 'Unsigned byte, centred on 128', Signed byte, Short, 'Hard bits, one in a byte',
     'Hard bits, packed']
   default: float32
-- {id: threshold, label: Score threshold, category: General, hide: part, dtype: raw, default: None}
-- {id: max_missed, label: Most missed words, category: General, hide: part, dtype: int, default: '3'}
+- {id: threshold, label: Score threshold, category: Advanced, hide: part, dtype: raw, default: None}
+- {id: max_missed, label: Most missed words, category: Advanced, hide: part, dtype: int, default: '3'}
 - {id: length_tag, label: Length tag, category: General, hide: part, dtype: string, default: ''}
 - id: vectors
   label: Frames as vectors
@@ -80,8 +80,10 @@ documentation: |
   Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
   Input type: The number type of real symbols.
-  Score threshold: The score at which one word is enough. Noise reaches a score s about once in exp(s) places, and weaker words count together with those a frame apart. None is 17 to 23, by the word's length.
-  Most missed words: How many words in a row may be missing between two that are found.
   Length tag: If this is given, each frame has a length tag of this key, as Tagged Stream to PDU needs.
   Frames as vectors: Each item is a whole frame, and not a single value.
+
+  Advanced tab:
+  Score threshold: The score at which one word is enough. Noise reaches a score s about once in exp(s) places, and weaker words count together with those a frame apart. None is 17 to 23, by the word's length.
+  Most missed words: How many words in a row may be missing between two that are found.
 file_format: 1

@@ -54,7 +54,9 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     assert_works(tmp_path / "site")
     env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     run_python("-m", "neuraldec", "examples", "mine", cwd=tmp_path, env=env)
-    assert "came back intact" in run_python("mine/demo.py", "--no-table", cwd=tmp_path, env=env)
+    (tmp_path / "short").write_bytes(bytes(range(256)))  # since these kernels are not optimised
+    demo = "mine/demo.py", "short", "--no-table"
+    assert "came back intact" in run_python(*demo, cwd=tmp_path, env=env)
 
 
 def test_cmake_install_with_clang(tmp_path, monkeypatch):

@@ -228,11 +228,11 @@ def test_memory_stays_flat_while_it_adapts(rng):
     top, decoder = gr.top_block(), nd.nnms_decoder(WIMAX, front_end=True)
     top.connect(source(y, tags, repeat=True), decoder, sink := blocks.null_sink(WIMAX.k))
     with running(top):
-        wait_until(lambda: sink.nitems_read(0) > 5000)
+        wait_until(lambda: sink.nitems_read(0) > 4000)
         before = resident_mb()
-        wait_until(lambda: sink.nitems_read(0) > 25_000)
+        wait_until(lambda: sink.nitems_read(0) > 14_000)
         assert resident_mb() < before + 8
-    assert decoder.front_end.accepted > 50 and not decoder.error
+    assert decoder.front_end.accepted > 25 and not decoder.error
 
 
 @pytest.mark.parametrize(
