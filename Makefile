@@ -39,9 +39,10 @@ TARGETS := avx2$(if $(shell grep -sm1 -o avx512bw /proc/cpuinfo),;avx512;avx512b
 # It serves the tests that need no GNU Radio, and mypy, which NumPy 2.2's own stubs mislead.
 NUMPY_2 := build/numpy2
 HAS_NUMPY_2 := $(BIN)/python -c "import numpy, sys; sys.exit(numpy.__version__ < '2')"
-# test_targets.py only repeats the kernels' tests on each SIMD target.
+# The slow tests that are left out here meet NumPy 2 in `make test-debian13`.
+SLOW := targets training adaptation error_rates fuzz mistakes pasted_matrices
 WITHOUT_GNU_RADIO = -m "not gnuradio" $(sort $(shell grep -rLE '^(from|import) (gnuradio|pmt|flowgraphs|air)\b' \
-    tests --include 'test_*.py' --exclude test_targets.py))
+    tests --include 'test_*.py' $(SLOW:%=--exclude test_%.py)))
 $(NUMPY_2)/installed: .venv/development
 	$(BIN)/pip install -q --upgrade --no-warn-conflicts --target $(NUMPY_2) "numpy==2.3.*" scipy matplotlib
 	@touch $@
