@@ -21,11 +21,8 @@ class encoder(HasModel, Block, gr.sync_block):
     def __init__(self, model: ModelSource, **options: Any) -> None:
         self.coding = Encoding(type(self).__name__, model, **options)
         k, n, framing = self.model.k, self.model.n, self.coding.framing
-        puncturing, sent = self.coding.sent_model.puncturing, framing.length(self.model)
-        if framing.has_word and self.model.context and puncturing and not puncturing.fits_a_frame:
-            raise ValueError(
-                "the pattern runs on, so the frames are not vectors: use stream_encoder"
-            )
+        framing.check_one_length(self.model, "vectors")
+        sent = framing.length(self.model)
         self._packs = self.coding.output == "packed"
         if self._packs and sent % 8:
             raise ValueError(

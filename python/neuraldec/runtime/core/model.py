@@ -133,10 +133,7 @@ class Model:
         framing, rows = Framing(self, sync, randomizer, differential), as_bits(bits, self.k)
         model = framing.as_sent(self)
         if self.context and framing:
-            if framing.has_word and model.puncturing and not model.puncturing.fits_a_frame:
-                raise ValueError(
-                    "the pattern runs on, so the frames are not rows: use stream_encoder"
-                )
+            framing.check_one_length(self, "rows")
             rows = framing.around_bits(rows)
         symbols = model.code.encode(rows, **context)
         if model.puncturing:

@@ -19,7 +19,7 @@ LARGEST_LLR = 30  # which stands for certainty
 BINARY_TOLERANCE = 0.2  # a learned code's symbols count as bits if they are this near to ±1
 # Without parity checks, a row passes if its misfit is below both this share of noise's, and this.
 FITS_BELOW, MOST_MISFIT = 0.72, 0.15
-RARE_DEVIATIONS = 2.5
+RARE_DEVIATIONS = 2.5  # of noise's misfit above that limit, at which noise seldom passes
 MOST_WEIGHT = 1.5  # times the mean, with which one LLR counts in a misfit, so that no pulse rules
 # There, a re-encoded symbol adds this LLR where its neighbours agree, and nothing at half of that.
 REENCODED_LLR, LEAST_AGREEMENT, TRUST_SLOPE = 3.0, 0.5, 2.5

@@ -61,8 +61,8 @@ def decode_whole_stream(
         raise ValueError("with align, give the symbols as one row: frames have no known start")
     if not in_frames and fading is not None:
         raise ValueError("fading needs the symbols in frames")
-    # Frames already hold the pattern's erasures.
     how |= dict(is_qpsk=modulation == "qpsk", differential=framing.differential)
+    # Frames already hold the pattern's erasures.
     decoder = StreamingDecoder(model, output, align, **how, restored=in_frames, is_scaled=is_scaled)
     decoder.marks_snr = not in_frames
     decoder.add(frames.ravel() if in_frames else soft_symbols(y, format_of(y)))

@@ -97,6 +97,14 @@ class Framing:
             raise ValueError(NEEDS_RESTART if needed else "with sync, a stream's pattern runs on")
         return needed
 
+    def check_one_length(self, model: Any, shape: str) -> None:
+        """For an encoder whose frames are rows or vectors, which is their `shape`."""
+        puncturing = self.as_sent(model).puncturing
+        if self.has_word and model.context and puncturing and not puncturing.fits_a_frame:
+            raise ValueError(
+                f"the puncturing pattern runs on, so the frames are not {shape}: use stream_encoder"
+            )
+
     def finder(self, model: Any, constellation: Any = None) -> FrameFinder:
         n, rate = model.k if model.context else model.n, model.k / model.n
         return FrameFinder(self.word, n, self.randomizer, modulation=constellation, rate=rate)

@@ -34,6 +34,7 @@ class WordSearch:
 
     def __init__(self, new_finder: Callable[[], FrameFinder]) -> None:
         self._new_finder, self._backoff = new_finder, SearchBackoff()
+        self._period = new_finder().period  # in bits
 
     def _views(
         self, block: SymbolBlock, y: np.ndarray, estimate: Estimate | None
@@ -69,9 +70,9 @@ class WordSearch:
         symmetry: Symmetry,
         plain: list[Sighting],
     ) -> list[Sighting]:
-        """Adds to those of the `plain` search. `y` starts at `first`, and has this undone."""
-        period = self._new_finder().period
-        frames, apart = block.rows * block.decoder.n / period, period / block.constellation.bits / 2
+        """Adds to those of the `plain` search. `y` starts at `first`, with `symmetry` undone."""
+        frames = block.rows * block.decoder.n / self._period
+        apart = self._period / block.constellation.bits / 2
         lists, views, self._tried_blindly = [plain], self._views(block, y, estimate), False
         while len(lists[0]) < ENOUGH * frames and (z := next(views, None)) is not None:
             found = self._sightings(z, first - MARGIN, symmetry)

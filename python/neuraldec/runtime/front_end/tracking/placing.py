@@ -18,20 +18,17 @@ class Placed(NamedTuple):
     """Rows of the block with their edges, as they were equalised and as they came."""
 
     rows: np.ndarray
-    delays: np.ndarray
     heard: Soft
     y: np.ndarray
 
     def some(self, which: np.ndarray) -> "Placed":
-        return Placed(self.rows[which], self.delays[which], self.heard.rows(which), self.y[which])
+        return Placed(self.rows[which], self.heard.rows(which), self.y[which])
 
     @staticmethod
     def joined(parts: list["Placed"]) -> "Placed":
-        rows, delays, heard, y = zip(*parts, strict=True)
+        rows, heard, y = zip(*parts, strict=True)
         values, variances = map(np.concatenate, zip(*heard, strict=True))
-        return Placed(
-            np.concatenate(rows), np.concatenate(delays), Soft(values, variances), np.concatenate(y)
-        )
+        return Placed(np.concatenate(rows), Soft(values, variances), np.concatenate(y))
 
 
 class Placer:
@@ -58,7 +55,7 @@ class Placer:
             sweep.heard.values[places] * self._turns[turns, None], sweep.heard.variances[places]
         )
         y = sweeper.y[places + (sweeper.place(sweep.rows.start) - BORDER + sweep.delay)]
-        return Placed(rows, sweep.delay + slips, heard, y)
+        return Placed(rows, heard, y)
 
     def __call__(self, sweep: Sweep) -> Placed:
         rows = np.array(sweep.rows)
