@@ -47,6 +47,7 @@ ALWAYS_INLINE Floats vmax(Floats a, Floats b) { return a > b ? a : b; }
 #endif
 ALWAYS_INLINE Halves vmin(Halves a, Halves b) { return a < b ? a : b; }
 ALWAYS_INLINE Halves vmax(Halves a, Halves b) { return a > b ? a : b; }
+ALWAYS_INLINE Shorts vmin(Shorts a, Shorts b) { return a < b ? a : b; }
 ALWAYS_INLINE Shorts vmax(Shorts a, Shorts b) { return a > b ? a : b; }
 ALWAYS_INLINE Floats clip(Floats x, float limit) {
     return vmin(vmax(x, splat(-limit)), splat(limit));
@@ -99,6 +100,37 @@ ALWAYS_INLINE Shorts mul_q15(Shorts a, Shorts b) {
 #else
     for (int i = 0; i < 2 * LANES; i++) a[i] = (a[i] * b[i] + 16384) >> 15;
     return a;
+#endif
+}
+
+// Rounded up.
+ALWAYS_INLINE Halves mean(Halves a, Halves b) {
+#if defined(X86)
+    return Halves(X86(avg_epu16)(Native(a), Native(b)));
+#elif defined(__ARM_NEON)
+    return Halves(vrhaddq_u16(uint16x8_t(a), uint16x8_t(b)));
+#else
+    return (a | b) - ((a ^ b) >> 1);
+#endif
+}
+
+// Lane i is lane order[i] of x.
+ALWAYS_INLINE Shorts permuted(Shorts x, Shorts order) {
+#if defined(__AVX512BW__)
+    return Shorts(_mm512_permutexvar_epi16(Native(order), Native(x)));
+#elif defined(__AVX2__)
+    // Bytes move only within each half, so both halves are tried. Bit 4 of a place picks one.
+    const Halves places = Halves(order) * 0x0202 + 0x0100;
+    const Native low = _mm256_permute4x64_epi64(Native(x), 0x44);
+    const Native high = _mm256_permute4x64_epi64(Native(x), 0xee);
+    return Shorts(_mm256_blendv_epi8(_mm256_shuffle_epi8(low, Native(places)),
+                                     _mm256_shuffle_epi8(high, Native(places)),
+                                     Native(places << 3)));
+#elif defined(__aarch64__)
+    return Shorts(vqtbl1q_u8(uint8x16_t(x), uint8x16_t(Halves(order) * 0x0202 + 0x0100)));
+#else
+    for (int i = 0; i < 2 * LANES; i++) order[i] = x[order[i]];
+    return order;
 #endif
 }
 

@@ -16,3 +16,10 @@ SHARED_STRUCT(Walk,
     const int32_t* bit;      // (steps) the message bit taken, or -1 in a tail
     const int32_t* position; // (steps, streams) in the frame
 );
+
+// BCJR's output is a tree of max*. Its last levels are the likeliest to compare close paths, so
+// only they get the cheap correction. models/trellis.py has the same number.
+constexpr int CORRECTED_LEVELS = 2;
+// A failed frame has many weak bits. With more than so many, a CRC that holds stops nothing.
+constexpr int MOST_WEAK_BITS = 16;
+constexpr float WEAK_LLR = 1;

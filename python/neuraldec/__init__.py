@@ -11,6 +11,7 @@ from functools import partial
 
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import BlockCode, ConvolutionalCode, TurboCode, get_code
+from neuraldec.codes.crc import Crc
 from neuraldec.common.moved import old_attribute
 from neuraldec.modulation import Constellation
 from neuraldec.runtime import Decoded, Model, load, shipped_models
@@ -23,6 +24,7 @@ __all__ = [
     "ChannelStream",
     "Constellation",
     "ConvolutionalCode",
+    "Crc",
     "Decoded",
     "FrontEnd",
     "Model",

@@ -69,9 +69,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--count",
-        choices=["message", "codeword", "ml"],
+        choices=["message", "codeword", "ml", "undetected"],
         default="message",
-        help="the bits to count; ml counts only errors that a maximum-likelihood decoder makes too",
+        help="the bits to count; ml counts only errors that a maximum-likelihood decoder makes "
+        "too, and undetected only those of frames that pass their CRC or their checks",
     )
     parser.add_argument(
         "--metric",

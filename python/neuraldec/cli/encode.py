@@ -26,13 +26,20 @@ def run(arguments: argparse.Namespace) -> None:
     restart = framing.restarts(model, arguments.puncture_restart)
     restart = restarts_by_default(model) if restart is None else restart
     encoder = StreamEncoder(arguments.invert, restart, arguments.modulation, framing)
+    unchecked = 0
     with open_target(arguments) as target:
         for data in read_values(arguments.source, np.uint8):
             if not arguments.packed and data.max() > 1:
                 raise ValueError(f"{arguments.source} has bytes other than 0 and 1: add --packed")
             bits = np.unpackbits(data) if arguments.packed else data
             frames, held = whole_frames(np.concatenate([held, bits]), model.k)
+            unchecked += int((~model.crc.check(frames)).sum()) if model.crc else 0
             target.write(encoder(model, frames).tobytes())
+        if unchecked:
+            print(
+                f"neuraldec: {unchecked} messages lack their CRC, and are sent as they are",
+                file=sys.stderr,
+            )
         if len(held):
             print(
                 f"neuraldec: the last frame is padded with {model.k - len(held)} zeros",

@@ -8,6 +8,7 @@ import numpy as np
 from neuraldec.codes.circulant_encoder import CirculantEncoder, encoding_program
 from neuraldec.codes.circulants import Circulants, Tying
 from neuraldec.codes.columns import columns_named, columns_of_ones
+from neuraldec.codes.rate_matching import summed_by_place
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.systematic import PEEL_ABOVE, SystematicEncoder, gr_fec_order
 from neuraldec.codes.tanner import TannerGraph
@@ -151,12 +152,7 @@ class BlockCode:
         """LLRs of what was sent, to those of H's columns. A bit that came twice gets the sum."""
         if self.sends_all:
             return llrs
-        whole = np.zeros((len(llrs), self.columns), np.float32)
-        if self.repeats:
-            for row, values in zip(whole, llrs, strict=True):
-                row[:] = np.bincount(self.sent, values, self.columns)
-        else:
-            whole[:, self.sent] = llrs
+        whole = summed_by_place(llrs, self.sent, self.columns)
         whole[:, self.shortened] = -certain
         whole[:, self.known_ones] = certain
         return whole

@@ -45,6 +45,15 @@ def qpp(k: int) -> np.ndarray:
     return (f1 * i + f2 * i * i) % k
 
 
+def ccsds_interleaver(k: int) -> np.ndarray:
+    """CCSDS 131.0-B's, with the standard's letters, but counted from 0."""
+    s = np.arange(k)
+    m, i = s % 2, s // (k // 4)
+    j, t = s // 2 - i * (k // 8), (19 * i + 1) % 4
+    c = (np.array([31, 37, 43, 47])[t] * j + 21 * m) % (k // 8)
+    return 2 * (t + 4 * c) + 1 - m
+
+
 def make_interleaver(kind: Any, k: int) -> np.ndarray:
     """`kind` is "random", "qpp" or the permutation itself."""
     if isinstance(kind, str):

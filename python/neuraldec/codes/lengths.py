@@ -15,8 +15,10 @@ from neuraldec.codes.windowed import WindowedCode
 def symbols_a_bit(code: Any) -> int:
     if isinstance(code, ConvolutionalCode):
         return code.trellis.streams
-    if isinstance(code, TurboCode | WindowedCode):
-        return 3 if isinstance(code, TurboCode) else code.table.shape[1]
+    if isinstance(code, TurboCode) and code.sent is None:
+        return code.symbols_a_bit
+    if isinstance(code, WindowedCode):
+        return code.table.shape[1]
     raise ValueError(f"frames of {code.name} have one length; only a sequence code's can vary")
 
 

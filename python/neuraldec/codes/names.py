@@ -16,7 +16,7 @@ from neuraldec.codes.matrix_files import read_matrix_file
 from neuraldec.codes.sparse import SparseMatrix
 from neuraldec.codes.standards import STANDARDS, StandardCode, standard_code, standard_of
 from neuraldec.codes.standards.nr import with_stored_graph
-from neuraldec.codes.turbo import TurboCode
+from neuraldec.codes.turbo import CcsdsTurboCode, TurboCode
 from neuraldec.codes.windowed import WindowedCode
 from neuraldec.common.checks import suggestion
 from neuraldec.common.faults import log
@@ -29,6 +29,7 @@ TRELLIS_CODES: dict[str, dict[str, Any]] = {
     "turbo-757": dict(kind="turbo", polys=[7, 5]),
     "turbo-lte": dict(kind="turbo", polys=[13, 11]),
     "lte": dict(kind="turbo", polys=[13, 11], k=40, termination="terminated", interleaver="qpp"),
+    "ccsds-turbo": dict(kind="ccsds-turbo"),
 }
 
 ALIASES = {"ft8": "ft8-174-91"}
@@ -50,7 +51,8 @@ _EXAMPLES = (
 CODE_OPTIONS = {
     "block": ("message", *UNSENT_OPTIONS),
     "convolutional": ("k", "polys", "feedback", "termination", "padded"),
-    "turbo": ("k", "polys", "termination", "interleaver"),
+    "turbo": ("k", "polys", "termination", "interleaver", "n", "rv"),
+    "ccsds-turbo": ("k", "rate"),
     "windowed": ("k", "interleaver"),
     "feedback": ("k",),
 }
@@ -73,6 +75,8 @@ def code_from_config(config: dict[str, Any], **changes: Any) -> Code:
         values.pop("permutation", None)
     if kind == "block":
         return BlockCode(SparseMatrix.from_checks(values.pop("n"), values.pop("checks")), **values)
+    if kind == "ccsds-turbo":
+        return CcsdsTurboCode(**{name: values[name] for name in values.keys() - {"name"}})
     if kind == "feedback":
         return FeedbackCode(**values)
     if kind == "windowed":

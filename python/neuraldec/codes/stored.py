@@ -48,7 +48,9 @@ _FIELDS: dict[str, dict[str, Kind]] = {
     ),
     "standard": dict(name=Text(), **_NUMBERS, **_UNSENT),
     "convolutional": _TRELLIS | dict(feedback=OrNone(_POLYNOMIAL), padded=OrNone(Switch())),
-    "turbo": _TRELLIS | dict(interleaver=Text(), permutation=_Indices()),
+    "turbo": _TRELLIS
+    | dict(interleaver=Text(), permutation=_Indices(), n=_NUMBERS["n"], rv=_NUMBERS["rv"]),
+    "ccsds-turbo": dict(k=_K, rate=Text()),
     "windowed": dict(
         k=_K, permutation=_Indices(), table=ListOf(ListOf(Real(-1e3, 1e3), 2, 3), 2, 512)
     ),

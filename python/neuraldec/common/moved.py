@@ -19,7 +19,8 @@ _MOVES = {
     "neuraldec.training.recipes": "block:tanner turbo:deepturbo",
     "neuraldec.runtime": """
         levels,loading,model,model_file,options,torch_backend:core. adaptation:adapting.steps
-        adaptive,guard,learner,pilot_frames:adapting. convolutional,turbo:decoders.trellis
+        adaptive,guard,learner,pilot_frames:adapting. convolutional:decoders.trellis
+        turbo:decoders.turbo
         deepcode,finish,metric,stages,windows:decoders. nrsc:decoders.nrsc,decoders.mind
         block:decoders.tanner,decoders.minsum,decoders.hyperbp
         iterative:decoders.deepturbo,decoders.turboae,decoders.mind decoders.finish:decoders.osd

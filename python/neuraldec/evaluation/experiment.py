@@ -29,7 +29,8 @@ class Experiment:
     """`source` and `options` are `load`'s; "sk" is the Schalkwijk-Kailath baseline.
 
     `estimate` hides the SNR from the decoder. `count` is "message" or "codeword" bits, or "ml" for
-    only the words nearer to y than the one sent, a lower bound on any decoder's errors. `metric`
+    only the words nearer to y than the one sent, a lower bound on any decoder's errors, or
+    "undetected" for only the frames that pass their CRC or their checks. `metric`
     is "own", or gives the decoder "clipped" Gaussian LLRs or those of the "true" noise density.
     A feedback model's `feedback_snr_db` is the one it was trained for, unless given.
     A `front_end` starts from nothing in each chunk. `usual_iterations` replaces the default.
@@ -47,7 +48,7 @@ class Experiment:
 
     @cached_property
     def model(self) -> Model:
-        one_of("count", self.count, ("message", "codeword", "ml"))
+        one_of("count", self.count, ("message", "codeword", "ml", "undetected"))
         one_of("metric", self.metric, ("own", "clipped", "true"))
         if self.source == SK:
             return load("turbo", k=50)  # for its frame size alone
@@ -105,6 +106,8 @@ class Experiment:
         rng = np.random.default_rng([seed, round(1000 * snr_db) % 2**32, index])
         packed = rng.integers(0, 256, (frames, -(-model.k // 8)), np.uint8)
         bits, stream = np.unpackbits(packed, axis=1, count=model.k), ChannelStream(channel, rng)
+        if model.crc:
+            bits = model.crc.append(bits[:, : -model.crc.width])
         if self.source == SK:
             return Counts.of(schalkwijk_kailath(bits, snr_db, self.feedback_snr_db, rng) != bits)
         if model.family == "deepcode" and not self.front_end:
@@ -119,6 +122,10 @@ class Experiment:
             y = np.clip(y, -CLIP_AT, CLIP_AT)
         if self.count == "message":
             return Counts.of(model.decode(y, **how) != bits)
+        if self.count == "undetected":
+            decoded = model.decode_with_status(y, **how)
+            passed = True if decoded.passed is None else decoded.passed[:, None]
+            return Counts.of((decoded.values != bits) & passed)
         if self.count == "codeword":
             return Counts.of(
                 model.decode(y, output="codeword", **how) != (model.code.encode(bits) > 0)

@@ -43,13 +43,24 @@ def _k7(polys: Any, k: int, termination: str = "streaming") -> Model:
 def _recording(
     name: str, y: np.ndarray, octets: Any, mended_bytes: int, model: Model, **how: Any
 ) -> Recording:
+    is_stream = "sync" in how
+
     def decode(y: np.ndarray, front_end: bool) -> np.ndarray:
-        rows = y if how else y[: len(y) // model.n * model.n].reshape(-1, model.n)
+        rows = y if is_stream else y[: len(y) // model.n * model.n].reshape(-1, model.n)
         return model.decode(rows, front_end=front_end, **how)
 
     frames = np.unpackbits(np.atleast_2d(octets), axis=1)[:, : model.k]
     y = y.ravel().astype(np.complex64 if np.iscomplexobj(y) else np.float32)
-    return Recording(name, y / np.median(abs(y[y != 0])), frames, mended_bytes, decode, not how)
+    return Recording(
+        name, y / np.median(abs(y[y != 0])), frames, mended_bytes, decode, not is_stream
+    )
+
+
+def lunar_frames(folder: Path) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each station that heard one frame of DSLWP-B, with its symbols and the frame's bits."""
+    for path in sorted(folder.glob("dslwp_*.f32")):
+        bits = np.unpackbits(np.fromfile(folder / "dslwp_expected.bin", np.uint8))
+        yield path.stem.removeprefix("dslwp_").title(), np.fromfile(path, np.float32), bits
 
 
 def recordings(folder: Path) -> Iterator[Recording]:
@@ -81,3 +92,6 @@ def recordings(folder: Path) -> Iterator[Recording]:
     if (path := folder / "ft8_over_the_air.npz").exists():
         stored = np.load(path)
         yield _recording("FT8", stored["llr_x8"], stored["codeword"], 0, load("nnms-ft8"))
+    for station, y, bits in lunar_frames(folder):
+        model = load("tinyturbo-ccsds", k=1784, rate="1/4")
+        yield _recording(f"DSLWP-B, {station}", y, np.packbits(bits), 0, model, randomizer="ccsds")

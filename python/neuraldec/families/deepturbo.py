@@ -5,7 +5,7 @@ from typing import Any
 from neuraldec.codes import TurboCode
 from neuraldec.common.kinds import Choice, ListOf, Whole
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import INTERLEAVER, ITERATIONS, MOST_ITERATIONS, PUNCTURE, K
+from neuraldec.families.options import CRC, INTERLEAVER, ITERATIONS, MOST_ITERATIONS, PUNCTURE, K
 from neuraldec.families.shapes import (
     HAS_KNOTS,
     LAYERS,
@@ -42,6 +42,11 @@ def decoder_shapes(config: Config, code: Any) -> Shapes:
     return shapes
 
 
+def _check_code(config: Config, code: Any, tensors: Any) -> None:
+    if code.symbols_a_bit != 3 or code.sent is not None:
+        raise ValueError("its stages are for a plain turbo code of rate 1/3")
+
+
 def _family(summary: str) -> Family:
     return Family(
         summary,
@@ -50,8 +55,8 @@ def _family(summary: str) -> Family:
         "deepturbo:IterativeDecoder",
         "deepturbo:NeuralTurboRecipe",
         codes=(TurboCode,),
-        own_options=(ITERATIONS, K, INTERLEAVER, PUNCTURE),
-        schema=Schema(FIELDS, decoder_shapes),
+        own_options=(ITERATIONS, K, INTERLEAVER, PUNCTURE, CRC),
+        schema=Schema(FIELDS, decoder_shapes, _check_code),
         fixed=("polys", "termination"),
     )
 

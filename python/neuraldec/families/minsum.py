@@ -3,7 +3,7 @@
 from neuraldec.codes import BlockCode
 from neuraldec.common.kinds import Choice, Exactly, Kind, Real, Switch
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import CODE, Option
+from neuraldec.families.options import CODE, SCALE, Option
 from neuraldec.families.shapes import HYPERNETWORK, hypernetwork
 from neuraldec.families.tanner import GENERATOR, OF_BLOCK_CODES, OF_ITERATIONS, OF_STANDARD_CODES
 
@@ -12,12 +12,6 @@ SCHEDULE = Option(
     "Schedule",
     "The order in which a classical decoder updates its checks.",
     Choice("flooding", "layered"),
-)
-SCALE = Option(
-    "scale",
-    "Scale",
-    "The factor on each check's messages, in normalised min-sum.",
-    Real(0.01, 1.99),
 )
 OFFSET = Option(
     "offset",

@@ -2,7 +2,7 @@
 
 from neuraldec.codes import ConvolutionalCode
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import PUNCTURE, K
+from neuraldec.families.options import CRC, PUNCTURE, K
 from neuraldec.families.shapes import HAS_KNOTS, LAYERS, MIXING, TAPS, UNITS, equaliser, gru_stage
 
 
@@ -21,7 +21,7 @@ FAMILIES = {
         "nrsc:Nrsc",
         "nrsc:NrscRecipe",
         codes=(ConvolutionalCode,),
-        own_options=(K, PUNCTURE),
+        own_options=(K, PUNCTURE, CRC),
         schema=Schema(
             {"hidden": UNITS, "layers": LAYERS, "mixing": MIXING, "taps": TAPS, "knots": HAS_KNOTS},
             _shapes,

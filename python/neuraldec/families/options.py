@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from neuraldec.codes.block import MESSAGE_LAYOUTS
 from neuraldec.codes.convolutional import MOST_BITS, TERMINATIONS
+from neuraldec.codes.crc import CRCS
 from neuraldec.codes.polynomials import CONVENTIONS
-from neuraldec.common.kinds import Choice, Kind, NumbersOrName, Switch, Text, Whole
+from neuraldec.common.kinds import Choice, Kind, NumbersOrName, Real, Switch, Text, Whole
 
 MOST_ITERATIONS = 1000
 
@@ -35,6 +36,13 @@ class Option(NamedTuple):
             and f"\n        It is one of {', '.join(self.kind.choices)}."
         )
         return parameter, self.help + (listed or "")
+
+
+class _CrcName(Choice):
+    """The standards write 24A, and 16 is easily given as a number."""
+
+    def check(self, name: str, value: Any) -> Any:
+        return super().check(name, str(value).lower())
 
 
 BACKEND = Option(
@@ -128,6 +136,32 @@ TERMINATION = Option(
     "How a convolutional code's frame ends, as in gr-fec.",
     Choice(*TERMINATIONS),
     sets="code",
+)
+N = Option(
+    "n",
+    "Bits sent, n",
+    "The number of bits that 5G NR or LTE sends, or a list with one for each transmission.",
+    NumbersOrName(),
+    sets="code",
+)
+RV = Option(
+    "rv",
+    "Redundancy version",
+    "The redundancy version of 5G NR or LTE from 0 to 3, or a list of them for HARQ combining.",
+    NumbersOrName(),
+    sets="code",
+)
+SCALE = Option(
+    "scale",
+    "Scale",
+    "The factor on each check's messages in min-sum, or on the extrinsic values in max-log-MAP.",
+    Real(0.01, 1.99),
+)
+CRC = Option(
+    "crc",
+    "CRC",
+    "The CRC that ends each message. The decoder checks it, and reports crc_ok.",
+    _CrcName(*CRCS),
 )
 INTERLEAVER = Option(
     "interleaver",

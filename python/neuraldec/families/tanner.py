@@ -1,7 +1,7 @@
 """The options that the decoders of block codes share."""
 
 from neuraldec.common.kinds import NumbersOrName, OrNone, Switch, Text, Whole
-from neuraldec.families.options import ITERATIONS, LIFT, MESSAGE, PUNCTURE, K, Option
+from neuraldec.families.options import CRC, ITERATIONS, LIFT, MESSAGE, PUNCTURE, RV, K, N, Option
 
 FINISH = Option(
     "finish",
@@ -48,25 +48,11 @@ GENERATOR = Option(
     sets="code",
     needs="code",
 )
-N = Option(
-    "n",
-    "Bits sent, n",
-    "The number of bits that 5G NR sends, or a list with one for each transmission.",
-    NumbersOrName(),
-    sets="code",
-)
 BASE_GRAPH = Option(
     "base_graph",
     "Base graph",
     "5G NR's base graph, 1 or 2. The default follows the standard's rule.",
     Whole(1, 2),
-    sets="code",
-)
-RV = Option(
-    "rv",
-    "Redundancy version",
-    "5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.",
-    NumbersOrName(),
     sets="code",
 )
 QM = Option(
@@ -76,5 +62,8 @@ QM = Option(
     Whole(1, 10),
     sets="code",
 )
-OF_BLOCK_CODES = ITERATIONS, FINISH, ORDER, MESSAGE, PUNCTURE, PUNCTURED, SHORTENED, SHORTENED_BITS
+OF_BLOCK_CODES = (
+    *(ITERATIONS, FINISH, ORDER, CRC, MESSAGE),
+    *(PUNCTURE, PUNCTURED, SHORTENED, SHORTENED_BITS),
+)
 OF_STANDARD_CODES = K, N, BASE_GRAPH, RV, QM, LIFT

@@ -6,7 +6,7 @@ from neuraldec.codes import WindowedCode
 from neuraldec.common.kinds import Choice, ListOf, Switch, Whole
 from neuraldec.families import deepturbo
 from neuraldec.families.family import Config, Family, Schema, Shapes
-from neuraldec.families.options import INTERLEAVER, ITERATIONS, PUNCTURE, K, Option
+from neuraldec.families.options import CRC, INTERLEAVER, ITERATIONS, PUNCTURE, K, Option
 from neuraldec.families.shapes import UNITS, linear
 
 DECODER = Option(
@@ -52,7 +52,7 @@ FAMILIES = {
         "turboae:TurboAE",
         "turboae:TurboAERecipe",
         codes=(WindowedCode,),
-        own_options=(ITERATIONS, DECODER, K, INTERLEAVER, PUNCTURE),
+        own_options=(ITERATIONS, DECODER, K, INTERLEAVER, PUNCTURE, CRC),
         schema=Schema(_FIELDS, _shapes, _check_table),
         other_blocks=("turboae_encoder",),
     )

@@ -1,6 +1,7 @@
 """BCJR, turbo and Viterbi decoding. A `walk` is the record of a `codes.trellis.TrellisPass`."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,8 @@ def turbo(
     systematic: np.ndarray | None = None,
     stop_above: float = np.inf,
     prior: np.ndarray | None = None,
+    corrections: np.ndarray | None = None,
+    crc: Any = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Posterior LLRs (frames, k), and the half-iterations used, from z = 2y / variance."""
     posterior, used = np.empty((len(z), k), np.float32), np.empty(len(z), np.int32)
@@ -33,12 +36,15 @@ def turbo(
         n=z.shape[1],
         halves=len(weights),
         exact=exact,
+        crc_target=crc.target if crc else 0,
         stop_above=stop_above,
         z=z,
         precision=precision,
         prior=prior,
         systematic=systematic,
         weights=weights,
+        corrections=corrections,
+        crc=crc.columns if crc else None,
         posterior=posterior,
         used=used,
     )

@@ -10,10 +10,35 @@ from neuraldec.codes import ConvolutionalCode, TurboCode
 from neuraldec.codes.trellis import TrellisPass
 
 IMPOSSIBLE = -1e9
+CORRECTED_LEVELS = 2  # of the output's tree: see lib/trellis/pass.h
 
 
-def bcjr(walk: TrellisPass, z: Tensor, precision: Tensor, prior: Tensor, exact: bool) -> Tensor:
-    """Posterior LLRs (frames, k) from z = 2y / variance (frames, n) and precision (frames)."""
+def corrected_max(pairs: Tensor, correction: Tensor | float) -> Tensor:
+    """max*(a, b) over the last axis, as max(a, b) + relu(correction - |a - b| / 2)."""
+    return torch.maximum(pairs.max(-1).values, pairs.mean(-1) + correction)
+
+
+def best_path(paths: Tensor, correction: Tensor) -> Tensor:
+    """Over the states, by a tree: within each butterfly, and then between neighbours."""
+    best = torch.maximum(*paths.chunk(2, -1))
+    while (count := best.shape[-1]) > 1:
+        own = correction if count <= 1 << CORRECTED_LEVELS else 0.0
+        best = corrected_max(best.unflatten(-1, (-1, 2)), own)
+    return best[..., 0]
+
+
+def bcjr(
+    walk: TrellisPass,
+    z: Tensor,
+    precision: Tensor,
+    prior: Tensor,
+    exact: bool,
+    corrections: Tensor | None = None,
+) -> Tensor:
+    """Posterior LLRs (frames, k) from z = 2y / variance (frames, n) and precision (frames).
+
+    `corrections` are those of max* in the recursions, and in the output.
+    """
 
     def either(metrics: Tensor, axis: int) -> Tensor:
         return metrics.logsumexp(axis) if exact else metrics.max(axis).values
@@ -33,25 +58,37 @@ def bcjr(walk: TrellisPass, z: Tensor, precision: Tensor, prior: Tensor, exact: 
         metrics[0][:, 1:] = IMPOSSIBLE if at_zero else 0
         for step in steps:
             paths = (metrics[-1].index_select(1, source) + step).view(len(z), -1, 2)
-            best = either(paths, 2)
+            best = either(paths, 2) if corrections is None else corrected_max(paths, corrections[0])
             metrics.append(best - best[:, :1].detach())
         return torch.stack(metrics[:-1], 1)
 
     alpha = sweep(walk.starts_at_zero, gamma[..., into].unbind(1), into // 2)
     beta = sweep(walk.ends_at_zero, gamma.unbind(1)[::-1], to).flip(1)
     paths = alpha[..., branches // 2] + gamma + beta[..., to]
-    llrs = either(paths[..., 1::2], 2) - either(paths[..., ::2], 2)
+    zeros, ones = (
+        either(own, 2) if corrections is None else best_path(own, corrections[1])
+        for own in (paths[..., ::2], paths[..., 1::2])
+    )
+    llrs = ones - zeros
     own_steps = np.arange(walk.margin, walk.margin + prior.shape[1])
     return llrs[:, tensor(own_steps[np.argsort(walk.bit[own_steps])])]
 
 
-def turbo(code: Any, z: Tensor, precision: Tensor, weights: Tensor, exact: bool) -> list[Tensor]:
-    """The posterior after each half-iteration; `weights` has a row of three for each."""
+def turbo(
+    code: Any,
+    z: Tensor,
+    precision: Tensor,
+    weights: Tensor,
+    exact: bool,
+    corrections: Tensor | None = None,
+) -> list[Tensor]:
+    """The posterior after each half-iteration; each has a row of weights and of corrections."""
     prior, posteriors = z.new_zeros(len(z), code.k), []
     positions = getattr(code, "systematic", None)
     own = 0 if positions is None else z[:, torch.as_tensor(positions).long()]
     for half, weight in enumerate(weights):
-        posteriors.append(bcjr(code.passes[half % 2], z, precision, prior, exact))
+        correction = None if corrections is None else corrections[half]
+        posteriors.append(bcjr(code.passes[half % 2], z, precision, prior, exact, correction))
         prior = weight[0] * posteriors[-1] - weight[1] * own - weight[2] * prior
     return posteriors
 
@@ -75,10 +112,13 @@ class SymbolMetric(nn.Module):
 
 
 class LearnedTrellis(nn.Module):
-    """config: width of the metric, and for a turbo code its iterations."""
+    """config: width of the metric, and for a turbo code its iterations, and if it is corrected."""
 
     def __init__(self, config: dict[str, Any], code: ConvolutionalCode | TurboCode) -> None:
         super().__init__()
         self.metric = SymbolMetric(config["width"])
         if isinstance(code, TurboCode):
             self.weights = nn.Parameter(torch.full((2 * config["iterations"], 3), 0.75))
+            if config.get("corrected"):
+                self.weights.data.fill_(0.9)
+                self.corrections = nn.Parameter(torch.full((2 * config["iterations"], 2), 0.7))

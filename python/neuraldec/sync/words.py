@@ -11,6 +11,8 @@ from neuraldec.common.faults import log
 LEAST_WORD, MOST_WORD = 16, 1024
 CCSDS_MARKER, CCSDS_LDPC_MARKER = "1ACFFC1D", "034776C7272895B0"
 _WITH_LDPC_MARKER = re.compile(r"ar4ja-.*|ccsds-(128-64|256-128|512-256)")
+_TURBO_MARKERS = {"1/2": CCSDS_LDPC_MARKER, "1/3": "25D5C0CE8990F6C9461BF79C"}
+_AT_HALF_THE_RATE = {"1/4": "1/2", "1/6": "1/3"}  # that marker, and then its complement
 
 
 def word_bits(word: Any) -> np.ndarray:
@@ -46,9 +48,12 @@ def word_bits(word: Any) -> np.ndarray:
     return np.array(word, np.uint8)
 
 
-def word_of_code(sync: Any, code_name: str) -> np.ndarray:
+def word_of_code(sync: Any, code_name: str, turbo_rate: str | None = None) -> np.ndarray:
     """The same, where "ccsds" stands for the marker that the standard gives that code."""
     is_ccsds = isinstance(sync, str) and sync.strip().lower() == "ccsds"
+    if is_ccsds and turbo_rate:
+        word = word_bits(_TURBO_MARKERS[_AT_HALF_THE_RATE.get(turbo_rate, turbo_rate)])
+        return np.concatenate([word, 1 - word]) if turbo_rate in _AT_HALF_THE_RATE else word
     return word_bits(
         CCSDS_LDPC_MARKER if is_ccsds and _WITH_LDPC_MARKER.fullmatch(code_name) else sync
     )

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neuraldec.codes.circulants import Circulants, Tying
+from neuraldec.codes.rate_matching import MOST_SYMBOLS, transmissions
 from neuraldec.codes.standards.code import StandardCode, interleaved
 from neuraldec.codes.standards.tables import table
 from neuraldec.common.checks import whole
@@ -12,7 +13,6 @@ from neuraldec.common.checks import whole
 LIFTS = {a << j: a for a in (2, 3, 5, 7, 9, 11, 13, 15) for j in range(8) if a << j <= 384}
 CORE_ROWS, UNSENT_COLUMNS = 4, 2
 CRC_BITS = 16  # of a transport block that is short enough for base graph 2
-MOST_SYMBOLS, MOST_TRANSMISSIONS = 1 << 20, 16
 
 
 class BaseGraph(NamedTuple):
@@ -38,7 +38,7 @@ def with_stored_graph(stored: dict[str, Any]) -> dict[str, Any]:
     """A stored code that names no base graph has the one that k would pick without a CRC."""
     if stored.get("base_graph") or not isinstance(k := stored.get("k"), int):
         return stored
-    n = _transmissions(stored.get("n") or 3 * k, stored.get("rv") or 0)[0][0]
+    n = transmissions(stored.get("n") or 3 * k, stored.get("rv") or 0)[0][0]
     graph = _base_graph(k, n, crc_bits=0)
     return stored if graph == _base_graph(k, n) else stored | {"base_graph": graph}
 
@@ -56,15 +56,6 @@ def _lift(base_graph: int, k: int, given: int | None) -> int:
     return int(given or min(lift for lift in LIFTS if columns * lift >= k))
 
 
-def _transmissions(n: Any, rv: Any) -> list[tuple[int, int]]:
-    versions = [whole("rv", each, 0, 3) for each in np.atleast_1d(rv).tolist()]
-    lengths = [whole("n", each, 1, MOST_SYMBOLS) for each in np.atleast_1d(n).tolist()]
-    lengths *= len(versions) if len(lengths) == 1 else 1
-    if len(lengths) != len(versions) or not 1 <= len(versions) <= MOST_TRANSMISSIONS:
-        raise ValueError(f"rv lists 1 to {MOST_TRANSMISSIONS} versions, and n one length or each's")
-    return list(zip(lengths, versions, strict=True))
-
-
 def nr(
     k: Any = None,
     n: Any = None,
@@ -77,12 +68,10 @@ def nr(
     given = dict(k=k, n=n, base_graph=base_graph, rv=rv, qm=qm, lift=lift)
     k = 8448 if k is None else whole("k", k, 1, MOST_SYMBOLS)
     qm = 1 if qm is None else whole("qm", qm, 1, 10)
-    transmissions = _transmissions(
-        -(-3 * k // qm) * qm if n is None else n, 0 if rv is None else rv
-    )
+    wanted = transmissions(-(-3 * k // qm) * qm if n is None else n, 0 if rv is None else rv)
     if base_graph is None:
-        base_graph = _base_graph(k, transmissions[0][0])
-        if base_graph != _base_graph(k, transmissions[0][0], crc_bits=0):
+        base_graph = _base_graph(k, wanted[0][0])
+        if base_graph != _base_graph(k, wanted[0][0], crc_bits=0):
             given["base_graph"] = base_graph  # see with_stored_graph
     graph = GRAPHS[base_graph := whole("base_graph", base_graph, 1, 2)]
     lift, first_parity = _lift(base_graph, k, lift), graph.message_columns
@@ -90,7 +79,7 @@ def nr(
     bits = np.arange((first_parity + graph.depths[-1]) * lift)
     is_filler = (k <= bits) & (bits < first_parity * lift)
     buffer, sent = bits[~is_filler & (bits >= UNSENT_COLUMNS * lift)], []
-    for length, version in transmissions:
+    for length, version in wanted:
         start = np.searchsorted(buffer, (UNSENT_COLUMNS + graph.starts[version]) * lift)
         sent.append(interleaved(buffer.take(start + np.arange(length), mode="wrap"), qm))
 

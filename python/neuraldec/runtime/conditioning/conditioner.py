@@ -23,6 +23,7 @@ from neuraldec.runtime.conditioning.formats import (
 )
 from neuraldec.runtime.conditioning.gain_noise import (
     GainAndNoise,
+    as_weighted,
     estimate_gain_noise,
     gain_noise_of_llrs,
     gain_noise_of_unscaled_llrs,
@@ -140,6 +141,8 @@ class Conditioner:
         found = self._gain_noise(frames, snr_db, input, fading is not None)
         if format in WITHOUT_A_UNIT and snr_db is not None and input == "symbols":
             found = found._replace(unit=estimate_gain_noise(frames, self._rate).unit)
+        if fading is not None or input != "symbols":
+            found = as_weighted(found)
         if invert:
             found = found._replace(unit=-found.unit)
         if fading is not None:

@@ -49,6 +49,23 @@ class GainAndNoise(NamedTuple):
 class GivenGainAndNoise(GainAndNoise):
     """They were not measured, so they say nothing of the symbols' size."""
 
+    __slots__ = ()
+
+
+class WeightedGainAndNoise(GainAndNoise):
+    """Of values whose sizes are meant to differ widely: LLRs, or symbols times their fading."""
+
+    __slots__ = ()
+
+
+class _GivenAndWeighted(GivenGainAndNoise, WeightedGainAndNoise):  # type: ignore[misc]
+    __slots__ = ()
+
+
+def as_weighted(found: GainAndNoise) -> GainAndNoise:
+    is_given = isinstance(found, GivenGainAndNoise)
+    return (_GivenAndWeighted if is_given else WeightedGainAndNoise)(*found)
+
 
 def _measure(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     rms, flatness = np.empty((2, len(y)), np.float32)

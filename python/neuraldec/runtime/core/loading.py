@@ -16,6 +16,7 @@ from neuraldec.runtime.core.options import Options
 from neuraldec.runtime.core.validation import validated
 
 PRETRAINED = Path(__file__).parents[2] / "pretrained"
+OF_STANDARDS = "nnms-"  # the start of the names of the models that serve an LDPC standard
 BASELINES = tuple(name for name, family in FAMILIES.items() if not family.recipe)
 
 
@@ -28,16 +29,17 @@ def shipped_names() -> list[str]:
     """The shipped files, and each size of a standard that one of them serves."""
     files, names = shipped_models(), []
     for file in files:
-        sizes = sizes_of(code) if (code := file.partition("-")[2]) in STANDARDS else []
+        sizes = sizes_of(code) if (code := file.removeprefix(OF_STANDARDS)) in STANDARDS else []
         names += [file, *(name for size in sizes if (name := f"{file}-{size}") not in files)]
     return names
 
 
 def _with_size(source: str | os.PathLike[str]) -> tuple[str | os.PathLike[str], str | None]:
     """One file serves all of a standard's codes: its model's name, and the code that was named."""
-    family, _, code = str(source).partition("-")
-    whole, shipped = f"{family}-{standard_of(code)}", shipped_models()
-    return (whole, code) if source not in shipped and whole in shipped else (source, None)
+    code, shipped = str(source).removeprefix(OF_STANDARDS), shipped_models()
+    whole = f"{OF_STANDARDS}{standard_of(code)}"
+    is_sized = code != str(source) and source not in shipped and whole in shipped
+    return (whole, code) if is_sized else (source, None)
 
 
 def model_path(source: str | os.PathLike[str]) -> Path:

@@ -4,11 +4,12 @@ import copy
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from neuraldec.codes import Puncturing
+from neuraldec.codes.crc import crc_for
 from neuraldec.codes.lengths import resized_code
 from neuraldec.common.checks import one_of
 from neuraldec.common.faults import log
@@ -24,45 +25,13 @@ from neuraldec.runtime.conditioning.formats import (
 )
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise
 from neuraldec.runtime.conditioning.retries import second_readings
+from neuraldec.runtime.core.decoded import Decoded
 from neuraldec.runtime.core.model_file import Spec, write_spec
 from neuraldec.runtime.core.options import Options
 from neuraldec.runtime.synced.framing import Framing, has_word
 
 Tensors = dict[str, np.ndarray]
 SAMPLED_BITS = 16  # which show at a glance that a frame is not the zero word
-
-
-class Decoded(NamedTuple):
-    """The result of `Model.decode_with_status`. What a decoder cannot tell is None.
-
-    Attributes:
-        values: A row of bits or LLRs for each frame.
-        satisfied: The older name of `syndrome_ok`.
-        iterations: How many iterations each frame took.
-        snr_db: Each frame's SNR, as given or as estimated.
-    """
-
-    values: np.ndarray
-    satisfied: np.ndarray | None = None
-    iterations: np.ndarray | None = None
-    snr_db: np.ndarray | None = None
-
-    @property
-    def syndrome_ok(self) -> np.ndarray | None:
-        """Whether each frame met all of its parity checks, or a streaming code was in lock."""
-        return self.satisfied
-
-    def rows(self, which: Any) -> "Decoded":
-        """The same for some of the frames, chosen by a NumPy index."""
-        return Decoded._make(None if part is None else part[which] for part in self)
-
-    @staticmethod
-    def joined(parts: list["Decoded"]) -> "Decoded":
-        """Several results, one after the other."""
-        if len(parts) == 1:
-            return parts[0]
-        fields = zip(*parts, strict=True)
-        return Decoded._make(None if f[0] is None else np.concatenate(f) for f in fields)
 
 
 class Model:
@@ -76,6 +45,7 @@ class Model:
         name: The name of the model, or of its file.
         family: The method, such as "nnms".
         code: The `BlockCode`, `ConvolutionalCode` or `TurboCode`, or a learned code.
+        crc: The `Crc` that ends each message, or None.
     """
 
     OUTPUTS: ClassVar[tuple[str, ...]] = ("bits", "llr")
@@ -98,6 +68,7 @@ class Model:
         self.conditioner = Conditioner(self.name, code, self.puncturing)
         self.k: int = code.k
         self.n: int = self.conditioner.n
+        self.crc = crc_for(self.options.crc, code.k) if self.options.crc else None
         self._set_up()
 
     def __repr__(self) -> str:
@@ -200,13 +171,14 @@ class Model:
         frames, gain_noise = conditioned[:2]
         if not len(frames):
             width = self.code.n if output == "codeword" else self.k
-            return Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
-        decoded = self._decode_in_batches(frames, gain_noise, output)
-        if decoded.satisfied is not None:
-            if 0 in decoded.satisfied.tobytes():
-                self._retry(conditioned, decoded, output)
-            self._fail_erased(frames, decoded)
-        return Decoded(*decoded[:3], conditioned.snr_db)
+            none = Decoded(np.empty((0, width), np.float32 if output == "llr" else np.uint8))
+            return none._replace(crc_ok=np.empty(0, bool)) if self.crc else none
+        decoded = self._decode_and_check(frames, gain_noise, output)
+        if (passed := decoded.passed) is not None and 0 in passed.tobytes():
+            self._retry(conditioned, decoded, output)
+        found = Decoded(*decoded[:3], conditioned.snr_db)
+        found.crc_ok = decoded.crc_ok
+        return found
 
     @shows_options(options_of(decode_with_status))
     def decode(self, y: Any, snr_db: float | None = None, **how: Any) -> np.ndarray:
@@ -219,6 +191,18 @@ class Model:
             log.warning("no symbol is negative. If they are centred on 128, give them as uint8")
         return values[0] if y.ndim == 1 and not has_word(how.get("sync")) else values
 
+    def _decode_and_check(
+        self, frames: np.ndarray, gain_noise: GainAndNoise, output: str
+    ) -> Decoded:
+        decoded = self._decode_in_batches(frames, gain_noise, output)
+        if self.crc:
+            is_sent = output == "codeword"  # which may lack some of the message
+            own = self._decode_in_batches(frames, gain_noise, "bits") if is_sent else decoded
+            decoded.crc_ok = self.crc.check(own.values > 0 if output == "llr" else own.values)
+        if decoded.passed is not None:
+            self._fail_erased(frames, decoded)
+        return decoded
+
     def _fail_erased(self, frames: np.ndarray, decoded: Decoded) -> None:
         """Erasures decode to the zero word, which passes. It takes k symbols to tell a word."""
         start = decoded.values[:, :SAMPLED_BITS]
@@ -230,7 +214,9 @@ class Model:
             return
         rows = np.flatnonzero((start <= 0).all(axis=1))
         told = np.count_nonzero(abs(frames[rows]) > 0, axis=1)
-        np.asarray(decoded.satisfied)[rows[told < self.k]] = False
+        for verdicts in (decoded.satisfied, decoded.crc_ok):
+            if verdicts is not None:
+                verdicts[rows[told < self.k]] = False
 
     def demap(
         self, y: Any, snr_db: float | None, modulation: Any, fading: Any = None
@@ -258,14 +244,14 @@ class Model:
             return Decoded.joined(list(pool.map(decode_from, range(0, len(frames), step))))
 
     def _retry(self, conditioned: Conditioned, decoded: Decoded, output: str) -> None:
-        passed = np.asarray(decoded.satisfied)
+        passed = np.asarray(decoded.passed)
         for rows, frames, gain_noise in second_readings(conditioned, self.code, self.n, passed):
             if len(rows):
-                again = self._decode_in_batches(frames, gain_noise, output)
-                self._fail_erased(frames, again)
-                mended = np.asarray(again.satisfied)
-                for old, new in zip(decoded[:3], again[:3], strict=True):
-                    np.asarray(old)[rows[mended]] = np.asarray(new)[mended]
+                again = self._decode_and_check(frames, gain_noise, output)
+                mended = np.asarray(again.passed)
+                for old, new in zip(decoded.parts, again.parts, strict=True):
+                    if old is not None:
+                        old[rows[mended]] = new[mended]
 
     def receive(
         self,

@@ -11,8 +11,17 @@ from neuraldec.runtime.core.model import Tensors
 
 REACH, ENTRIES_A_UNIT = 8, 64
 SNRS_DB = np.arange(-4, 12.1, 0.5, dtype=np.float32)
+LEAST_PRECISION = np.float32(10 ** (SNRS_DB[0] / 10))
 
 _look_up = kernels.function("nd_symbol_metric")
+_has_impulses = kernels.function("nd_has_impulses")
+
+
+def has_impulses(y: np.ndarray, gain_noise: GainAndNoise) -> np.ndarray:
+    """For each frame, whether its largest symbols are too many or too large for Gaussian noise."""
+    found = np.empty(len(y), np.uint8)
+    _has_impulses(y, gain_noise.unit, gain_noise.precision, *y.shape, found)
+    return found.view(bool)
 
 
 def tabulate(tensors: Tensors) -> np.ndarray:

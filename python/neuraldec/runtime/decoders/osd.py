@@ -6,11 +6,15 @@ import numpy as np
 
 from neuraldec import kernels
 from neuraldec.codes import BlockCode
+from neuraldec.codes.crc import Crc
 from neuraldec.codes.systematic import pack_rows, reduce_rows
 
 MOST_LENGTH, MOST_PARITY_BITS, MOST_CANDIDATES = 1024, 512, 2_000_000
 THIRD_ORDER_UP_TO = 128  # message bits
 DISTANCE_TRIALS = 64
+# Each candidate is one more chance for a wrong word to pass a CRC. With this many of the CRC's
+# bits left to detect errors, at most one in 1024 of the frames that cannot be decoded passes.
+DETECTING_BITS, MOST_CRC_CANDIDATES = 10, 256
 
 _osd = kernels.function("nd_osd")
 _doubtful = kernels.function("nd_doubtful")
@@ -19,7 +23,7 @@ _doubtful = kernels.function("nd_doubtful")
 class OrderedStatistics:
     """Tries every way to flip up to `order` of the k most reliable bits, which bounds its time."""
 
-    def __init__(self, code: BlockCode, order: int | None) -> None:
+    def __init__(self, code: BlockCode, order: int | None, crc: Crc | None = None) -> None:
         n, free = code.columns, code.k + len(code.shortened)
         if order is None:
             order = 3 if free <= THIRD_ORDER_UP_TO else 2
@@ -38,7 +42,15 @@ class OrderedStatistics:
         independent = np.unpackbits(rows.view(np.uint8), axis=1, count=n, bitorder="little")
         self.words = next(words for words in (1, 2, 4, 8) if 64 * words >= self.rank)
         self.columns = pack_rows(independent.T, self.words)
+        self._choice = None
         self._rival_bits = int(np.clip(self._least_weight(n) - 3, 2, 32))
+        if crc:
+            columns = np.zeros(n, np.int32)
+            columns[code.positions("message")] = crc.columns
+            candidates = min(1 << crc.width - DETECTING_BITS, MOST_CRC_CANDIDATES)
+            self._choice = kernels.struct(
+                "CrcChoice", candidates=candidates, target=crc.target, columns=columns
+            )
 
     def _least_weight(self, n: int) -> int:
         """An estimate of the minimum distance: the lightest word found with one bit forced to 1."""
@@ -54,10 +66,12 @@ class OrderedStatistics:
         return flags.view(bool)
 
     def __call__(self, channel: np.ndarray, ranking: np.ndarray) -> np.ndarray:
-        """The candidate nearest to the channel's LLRs, with bits ranked by |ranking|."""
+        """The candidate nearest to the channel's LLRs, with bits ranked by |ranking|.
+
+        With a CRC, it is the nearest that passes, if one of the nearest few does.
+        """
         frames, n = channel.shape
         codewords = np.empty((frames, n), np.uint8)
-        _osd(
-            self.columns, self.words, self.rank, n, self.order, channel, ranking, frames, codewords
-        )
+        code = self.columns, self.words, self.rank, n
+        _osd(*code, self.order, channel, ranking, frames, self._choice, codewords)
         return codewords

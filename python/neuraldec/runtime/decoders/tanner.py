@@ -23,7 +23,7 @@ class BlockModel(Model):
         )
         self.layered = self.config.get("schedule") == "layered"
         order = self.options.order
-        self._osd = OrderedStatistics(self.code, order) if self.options.finish else None
+        self._osd = OrderedStatistics(self.code, order, self.crc) if self.options.finish else None
 
     @property
     def _graph(self) -> kernels.Record:
@@ -76,7 +76,8 @@ class BlockModel(Model):
         y, scale = self._spread(y, self._llr_scale(gain_noise))
         values, satisfied = result.values, np.asarray(result.satisfied)
         bits = decide(values, "bits") if soft else values
-        left = np.flatnonzero(~satisfied | self._osd.doubtful(y, scale, bits))
+        is_doubtful = ~self._crc_holds(bits) if self.crc else self._osd.doubtful(y, scale, bits)
+        left = np.flatnonzero(~satisfied | is_doubtful)
         if len(left):
             # Repeating the few unresolved frames is cheaper than ranking every frame's bits.
             y, scale = y[left], scale[left]
@@ -85,9 +86,15 @@ class BlockModel(Model):
             worse = satisfied[left] & (
                 ((found.view(np.int8) - bits[left].view(np.int8)) * channel).sum(axis=1) <= 0
             )
+            if self.crc:
+                worse = ~self._crc_holds(found) & (worse | ~is_doubtful[left])
             fresh = (2.0 * found - 1) * np.maximum(abs(ranking), 1e-3) if soft else found
             values[left[~worse]] = fresh[~worse]
         return result._replace(values=values.take(self.code.positions(part), axis=1))
+
+    def _crc_holds(self, bits: np.ndarray) -> np.ndarray:
+        assert self.crc
+        return self.crc.check(bits.take(self.code.positions("message"), axis=1))
 
     def symbol_posteriors(self, llrs: np.ndarray) -> np.ndarray:
         """Of each symbol that was sent, after message passing."""

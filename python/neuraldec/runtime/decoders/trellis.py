@@ -1,4 +1,4 @@
-"""Viterbi, BCJR and turbo decoding, with a Gaussian or a learned metric."""
+"""Viterbi and BCJR decoding, with a Gaussian or a learned metric."""
 
 from functools import partial
 from typing import Any
@@ -7,14 +7,16 @@ import numpy as np
 
 from neuraldec.codes.convolutional import SETTLING_STEPS
 from neuraldec.codes.trellis import TrellisPass
-from neuraldec.kernels.trellis import bcjr, turbo, viterbi, viterbi_frames
+from neuraldec.common.moved import old_attribute
+from neuraldec.kernels.trellis import bcjr, viterbi, viterbi_frames
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded, Model, Tensors, decide
+from neuraldec.runtime.decoders import turbo
 from neuraldec.runtime.decoders.metric import LearnedMetricModel
 from neuraldec.runtime.decoders.windows import windows_for
 
 WINDOW = 1100
-STOP_ABOVE = 12.0  # a frame stops when two halves agree and no |LLR| is below this
+_OF_TURBO = "STOP_ABOVE", "decode_turbo", "TurboModel", "TinyTurboModel"
 
 
 class ConvolutionalModel(Model):
@@ -80,51 +82,6 @@ class LearnedViterbiModel(LearnedMetricModel, ConvolutionalModel):
     pass
 
 
-def decode_turbo(
-    model: Model,
-    z: np.ndarray,
-    precision: np.ndarray,
-    weights: np.ndarray,
-    exact: bool,
-    output: str,
-) -> Decoded:
-    code, stop_above = model.code, STOP_ABOVE if model.options.early_stop else np.inf
-    if model.options.backend == "torch":
-        from neuraldec.models import trellis
-        from neuraldec.runtime.core.torch_backend import run
-
-        device, arrays = model.options.device, (z, precision, weights)
-        every = np.array(run(partial(trellis.turbo, code, exact=exact), device, *arrays))
-        sure = (every[1:] * np.sign(every[:-1])).min(axis=2) >= stop_above
-        sure[-1] = True
-        halves = sure.argmax(axis=0).astype(np.int32) + 2
-        llrs = every[halves - 1, np.arange(len(z))]
-    else:
-        passes = code.passes[0].record, code.passes[1].record
-        llrs, halves = turbo(
-            passes, code.k, z, precision, weights, exact, code.systematic, stop_above
-        )
-    return Decoded(decide(llrs, output), None, (halves + 1) // 2)
-
-
-class TurboModel(Model):
-    def _set_up(self) -> None:
-        self.iterations = self.options.iterations or self.config.get("iterations", 6)
-
-    def _prepare(self, tensors: Tensors) -> Any:
-        return None
-
-    def symbol_llrs(self, y: np.ndarray, gain_noise: GainAndNoise) -> np.ndarray:
-        return scaled(y, gain_noise.llr_scale, 1000)
-
-    def _decode(self, y: np.ndarray, gain_noise: GainAndNoise, output: str) -> Decoded:
-        learned = self.tensors.get("weights", np.ones((2, 3), np.float32)).reshape(-1, 2, 3)
-        weights = learned[np.minimum(np.arange(self.iterations), len(learned) - 1)].reshape(-1, 3)
-        llrs = self.symbol_llrs(y, gain_noise)
-        return decode_turbo(
-            self, llrs, gain_noise.precision, weights, self.family == "turbo", output
-        )
-
-
-class TinyTurboModel(LearnedMetricModel, TurboModel):
-    pass
+def __getattr__(name: str) -> Any:
+    """The turbo decoders were once here."""
+    return getattr(turbo, name) if name in _OF_TURBO else old_attribute(__name__, name)

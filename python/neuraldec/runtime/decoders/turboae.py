@@ -6,7 +6,7 @@ from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import Decoded
 from neuraldec.runtime.decoders.deepturbo import IterativeModel
 from neuraldec.runtime.decoders.stages import SYMBOL_LIMIT
-from neuraldec.runtime.decoders.trellis import decode_turbo
+from neuraldec.runtime.decoders.turbo import decode_turbo
 
 TRELLIS_DAMPING = 0.9
 

@@ -34,12 +34,15 @@ class GroupedDecoder(SoftDecoder):
 
         passed, sent, misfit, scores = map(by_row, flat[1:5])
         misfit = None if misfit is None else misfit.mean(1)
-        decoded, each = Decoded._make(map(by_row, flat.decoded)), np.stack([passed, scores], -1)
+        decoded, each = (
+            Decoded.of_parts(map(by_row, flat.decoded.parts)),
+            np.stack([passed, scores], -1),
+        )
         return Result(decoded, passed.all(1), sent, misfit, scores.mean(1), each)
 
     def frames(self, result: Result, rows: Any = ...) -> Result:
         """As the `FramedDecoder` would have given it."""
-        decoded = Decoded._make(_merged_axes(part, rows) for part in result.decoded)
+        decoded = Decoded.of_parts(_merged_axes(part, rows) for part in result.decoded.parts)
         passed, scores = _merged_axes(result.of_frames, rows).T
         return Result(decoded, passed > 0, _merged_axes(result.sent, rows), None, scores)
 

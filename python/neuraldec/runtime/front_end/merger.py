@@ -18,6 +18,7 @@ class Frame(NamedTuple):
     passed: bool
     source: Decoded
     row: int
+    soft: np.ndarray | None = None  # of all the source's rows, if the decoder found them by itself
 
 
 class FrameMerger:
@@ -31,7 +32,7 @@ class FrameMerger:
     def add_plain(self, found: Found, passed: np.ndarray) -> None:
         words = ((run, word) for run in found.runs for word in run.words())
         for row, (run, word) in enumerate(words):
-            status = word.score, passed.item(row), found.decoded, row
+            status = word.score, passed.item(row), found.decoded, row, found.soft
             self.plain.append(Frame(word.place, run.symmetry, *status))
 
     def merge(self, frames: list[Frame], until: int, prefers_plain: bool) -> None:
@@ -55,6 +56,7 @@ class FrameMerger:
         for _, group in groupby(frames, lambda frame: id(frame.source)):
             own = list(group)
             runs = [Run(e.place, self._period, e.symmetry, np.array([e.score])) for e in own]
-            decoded = own[0].source.rows([each.row for each in own])
-            found.append(Found(decoded, runs, np.array([each.passed for each in own])))
+            rows, passed = [each.row for each in own], np.array([each.passed for each in own])
+            soft = None if own[0].soft is None else own[0].soft[rows]
+            found.append(Found(own[0].source.rows(rows), runs, passed, bypassed=soft))
         return found

@@ -12,6 +12,7 @@ from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise, scale
 from neuraldec.runtime.core.model import Decoded, Model
 from neuraldec.runtime.front_end.constellation import scaled_constellation
 from neuraldec.runtime.front_end.filters import Filter
+from neuraldec.runtime.streams.misfit import low_rate_allowance
 from neuraldec.runtime.synced.frames import can_vouch
 
 EXTRINSIC_SCALE = 0.6  # a decoder that has failed is surer than it should be
@@ -20,6 +21,7 @@ BINARY_TOLERANCE = 0.2  # a learned code's symbols count as bits if they are thi
 # Without parity checks, a row passes if its misfit is below both this share of noise's, and this.
 FITS_BELOW, MOST_MISFIT = 0.72, 0.15
 RARE_DEVIATIONS = 2.5  # of noise's misfit above that limit, at which noise seldom passes
+LEAST_REDUNDANCY = 96  # symbols; with fewer, noise comes that near to a codeword with any decoder
 MOST_WEIGHT = 1.5  # times the mean, with which one LLR counts in a misfit, so that no pulse rules
 # There, a re-encoded symbol adds this LLR where its neighbours agree, and nothing at half of that.
 REENCODED_LLR, LEAST_AGREEMENT, TRUST_SLOPE = 3.0, 0.5, 2.5
@@ -31,7 +33,7 @@ _repetition = kernels.function("nd_repetition")
 
 
 class Result(NamedTuple):
-    """A row passed if its checks hold, or without checks if its codeword fits what came."""
+    """A row passed if its CRC or checks hold, or without them if its codeword fits what came."""
 
     decoded: Decoded
     passed: np.ndarray
@@ -41,10 +43,10 @@ class Result(NamedTuple):
     of_frames: np.ndarray | None = None  # if a row has several, `passed` and `scores` for each
 
     def copy(self) -> "Result":
-        parts: list[Any] = [
-            None if part is None else part.copy() for part in (*self.decoded, *self[1:])
-        ]
-        return Result(Decoded(*parts[:4]), *parts[4:])
+        def copies(parts: Any) -> list[Any]:
+            return [None if part is None else part.copy() for part in parts]
+
+        return Result(Decoded.of_parts(copies(self.decoded.parts)), *copies(self[1:]))
 
     def fail(self, rows: Any) -> None:
         self.passed[rows] = False
@@ -56,7 +58,8 @@ class Result(NamedTuple):
                 flags[rows] = False
 
     def replace_rows(self, rows: np.ndarray, other: "Result", its_rows: np.ndarray) -> None:
-        for own, new in zip((*self.decoded, *self[1:]), (*other.decoded, *other[1:]), strict=True):
+        parts = ((*each.decoded.parts, *each[1:]) for each in (self, other))
+        for own, new in zip(*parts, strict=True):
             if own is not None and new is not None:
                 own[rows] = new[its_rows]
 
@@ -98,7 +101,8 @@ def _misfits_of_noise(model: Model) -> np.ndarray:
 
 
 def _most_misfit(model: Model) -> float:
-    return min(FITS_BELOW * float(_misfits_of_noise(model).mean()), MOST_MISFIT)
+    most = MOST_MISFIT * low_rate_allowance(model)
+    return min(FITS_BELOW * float(_misfits_of_noise(model).mean()), most)
 
 
 class SoftDecoder:
@@ -129,8 +133,10 @@ class SoftDecoder:
     @cached_property
     def is_weak(self) -> bool:
         """Whether noise would pass, if it were tried at many delays and rotations."""
-        if self.has_checks or self.model.context:
+        if self.has_checks or self.model.context or self.model.crc:
             return self.has_checks and not can_vouch(self.model)
+        if self.model.n - self.model.k < LEAST_REDUNDANCY:
+            return True
         misfits = _misfits_of_noise(self.model)
         return bool(misfits.mean() - RARE_DEVIATIONS * misfits.std() < _most_misfit(self.model))
 
@@ -177,10 +183,11 @@ class SoftDecoder:
 
     def judged(self, decoded: Decoded, llrs: np.ndarray) -> Result:
         if decoded.syndrome_ok is not None:
-            return Result(decoded, decoded.syndrome_ok.copy())
+            return Result(decoded, np.array(decoded.passed))
         sent = self._encoded(decoded.values)
         misfit = misfit_of(llrs, sent)
-        return Result(decoded, misfit <= _most_misfit(self.model), sent, misfit)
+        passed = misfit <= _most_misfit(self.model) if decoded.crc_ok is None else decoded.crc_ok
+        return Result(decoded, passed.copy(), sent, misfit)
 
     def _encoded(self, values: np.ndarray) -> np.ndarray:
         if self.output != "codeword":

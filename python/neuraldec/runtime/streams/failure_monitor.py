@@ -12,7 +12,7 @@ from neuraldec.modulation import Constellation
 from neuraldec.runtime.conditioning.formats import format_of, lacks_signs, soft_symbols
 from neuraldec.runtime.conditioning.gain_noise import estimate_gain_noise
 from neuraldec.runtime.core.model import Decoded, Model
-from neuraldec.runtime.streams.misfit import misfits
+from neuraldec.runtime.streams.misfit import low_rate_allowance, misfits
 from neuraldec.runtime.synced.frames import Found
 from neuraldec.runtime.synced.framing import Framing
 from neuraldec.sync.randomizers import RANDOMIZERS, randomizer_signs
@@ -20,6 +20,7 @@ from neuraldec.sync.randomizers import RANDOMIZERS, randomizer_signs
 SAMPLE_FRAMES, SAMPLE_BITS = 16, 8192  # for one verdict
 REST_SECONDS, QUIET_SECONDS = 1.0, 30.0  # after a good verdict, and after a warning
 FAILING_FRAMES, FAILING_BITS = 0.6, 0.8  # shares
+STILL_FAILING = 0.25  # the largest share that may fail with a setting that is then suggested
 SURE_LOCK, PATIENCE_SECONDS = 400, 10.0  # bits in a row, and how long a live stream may lack them
 CLEAR_SIGNAL_DB = 6.0  # an estimated SNR that noise does not reach
 SILENT_FRAMES = 100  # of input without a single sync word
@@ -47,12 +48,13 @@ def _misfit_of_noise(model: Model) -> float:
 
 def _failures(model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.ndarray:
     """Without checks to ask, a frame has failed if it fits its symbols no better than noise."""
-    if decoded.satisfied is not None:
-        return ~decoded.satisfied
+    if decoded.passed is not None:
+        return ~decoded.passed
     against, size = misfits(model, y, (decoded.values > 0).view(np.uint8), invert).T
     if not against.any():
         return size == 0
-    return against >= size * min(0.8 * _misfit_of_noise(model), MOST_MISFIT)
+    most = MOST_MISFIT * low_rate_allowance(model)
+    return against >= size * min(0.8 * _misfit_of_noise(model), most)
 
 
 class FailureMonitor:
@@ -77,7 +79,8 @@ class FailureMonitor:
     def is_due(self) -> bool:
         return time.monotonic() >= self._resting_until
 
-    def _real(self, model: Model, y: np.ndarray) -> np.ndarray:
+    def as_decoded(self, model: Model, y: np.ndarray) -> np.ndarray:
+        """Real symbols or LLRs, without the randomiser."""
         if self._framing and self._framing.has_word:  # the finder has done all of this
             return y
         demapped = self._constellation and model.demap(y, None, self._constellation)
@@ -97,21 +100,35 @@ class FailureMonitor:
                     y * randomizer_signs(own, model.n) * randomizer_signs(name, model.n),
                 )
 
+    def failures(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> np.ndarray:
+        y = self.as_decoded(model, y) if decoded.passed is None else y
+        return _failures(model, y, decoded, invert)
+
     def count_failures(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> int:
-        y = self._real(model, y) if decoded.satisfied is None else y
-        return int(_failures(model, y, decoded, invert).sum())
+        return int(self.failures(model, y, decoded, invert).sum())
+
+    def verdicts(self, model: Model, found: Found) -> np.ndarray:
+        """Whether each frame is good. A CRC has the last word, even after a front end."""
+        if found.soft is None and found.decoded.crc_ok is None:
+            return np.asarray(found.passed)
+        return ~_failures(model, np.asarray(found.soft), found.decoded, False)
 
     def see_frames(self, model: Model, y: np.ndarray, decoded: Decoded, invert: bool) -> None:
         if not self.is_due or not len(y):
             return
         sample = slice(SAMPLE_FRAMES - self._seen)
-        failed = _failures(model, y := self._real(model, y[sample]), decoded.rows(sample), invert)
+        y = self.as_decoded(model, y[sample])
+        failed = _failures(model, y, decoded.rows(sample), invert)
         self._seen, self._failed = self._seen + len(y), self._failed + int(failed.sum())
         for remedy, other in self._remedies(model, y, invert) if failed.all() else ():
             tried = model.decode_with_status(other, invert=invert)
-            if not _failures(model, other, tried, invert).any():
+            if _failures(model, other, tried, invert).mean() <= STILL_FAILING:
                 self._hint = f"They decode with {remedy}."
                 break
+        if model.crc and failed.all() and not self._hint:
+            unchecked = decoded.rows(sample)._replace(crc_ok=None)
+            if _failures(model, y, unchecked, invert).mean() <= STILL_FAILING:
+                self._hint = f'They seem to decode, but do not end in crc="{model.crc.name}".'
         if not self.see_symbols(y) and self._seen >= SAMPLE_FRAMES:
             self.conclude()
 

@@ -32,6 +32,7 @@ def _as_real(y: np.ndarray, modulation: Any, align: bool) -> np.ndarray:
 def _found_frames(model: Model, framing: Framing, values: np.ndarray, marks: list[Mark]) -> Decoded:
     found = MessageFinder(model, framing).push(values, marks, last=True)
     none = Decoded(values[:0].reshape(0, model.k), np.empty(0, bool), None, np.empty(0, np.float32))
+    none.crc_ok = np.empty(0, bool) if model.crc else None
     return Decoded.joined([each.decoded for each in found]) if found else none
 
 
@@ -59,6 +60,8 @@ def decode_whole_stream(
     )
     if in_frames and align and len(frames):
         raise ValueError("with align, give the symbols as one row: frames have no known start")
+    if not in_frames:
+        framing.check_crc(model)
     if not in_frames and fading is not None:
         raise ValueError("fading needs the symbols in frames")
     how |= dict(is_qpsk=modulation == "qpsk", differential=framing.differential)
@@ -74,9 +77,11 @@ def decode_whole_stream(
     shape = (len(frames), model.k) if in_frames else (1, len(values))
     locked = _locked_bits(marks, len(values)).reshape(shape).sum(axis=1) > LOCKED_SHARE * shape[1]
     snrs_db = [mark.value for mark in marks if mark.key == "snr_db"] or [np.nan]
-    return Decoded(
+    decoded = Decoded(
         values.reshape(shape),
         locked,
         None,
         gain_noise.snr_db if in_frames else np.array([np.median(snrs_db)], np.float32),
     )
+    decoded.crc_ok = model.crc.check(decoded.values > 0) if model.crc else None
+    return decoded

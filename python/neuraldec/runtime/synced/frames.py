@@ -16,13 +16,20 @@ LEAST_CHECKS = 64  # with fewer, noise too often decodes to a codeword
 class Found(NamedTuple):
     """Frames, with the places of their words.
 
-    A front end says whether they `passed`. Otherwise `soft` is what the decoder was given.
+    A front end says whether they `passed`. Otherwise `soft` is what the decoder was given. Behind a
+    front end, that is `bypassed` for the frames that did not go through it.
     """
 
     decoded: Decoded
     runs: list[Run]
     passed: np.ndarray | None = None
     soft: np.ndarray | None = None
+    bypassed: np.ndarray | None = None
+
+    @property
+    def heard(self) -> np.ndarray | None:
+        """The frames' symbols as they came, if those were decoded."""
+        return self.bypassed if self.soft is None else self.soft
 
 
 class SyncedReceiver(Protocol):
@@ -53,7 +60,8 @@ def inverted(constellation: Constellation) -> Constellation:
 
 def can_vouch(model: Model) -> bool:
     """Whether a frame that passes its checks is surely there."""
-    return hasattr(model, "symbol_posteriors") and model.n - model.k >= LEAST_CHECKS
+    has_checks = hasattr(model, "symbol_posteriors")
+    return bool(model.crc) or (has_checks and model.n - model.k >= LEAST_CHECKS)
 
 
 class SyncedDecoder:
@@ -87,7 +95,8 @@ class SyncedDecoder:
         return self.model.decode_with_status(soft, snr_db, self.output, self._input)
 
     def _decodes(self, soft: np.ndarray) -> bool:
-        return bool(np.all(self._decode(soft).syndrome_ok))
+        decoded = self._decode(soft)
+        return all(each is None or each.all() for each in (decoded.syndrome_ok, decoded.crc_ok))
 
     def push(self, y: np.ndarray, last: bool = False) -> Iterator[Found]:
         for runs in self._finder.scan(y, last):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from neuraldec.codes.turbo import CcsdsTurboCode
 from neuraldec.sync import FrameFinder
 from neuraldec.sync.differential import levels_of
 from neuraldec.sync.randomizers import has_randomizer, randomizer_sequence, randomizer_signs
@@ -49,7 +50,8 @@ class Framing:
     ) -> None:
         self.has_word = has_word(sync)
         name = getattr(model.code, "name", "")
-        self.word = word_of_code(sync, name) if self.has_word else np.empty(0, np.uint8)
+        rate = model.code.rate if isinstance(model.code, CcsdsTurboCode) else None
+        self.word = word_of_code(sync, name, rate) if self.has_word else np.empty(0, np.uint8)
         self.randomizer = randomizer if has_randomizer(randomizer) else None
         self.differential = bool(differential)
         if self and model.family == "deepcode":
@@ -96,6 +98,11 @@ class Framing:
         if puncturing and not puncturing.fits_a_frame and given not in (None, needed):
             raise ValueError(NEEDS_RESTART if needed else "with sync, a stream's pattern runs on")
         return needed
+
+    def check_crc(self, model: Any) -> None:
+        """For a decoder of a stream."""
+        if model.crc and model.context and not self.has_word:
+            raise ValueError("a streaming code's frames begin behind a sync word: crc needs sync")
 
     def check_one_length(self, model: Any, shape: str) -> None:
         """For an encoder whose frames are rows or vectors, which is their `shape`."""

@@ -18,7 +18,7 @@ class MessageFinder:
     """Each frame's status comes from the decoder's marks under it. Places count decoded bits."""
 
     def __init__(self, model: Model, framing: Framing) -> None:
-        self._finder = framing.finder(model)
+        self._finder, self._crc = framing.finder(model), model.crc
         before = dict(lock=False, snr_db=np.nan, rotation=0.0, mirrored=False)
         self._marks = {key: [(-1, value)] for key, value in before.items()}
 
@@ -46,7 +46,8 @@ class MessageFinder:
                 locked > LOCKED_SHARE * period,
                 snr_db=self._at("snr_db", places + period // 2).astype(np.float32),
             )
-            found.append(Found(decoded, [*self._turned(runs)], decoded.satisfied))
+            decoded.crc_ok = self._crc.check(soft > 0) if self._crc else None
+            found.append(Found(decoded, [*self._turned(runs)], decoded.passed))
         for own in self._marks.values():
             del own[: max(sum(bit <= self.origin for bit, _ in own) - 1, 0)]
         return found

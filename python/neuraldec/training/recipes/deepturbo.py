@@ -42,6 +42,10 @@ class NeuralTurboRecipe(Recipe):
 
     def set_up(self) -> None:
         self.code = self.find_code(TurboCode, polys=self.settings["polys"])
+        if self.code.symbols_a_bit != 3 or self.code.sent is not None:
+            raise ValueError(
+                f"{self.family} is for plain codes of rate 1/3: train tinyturbo instead"
+            )
         if self.code.termination != "truncated":
             raise ValueError(
                 "the neural turbo decoders take codes without tails, such as turbo-lte"

@@ -1,6 +1,7 @@
 """The symbol metric learns the LLR of a mix of channels; TinyTurbo then learns its weights."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,9 +11,10 @@ from torch.nn import functional
 
 from neuraldec.channels import Channel, ChannelStream
 from neuraldec.codes import ConvolutionalCode, TurboCode
-from neuraldec.models.trellis import turbo
-from neuraldec.training.data import draw_frames
-from neuraldec.training.recipe import Phase, Recipe, Rng
+from neuraldec.runtime.core.model import Tensors
+from neuraldec.runtime.core.torch_backend import tensors_of
+from neuraldec.training.recipe import Phase, Recipe, Rng, with_gradient
+from neuraldec.training.turbo_evolution import TurboEvolution
 
 SYMBOLS_A_STEP = 16384
 
@@ -20,11 +22,18 @@ SYMBOLS_A_STEP = 16384
 class TrellisRecipe(Recipe):
     """`channel` lists channels joined by +. The first is drawn `usual` times as often.
 
-    A metric that expects more impulses costs more where there are none.
+    A metric that expects more impulses costs more where there are none. Without `snr_db`, a turbo
+    code's weights are trained where its frames begin to fail.
     """
 
     DEFAULTS: ClassVar[dict[str, Any]] = dict(
-        width=16, iterations=6, channel="awgn+radar+t", usual=10, snr_db=[-1.0, 1.0], batch=256
+        width=16,
+        iterations=6,
+        corrected=True,
+        channel="awgn+radar+t",
+        usual=10,
+        snr_db=[],
+        batch=256,
     )
 
     def set_up(self) -> None:
@@ -34,15 +43,29 @@ class TrellisRecipe(Recipe):
         self.code = self.find_code(TurboCode if self.is_turbo else ConvolutionalCode)
         listed = [Channel.parse(text) for text in self.settings["channel"].split("+")]
         self.channels = listed[:1] * self.settings["usual"] + listed[1:]
-        self.build(["width", "iterations"] if self.is_turbo else ["width"])
+        if self.is_turbo and not self.init and "iterations" not in self.request.settings:
+            self.settings["iterations"] = self.code.usual_iterations
+        self.build(["width", "iterations", "corrected"] if self.is_turbo else ["width"])
+
+    @cached_property
+    def _evolution(self) -> TurboEvolution:
+        how = self.channels[0], self.settings["snr_db"], self.settings["batch"]
+        return TurboEvolution(self.network, self.code, self.config["iterations"], *how)
+
+    def carried_on(self, tensors: Tensors, phase: int) -> tuple[Tensors, int]:
+        """The first releases had no correction."""
+        return tensors_of(self.network) | tensors, phase
+
+    def finish(self) -> None:
+        if self.is_turbo:
+            self._evolution.keep_within_limits()
 
     def phases(self) -> list[Phase]:
         metric = [p for name, p in self.network.metric.named_parameters() if name != "offset"]
         phases = [Phase("learn the symbol metric", 1000, 1e-2, self.metric_loss, metric)]
         if self.is_turbo:
-            phases.append(
-                Phase("learn the weights", 200, 5e-3, self.weight_loss, [self.network.weights])
-            )
+            own = list(self._evolution.learned.values())
+            phases.append(Phase("learn the weights", 600, 4e-3, self.weight_loss, own))
         return phases
 
     def metric_loss(self, rng: Rng, progress: float) -> Tensor:
@@ -56,10 +79,6 @@ class TrellisRecipe(Recipe):
         return torch.stack(losses).mean()
 
     def weight_loss(self, rng: Rng, progress: float) -> Tensor:
-        snr_db = rng.uniform(self.settings["snr_db"][0], self.settings["snr_db"][-1])
-        bits, y = draw_frames(self.code, self.channels[0], [snr_db], self.settings["batch"], rng)
-        llrs = self.network.metric(self.tensor(y), self.tensor(np.array(snr_db)))
-        every = turbo(self.code, llrs, llrs.new_ones(len(y)), self.network.weights, exact=False)
-        # Each whole iteration counts, so that the iteration count can be lowered at run time.
-        # Cross-entropy would rather tame max-log's overconfidence than lower its error count.
-        return 10 * torch.sigmoid(torch.stack(every[1::2]) * self.tensor(1 - 2.0 * bits)).mean()
+        loss, gradients = self._evolution.loss_and_gradients(rng)
+        parameters = list(self._evolution.learned.values())
+        return with_gradient(loss, parameters, list(map(self.tensor, gradients)))
