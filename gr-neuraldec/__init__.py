@@ -5,6 +5,7 @@ from neuraldec import Constellation, FrontEnd, __version__, load
 from . import grc
 from .burst_receiver import burst_receiver
 from .burst_transmitter import burst_transmitter
+from .ccsds_decoder import ccsds_decoder
 from .channel import channel
 from .decoder import (
     decoder,
@@ -21,6 +22,7 @@ from .deepcode_encoder import deepcode_encoder
 from .encoder import encoder, turboae_encoder
 from .error_counter import error_counter
 from .error_plot import error_plot
+from .frame_plot import frame_plot
 from .frame_sync import frame_sync
 from .packet_framing import packet_deframer, packet_framer
 from .packet_receiver import packet_receiver
@@ -40,6 +42,7 @@ __all__ = [
     "__version__",
     "burst_receiver",
     "burst_transmitter",
+    "ccsds_decoder",
     "channel",
     "decoder",
     "deepcode_decoder",
@@ -48,6 +51,7 @@ __all__ = [
     "encoder",
     "error_counter",
     "error_plot",
+    "frame_plot",
     "frame_sync",
     "grc",
     "hyper_bp_decoder",

@@ -29,7 +29,7 @@ class decoder(QueuedDecoder):
 
     Args:
         status: Tag each frame with `syndrome_ok` (whether it met its parity checks), `iterations`
-            and `snr_db`.
+            and `snr_db`. With `crc` there is also `crc_ok`.
         fading: Add a second input, which takes each symbol's known amplitude.
         align: For a convolutional code with streaming termination, find which symbol comes first in
             each pair or puncturing period, and follow slips. Changes are tagged `lock` and `phase`.

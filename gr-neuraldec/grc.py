@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from neuraldec import BlockCode, Model
-from neuraldec.codes.names import PLAIN_CCSDS
+from neuraldec.codes.names import CODE_OPTIONS, PLAIN_CCSDS
 from neuraldec.codes.standards import STANDARDS, standard_of
+from neuraldec.codes.turbo import CcsdsTurboCode, TurboCode
 from neuraldec.families import FAMILIES, OPTIONS
 from neuraldec.runtime.core.loading import BASELINES
 from neuraldec.runtime.synced.framing import Framing
@@ -74,9 +75,13 @@ def takes(option: str, fields: dict[str, Any]) -> bool:
     family = FAMILIES[model.family if model else source]
     if option in options or option not in family.options:
         return option in options
+    code = model.code.name if model else options.get("code") or family.default_code
+    if TurboCode in family.codes and OPTIONS[option].sets == "code":
+        if code == CcsdsTurboCode.name:
+            return option in CODE_OPTIONS[CcsdsTurboCode.name]
+        return option != "rate" and (code == "lte" or option not in ("n", "rv"))
     if BlockCode not in family.codes or OPTIONS[option].sets != "code":
         return True
-    code = model.code.name if model else options.get("code")
     if not (standard := standard_of(code)) or code == PLAIN_CCSDS:
         return option not in STANDARDS["nr"].options or (option == "lift" and not model)
     has_sizes = bool(STANDARDS[standard].usual_size)

@@ -13,7 +13,7 @@ from neuraldec.runtime.conditioning.items import bit_order
 from neuraldec.runtime.synced.framing import Framing
 
 from .support.codec.adapting import AdaptingDecoding
-from .support.codec.coding import Decoding, Encoding, HasModel
+from .support.codec.coding import Decoding, Encoding, HasModel, status_of
 from .support.models import ModelSource, with_model_options
 from .support.scheduler.base import Block
 
@@ -114,7 +114,7 @@ class pdu_decoder(_PduBlock):
 
     Args:
         status: Add `syndrome_ok` (whether every frame met its parity checks), `iterations` and
-            `snr_db` to the metadata.
+            `snr_db` to the metadata. With `crc`, add `crc_ok` too.
         variable: Take each packet for one frame of its own length. This is for convolutional and
             turbo codes.
         packed: Put out eight bits in each byte.
@@ -161,16 +161,9 @@ class pdu_decoder(_PduBlock):
             decoded = coding.whole(y)
         else:
             decoded = coding(y if coding.framing.has_word else self.frames(y, coding.length))
-        summaries = (
-            ("syndrome_ok", decoded.satisfied, np.all),
-            ("iterations", decoded.iterations, np.max),
-            ("snr_db", decoded.snr_db, np.mean),
-        )
-        for key, values, summarise in summaries:
-            if self.status and values is not None:
-                metadata = pmt.dict_add(
-                    metadata, pmt.intern(key), pmt.to_pmt(summarise(values).item())
-                )
+        for key, values in status_of(decoded).items() if self.status else ():
+            summary = {"iterations": np.max, "snr_db": np.mean}.get(key, np.all)(values)
+            metadata = pmt.dict_add(metadata, pmt.intern(key), pmt.to_pmt(summary.item()))
         order = bit_order(coding.lsb_first)
         self.send(
             metadata, np.packbits(decoded.values, bitorder=order) if self.packed else decoded.values

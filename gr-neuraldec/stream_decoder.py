@@ -132,7 +132,8 @@ class stream_decoder(QueuedDecoder):
             rescaled to fit the output.
         wait_for_tag: Discard everything before the first start tag or length tag.
         status: Tag each frame with `syndrome_ok` (whether it met its parity checks), `iterations`
-            and `snr_db`. With `sync`, also with the tags that Frame Sync gives.
+            and `snr_db`. With `crc` there is also `crc_ok`, and with `sync` the tags that Frame
+            Sync gives.
         align: For a convolutional code with streaming termination, find which symbol comes first in
             each pair or puncturing period, and follow slips. In QPSK it also finds the rotation,
             and swapped I and Q. Changes are tagged `lock`, `phase`, `rotation` and `mirrored`.

@@ -6,6 +6,8 @@ from model_choice import SOURCE, ModelChoice
 from parts import Field, Yaml, choice, field, message, port, shown_if
 from shared_fields import CODED_TYPE, IN_TYPE, MODULATION, OUT_TYPE, items
 
+from neuraldec.codes.crc import CRCS
+
 USUAL_MODEL, SET_MODEL = "nnms-wimax-576-432", f"set_model({SOURCE})"
 SETTERS = ["set_snr_db(${snr_db})", SET_MODEL]
 MODEL_PORT = message("model", hide="${ not show_ports }")
@@ -140,6 +142,27 @@ def _any_model() -> list[Yaml]:
     ]
 
 
+def _ccsds_decoder() -> Yaml:
+    model = ModelChoice("ccsds_decoder", "tinyturbo-ccsds", decodes=True, without=("crc",))
+    crcs = {name: name for name in CRCS} | {"None": "None"}
+    crc = "crc=${ None if str(crc) == 'None' else repr(str(crc)) }"
+    fields = [
+        *(each for each in _decoding(False) if each.keyword not in ("output", "status")),
+        SYNC.changed(default="ccsds"),
+        *(
+            each.changed(default="ccsds") if each is shared.RANDOMIZER else each
+            for each in SCRAMBLING
+        ),
+        choice("crc", "CRC", crcs, "Framing", argument=crc),
+    ]
+    control, report = (message(name, hide=WITH_FRONT_END) for name in ("control", "report"))
+    outputs = [*(message(name) for name in ("out", "failed", "stats")), report]
+    inputs = [port(IN_TYPE), control, MODEL_PORT]
+    return entry(
+        "ccsds_decoder", "CCSDS Frame Decoder", "PDUs", fields, inputs, outputs, model, SETTERS
+    )
+
+
 CODING_ENTRIES = [
     _encoder("encoder", "Neural Encoder", USUAL_MODEL),
     _encoder("turboae_encoder", "TurboAE Encoder", "turboae-continuous"),
@@ -151,4 +174,5 @@ CODING_ENTRIES = [
     _decoder("turboae_decoder", "TurboAE Decoder", "turboae-continuous"),
     _decoder("mind_decoder", "MIND Decoder", "mind-757"),
     *_any_model(),
+    _ccsds_decoder(),
 ]

@@ -39,6 +39,7 @@ def _documentation(summary: str, fields: list[Field]) -> str:
     """GRC sets a line in bold if it ends with a colon, and wraps the others itself."""
     labels = {name: name.replace("_", " ").title() for name in neuraldec.__all__}
     labels = {n: t.replace("Mind", "MIND").replace("Turboae", "TurboAE") for n, t in labels.items()}
+    labels |= {"ccsds_decoder": "CCSDS Frame Decoder", "frame_plot": "QT GUI Frame Counts"}
 
     def plain(text: str) -> str:
         return re.sub(

@@ -26,6 +26,8 @@ SOURCE = (
     + "model }"
 )
 LABELS = {f"nnms-{name}": f"{standard.label} (nnms-{name})" for name, standard in STANDARDS.items()}
+LABELS["tinyturbo-ccsds"] = "CCSDS turbo (tinyturbo-ccsds)"
+LABELS["tinyturbo-lte"] = "LTE turbo (tinyturbo-lte)"
 LABELS["nnms-ft8"] = "FT8 and FT4 (nnms-ft8)"
 _MODEL_HELP = "The code and its decoder. Pick one, or type the name of a variable that holds one."
 _EXPRESSION_HELP = "Python that gives a model's name, its path, or a model from neuraldec.load."
@@ -49,10 +51,10 @@ def _option_field(option: Option) -> Field:
     """Its argument is left out while it stands at its default."""
     name, label, kind, value = option.name, option.label, option.kind, option.name
     tab = "Advanced" if option in OF_EVERY_FAMILY and option is not EARLY_STOP else "Decoder"
-    tab = "General" if name in ("k", "n") else tab if option.sets == "decoder" else "Code"
+    tab = "General" if name in ("k", "n", "rate") else tab if option.sets == "decoder" else "Code"
     made = field(name, label, tab, help=option.help, dtype="raw", default=option.default)
     if isinstance(kind, Choice):
-        choices = {} if option.default else {"None": "The model's own"}
+        choices = {} if option.default else {"None": "None" if name == "crc" else "The model's own"}
         choices |= {each: each for each in sorted(kind.choices, key=lambda c: c != option.default)}
         made, value = choice(name, label, choices, tab, help=option.help), f"repr(str({name}))"
     elif isinstance(kind, Switch):

@@ -23,7 +23,7 @@ templates:
         randomizer=${repr(str(randomizer))},
         differential=${differential},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['turbo', 'maxlog'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(rate) == 'None' else 'rate=%s, ' % (repr(str(rate))) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(crc) == 'None' else 'crc=%s, ' % (repr(str(crc))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(correction) == 'None' else 'correction=%s, ' % (correction) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -98,6 +98,18 @@ parameters:
     or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }', dtype: int, default: '0'}
 - {id: k, label: 'Message bits, k', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''k'', vars()) else ''all'' }', dtype: raw, default: None}
+- id: rate
+  label: Code rate
+  category: General
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('rate', vars()) else 'all' }
+  dtype: enum
+  options: [None, 1/2, 1/3, 1/4, 1/6]
+  option_labels: [The model's own, 1/2, 1/3, 1/4, 1/6]
+  default: None
+- {id: n, label: 'Bits sent, n', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''n'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: rv, label: Redundancy version, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''rv'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: polys
   label: Polynomials
   category: Code
@@ -127,6 +139,14 @@ parameters:
   option_labels: [The model's own, random, qpp]
 - {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- id: crc
+  label: CRC
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('crc', vars()) else 'all' }
+  dtype: enum
+  options: [None, ccsds, 24a, 24b, '16', ft8]
+  option_labels: [None, ccsds, 24a, 24b, '16', ft8]
+  default: None
 - id: backend
   label: Back end
   category: Advanced
@@ -153,6 +173,10 @@ parameters:
   default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- {id: scale, label: Scale, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars() or neuraldec.grc.takes(''scale'',
+    vars()) else ''all'' }', dtype: raw, default: None}
+- {id: correction, label: Max* correction, category: Decoder, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''correction'', vars()) else ''all'' }', dtype: raw, default: None}
 - {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
 - {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''deepturbo_decoder'',
     vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
@@ -313,7 +337,8 @@ outputs:
 - {domain: message, id: report, optional: true, hide: '${ not front_end }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {k, polys, termination, interleaver, puncture} <= {None, ''None'', '''', False}) }']
+    not options and {k, rate, n, rv, polys, termination, interleaver, puncture} <= {None, ''None'', '''',
+    False}) }']
 documentation: |
   In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits, with one in each byte.
 
@@ -325,6 +350,8 @@ documentation: |
   Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
   Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
   Message bits, k: The number of message bits in a frame, for a code that has many lengths.
+  Code rate: The rate of a CCSDS turbo code.
+  Bits sent, n: The number of bits that 5G NR or LTE sends, or a list with one for each transmission.
   Equaliser front end: Learn the channel from the stream, equalise multipath, and remove interfering tones and pulses. It uses pilots if there are any.
   Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
@@ -334,14 +361,18 @@ documentation: |
 
   Decoder tab:
   Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
+  CRC: The CRC that ends each message. The decoder checks it, and reports crc_ok.
   Early stop: Stop iterating on a frame as soon as it is decoded.
+  Scale: The factor on each check's messages in min-sum, or on the extrinsic values in max-log-MAP.
+  Max* correction: Adds relu(correction - |a - b| / 2) to max(a, b). A value of 0.69 is exact where a = b.
   Saved front end: A front end that was saved or trained, to start from.
   Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
   Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
-  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db. With crc there is also crc_ok.
   Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
   Code tab:
+  Redundancy version: The redundancy version of 5G NR or LTE from 0 to 3, or a list of them for HARQ combining.
   Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133 octal'. Text needs quotes.
   Termination: How a convolutional code's frame ends, as in gr-fec.
   Interleaver: A turbo code's interleaver: random, qpp, or a permutation. Text needs quotes.

@@ -23,7 +23,7 @@ templates:
         randomizer=${repr(str(randomizer))},
         differential=${differential},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['bp'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(shortened_bits) == "''" else 'shortened_bits=%s, ' % (shortened_bits) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['bp'] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(finish) == 'False' else 'finish=%s, ' % (finish) }${ '' if str(order) == 'None' else 'order=%s, ' % (order) }${ '' if str(crc) == 'None' else 'crc=%s, ' % (repr(str(crc))) }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(shortened_bits) == "''" else 'shortened_bits=%s, ' % (shortened_bits) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(schedule) == 'None' else 'schedule=%s, ' % (repr(str(schedule))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -106,6 +106,14 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: order, label: OSD order, category: Decoder, hide: '${ ''part'' if finish and (not ''neuraldec''
     in vars() or neuraldec.grc.takes(''order'', vars())) else ''all'' }', dtype: raw, default: None}
+- id: crc
+  label: CRC
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('crc', vars()) else 'all' }
+  dtype: enum
+  options: [None, ccsds, 24a, 24b, '16', ft8]
+  option_labels: [None, ccsds, 24a, 24b, '16', ft8]
+  default: None
 - id: message
   label: Message position
   category: Code
@@ -352,7 +360,7 @@ documentation: |
   Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
   Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
   Message bits, k: The number of message bits in a frame, for a code that has many lengths.
-  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each transmission.
+  Bits sent, n: The number of bits that 5G NR or LTE sends, or a list with one for each transmission.
   Equaliser front end: Learn the channel from the stream, equalise multipath, and remove interfering tones and pulses. It uses pilots if there are any.
   Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
@@ -364,12 +372,13 @@ documentation: |
   Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
   OSD: Use ordered-statistics decoding (OSD) on the frames of a short code that fail.
   OSD order: How many bits OSD may flip. The default is 3, or 2 if k is above 128.
+  CRC: The CRC that ends each message. The decoder checks it, and reports crc_ok.
   Schedule: The order in which a classical decoder updates its checks.
   Early stop: Stop iterating on a frame as soon as it is decoded.
   Saved front end: A front end that was saved or trained, to start from.
   Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
   Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
-  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db. With crc there is also crc_ok.
   Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
   Code tab:
@@ -380,7 +389,7 @@ documentation: |
   Shortened bits: The shortened columns' bits, such as 0110, or one bit for all. The default is zeros.
   Generator matrix: The code's file holds the generator matrix G, and not H.
   Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
-  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.
+  Redundancy version: The redundancy version of 5G NR or LTE from 0 to 3, or a list of them for HARQ combining.
   Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits a symbol.
   Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z.
 

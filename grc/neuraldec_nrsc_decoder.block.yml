@@ -23,7 +23,7 @@ templates:
         randomizer=${repr(str(randomizer))},
         differential=${differential},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(crc) == 'None' else 'crc=%s, ' % (repr(str(crc))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -125,6 +125,14 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- id: crc
+  label: CRC
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('crc', vars()) else 'all' }
+  dtype: enum
+  options: [None, ccsds, 24a, 24b, '16', ft8]
+  option_labels: [None, ccsds, 24a, 24b, '16', ft8]
+  default: None
 - id: backend
   label: Back end
   category: Advanced
@@ -335,6 +343,15 @@ documentation: |
   Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.
   Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
 
+  Decoder tab:
+  CRC: The CRC that ends each message. The decoder checks it, and reports crc_ok.
+  Early stop: Stop iterating on a frame as soon as it is decoded.
+  Saved front end: A front end that was saved or trained, to start from.
+  Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
+  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db. With crc there is also crc_ok.
+  Warn of failures: Log a warning, with the usual causes, when most frames fail.
+
   Advanced tab:
   Back end: "torch" runs the slow reference decoder, and not the C++ kernels.
   Device: The device of the torch back end, such as cuda.
@@ -343,14 +360,6 @@ documentation: |
   More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
   Model port: Show the port that takes a new model's name while the flowgraph runs.
   Fading input: Add a second input, which takes each symbol's known amplitude.
-
-  Decoder tab:
-  Early stop: Stop iterating on a frame as soon as it is decoded.
-  Saved front end: A front end that was saved or trained, to start from.
-  Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
-  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
-  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
-  Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
   Pilots tab:
   Pilot tag: The key of the tag that marks a pilot, which is a frame of known bits.

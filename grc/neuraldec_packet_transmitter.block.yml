@@ -16,7 +16,7 @@ templates:
         keys=${keys},
         amplitude=${amplitude},
         length_tag=${length_tag},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(shortened_bits) == "''" else 'shortened_bits=%s, ' % (shortened_bits) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['minsum', 'tuned-minsum', 'bp', 'viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(message) == 'None' else 'message=%s, ' % (repr(str(message))) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(punctured) == 'None' else 'punctured=%s, ' % (punctured) }${ '' if str(shortened) == 'None' else 'shortened=%s, ' % (shortened) }${ '' if str(shortened_bits) == "''" else 'shortened_bits=%s, ' % (shortened_bits) }${ '' if str(generator) == 'False' else 'generator=%s, ' % (generator) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(base_graph) == 'None' else 'base_graph=%s, ' % (base_graph) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(qm) == 'None' else 'qm=%s, ' % (qm) }${ '' if str(lift) == 'None' else 'lift=%s, ' % (lift) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(rate) == 'None' else 'rate=%s, ' % (repr(str(rate))) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
   callbacks: []
 parameters:
 - id: model
@@ -25,32 +25,34 @@ parameters:
   hide: none
   dtype: string
   default: nnms-wimax-576-432
-  options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, nnms-ft8, deepcode-0db, deepcode-0db-delayed,
-    deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db,
-    deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
-    dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
-    hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
-    nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80,
-    nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51,
-    nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48,
-    nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
-    nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
-    shypernoms-bch-63-45, tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
-    turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file, variable]
+  options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, tinyturbo-ccsds, tinyturbo-lte, nnms-ft8,
+    deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db,
+    deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t,
+    deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45,
+    hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64,
+    hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60,
+    nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36,
+    nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96,
+    nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64,
+    noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45,
+    shypernnms-wimax-576-432, shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary, turboae-continuous,
+    turboae-continuous-t, turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file,
+    variable]
   option_labels: [5G NR (nnms-nr), DVB-S2 (nnms-dvbs2), Wi-Fi (nnms-wifi), CCSDS AR4JA (nnms-ar4ja), CCSDS
-      telecommand and C2 (nnms-ccsds), FT8 and FT4 (nnms-ft8), deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
-    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757,
-    deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45,
-    dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45,
-    hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51,
-    nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24,
-    nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64,
-    nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288,
-    nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar,
-    nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45,
-    tinyturbo-lte, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half,
-    minsum (classical), tuned-minsum (classical), bp (classical), viterbi (classical), bcjr (classical),
-    turbo (classical), maxlog (classical), From a file, From an expression]
+      telecommand and C2 (nnms-ccsds), CCSDS turbo (tinyturbo-ccsds), LTE turbo (tinyturbo-lte), FT8 and
+      FT4 (nnms-ft8), deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active,
+    deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757, deepturbo-757-radar,
+    deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432,
+    dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51,
+    hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48,
+    neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106,
+    nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64,
+    nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432,
+    noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106,
+    shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary,
+    turboae-continuous, turboae-continuous-t, turboae-half, minsum (classical), tuned-minsum (classical),
+    bp (classical), viterbi (classical), bcjr (classical), turbo (classical), maxlog (classical), From
+      a file, From an expression]
 - id: dvbs2_size
   label: Size
   category: General
@@ -169,6 +171,14 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: rate
+  label: Code rate
+  category: General
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('rate', vars()) else 'all' }
+  dtype: enum
+  options: [None, 1/2, 1/3, 1/4, 1/6]
+  option_labels: [The model's own, 1/2, 1/3, 1/4, 1/6]
+  default: None
 - id: interleaver
   label: Interleaver
   category: Code
@@ -203,8 +213,8 @@ outputs:
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
     not options and {message, puncture, punctured, shortened, shortened_bits, generator, k, n, base_graph,
-    rv, qm, lift, polys, termination, padded, interleaver} <= {None, ''None'', '''', False}) }', '${ sample_rate
-    >= 2 * symbol_rate > 0 }', '${ 0.15 <= rolloff <= 1 }']
+    rv, qm, lift, polys, termination, padded, rate, interleaver} <= {None, ''None'', '''', False}) }',
+  '${ sample_rate >= 2 * symbol_rate > 0 }', '${ 0.15 <= rolloff <= 1 }']
 documentation: |
   In: PDUs of 0 to 65535 bytes. Out: complex baseband, with one burst for each PDU and nothing in between.
 
@@ -216,7 +226,8 @@ documentation: |
   Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
   Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
   Message bits, k: The number of message bits in a frame, for a code that has many lengths.
-  Bits sent, n: The number of bits that 5G NR sends, or a list with one for each transmission.
+  Bits sent, n: The number of bits that 5G NR or LTE sends, or a list with one for each transmission.
+  Code rate: The rate of a CCSDS turbo code.
   Sample rate: That of this end's radio.
   Symbol rate: Both ends need the same.
   Modulation: "qpsk", which carries two of the code's symbols at a time, or "bpsk". Both ends need the same.
@@ -230,7 +241,7 @@ documentation: |
   Shortened bits: The shortened columns' bits, such as 0110, or one bit for all. The default is zeros.
   Generator matrix: The code's file holds the generator matrix G, and not H.
   Base graph: 5G NR's base graph, 1 or 2. The default follows the standard's rule.
-  Redundancy version: 5G NR's redundancy version from 0 to 3, or a list of them for HARQ combining.
+  Redundancy version: The redundancy version of 5G NR or LTE from 0 to 3, or a list of them for HARQ combining.
   Bit interleaver Qm: Turns on the bit interleaver of 5G NR or DVB-S2, for this many bits a symbol.
   Lifting size: The size of the circulants in a table of shifts, or 5G NR's Z.
   Polynomials: The generators: a name such as ccsds, gr-fec's 79,-109, or '171,-133 octal'. Text needs quotes.

@@ -23,7 +23,7 @@ templates:
         randomizer=${repr(str(randomizer))},
         differential=${differential},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in ['viterbi', 'bcjr', 'turbo', 'maxlog'] else '' }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(polys) == 'None' else 'polys=%s, ' % (polys) }${ '' if str(feedback) == 'None' else 'feedback=%s, ' % (feedback) }${ '' if str(termination) == 'None' else 'termination=%s, ' % (repr(str(termination))) }${ '' if str(padded) == 'False' else 'padded=%s, ' % (padded) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(crc) == 'None' else 'crc=%s, ' % (repr(str(crc))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(rate) == 'None' else 'rate=%s, ' % (repr(str(rate))) }${ '' if str(n) == 'None' else 'n=%s, ' % (n) }${ '' if str(rv) == 'None' else 'rv=%s, ' % (rv) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(scale) == 'None' else 'scale=%s, ' % (scale) }${ '' if str(correction) == 'None' else 'correction=%s, ' % (correction) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -36,9 +36,9 @@ parameters:
   hide: none
   dtype: string
   default: trellis-ccsds-k7
-  options: [tinyturbo-lte, trellis-ccsds-k7, viterbi, bcjr, turbo, maxlog, file, variable]
-  option_labels: [tinyturbo-lte, trellis-ccsds-k7, viterbi (classical), bcjr (classical), turbo (classical),
-    maxlog (classical), From a file, From an expression]
+  options: [tinyturbo-ccsds, tinyturbo-lte, trellis-ccsds-k7, viterbi, bcjr, turbo, maxlog, file, variable]
+  option_labels: [CCSDS turbo (tinyturbo-ccsds), LTE turbo (tinyturbo-lte), trellis-ccsds-k7, viterbi
+      (classical), bcjr (classical), turbo (classical), maxlog (classical), From a file, From an expression]
 - id: dvbs2_size
   label: Size
   category: General
@@ -125,6 +125,14 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- id: crc
+  label: CRC
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('crc', vars()) else 'all' }
+  dtype: enum
+  options: [None, ccsds, 24a, 24b, '16', ft8]
+  option_labels: [None, ccsds, 24a, 24b, '16', ft8]
+  default: None
 - id: backend
   label: Back end
   category: Advanced
@@ -153,6 +161,18 @@ parameters:
   option_labels: ['No', 'Yes']
 - {id: iterations, label: Iterations, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars()
     or neuraldec.grc.takes(''iterations'', vars()) else ''all'' }', dtype: int, default: '0'}
+- id: rate
+  label: Code rate
+  category: General
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('rate', vars()) else 'all' }
+  dtype: enum
+  options: [None, 1/2, 1/3, 1/4, 1/6]
+  option_labels: [The model's own, 1/2, 1/3, 1/4, 1/6]
+  default: None
+- {id: n, label: 'Bits sent, n', category: General, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''n'', vars()) else ''all'' }', dtype: raw, default: None}
+- {id: rv, label: Redundancy version, category: Code, hide: '${ ''part'' if not ''neuraldec'' in vars()
+    or neuraldec.grc.takes(''rv'', vars()) else ''all'' }', dtype: raw, default: None}
 - id: interleaver
   label: Interleaver
   category: Code
@@ -162,6 +182,10 @@ parameters:
   default: None
   options: [None, '''random''', '''qpp''']
   option_labels: [The model's own, random, qpp]
+- {id: scale, label: Scale, category: Decoder, hide: '${ ''part'' if not ''neuraldec'' in vars() or neuraldec.grc.takes(''scale'',
+    vars()) else ''all'' }', dtype: raw, default: None}
+- {id: correction, label: Max* correction, category: Decoder, hide: '${ ''part'' if not ''neuraldec''
+    in vars() or neuraldec.grc.takes(''correction'', vars()) else ''all'' }', dtype: raw, default: None}
 - {id: options, label: More model options, category: Advanced, hide: part, dtype: raw, default: '{}'}
 - {id: model_check, label: Model, category: General, hide: all, dtype: '${ neuraldec.grc.check(''trellis_decoder'',
     vars()) if ''neuraldec'' in vars() else ''raw'' }', default: ''}
@@ -288,38 +312,39 @@ inputs:
     modulation == ''real'' else ''complex'' }', vlen: '${ ((neuraldec.grc.sizes_from(''trellis_decoder'',
     vars()).n if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size,
     ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model in [''nnms-dvbs2'',
-    ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-lte'': 132, ''trellis-ccsds-k7'':
-    4108}.get(model, 2)) + ((8 if format == ''packed-bits'' else (max(len(points.points() if hasattr(points,
-    ''points'') else points).bit_length() - 1, 1) if modulation == ''points'' else {''bpsk'': 1, ''qpsk'':
-    2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'': 3, ''16psk'': 4, ''16apsk'': 4, ''32apsk'': 5, ''16qam'':
-    4, ''64qam'': 6, ''256qam'': 8, ''1024qam'': 10, ''wifi-16qam'': 4, ''wifi-64qam'': 6, ''wifi-256qam'':
-    8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) - 1)) // (8 if format == ''packed-bits'' else (max(len(points.points()
+    ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-ccsds'': 3576, ''tinyturbo-lte'':
+    132, ''trellis-ccsds-k7'': 4108}.get(model, 2)) + ((8 if format == ''packed-bits'' else (max(len(points.points()
     if hasattr(points, ''points'') else points).bit_length() - 1, 1) if modulation == ''points'' else
     {''bpsk'': 1, ''qpsk'': 2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'': 3, ''16psk'': 4, ''16apsk'':
     4, ''32apsk'': 5, ''16qam'': 4, ''64qam'': 6, ''256qam'': 8, ''1024qam'': 10, ''wifi-16qam'': 4, ''wifi-64qam'':
-    6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) }'}
+    6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation), 1))) - 1)) // (8 if format == ''packed-bits''
+    else (max(len(points.points() if hasattr(points, ''points'') else points).bit_length() - 1, 1) if
+    modulation == ''points'' else {''bpsk'': 1, ''qpsk'': 2, ''nr-qpsk'': 2, ''dvbs2-qpsk'': 2, ''8psk'':
+    3, ''16psk'': 4, ''16apsk'': 4, ''32apsk'': 5, ''16qam'': 4, ''64qam'': 6, ''256qam'': 8, ''1024qam'':
+    10, ''wifi-16qam'': 4, ''wifi-64qam'': 6, ''wifi-256qam'': 8, ''wifi-1024qam'': 10}.get(str(modulation),
+    1))) }'}
 - {domain: stream, dtype: float, vlen: '${ (neuraldec.grc.sizes_from(''trellis_decoder'', vars()).n if
     ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'':
     ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model in [''nnms-dvbs2'', ''nnms-wifi'',
-    ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108}.get(model,
-    2)) }', label: fading, hide: '${ not fading }'}
+    ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-ccsds'': 3576, ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'':
+    4108}.get(model, 2)) }', label: fading, hide: '${ not fading }'}
 - {domain: message, id: control, optional: true, hide: '${ not front_end }'}
 - {domain: message, id: model, optional: true, hide: '${ not show_ports }'}
 outputs:
 - {domain: stream, dtype: '${ ''float'' if output == ''llr'' else ''byte'' }', vlen: '${ (neuraldec.grc.sizes_from(''trellis_decoder'',
     vars()).codeword if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'':
     wifi_size, ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[0]) if model
-    in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-lte'': 132, ''trellis-ccsds-k7'':
-    4108}.get(model, 2)) if output == ''codeword'' else (neuraldec.grc.sizes_from(''trellis_decoder'',
-    vars()).k if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size,
-    ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1]) if model in [''nnms-dvbs2'',
-    ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-lte'': 40, ''trellis-ccsds-k7'':
-    2048}.get(model, 2)) }'}
+    in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-ccsds'': 3576,
+    ''tinyturbo-lte'': 132, ''trellis-ccsds-k7'': 4108}.get(model, 2)) if output == ''codeword'' else
+    (neuraldec.grc.sizes_from(''trellis_decoder'', vars()).k if ''neuraldec'' in vars() else int(str({''nnms-dvbs2'':
+    dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'': ar4ja_size, ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1])
+    if model in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'', ''nnms-ccsds''] else {''tinyturbo-ccsds'':
+    1784, ''tinyturbo-lte'': 40, ''trellis-ccsds-k7'': 2048}.get(model, 2)) }'}
 - {domain: message, id: report, optional: true, hide: '${ not front_end }'}
 asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run neuraldec doctor'' and
     (''neuraldec'' in vars() or ''-'' in model and ''.'' not in model and model != ''tuned-minsum'' and
-    not options and {k, polys, feedback, termination, padded, puncture, interleaver} <= {None, ''None'',
-    '''', False}) }']
+    not options and {k, polys, feedback, termination, padded, puncture, rate, n, rv, interleaver} <= {None,
+    ''None'', '''', False}) }']
 documentation: |
   In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits, with one in each byte.
 
@@ -331,6 +356,8 @@ documentation: |
   Expression: Python that gives a model's name, its path, or a model from neuraldec.load.
   Code: The code of a classical decoder: a name such as bch-63-51, or a matrix file.
   Message bits, k: The number of message bits in a frame, for a code that has many lengths.
+  Code rate: The rate of a CCSDS turbo code.
+  Bits sent, n: The number of bits that 5G NR or LTE sends, or a list with one for each transmission.
   Equaliser front end: Learn the channel from the stream, equalise multipath, and remove interfering tones and pulses. It uses pilots if there are any.
   Modulation: 8PSK and APSK are those of DVB-S2, and QAM is that of 5G NR.
   Constellation: A Constellation Object, or a list in which point i has the label i.
@@ -344,7 +371,20 @@ documentation: |
   Termination: How a convolutional code's frame ends, as in gr-fec.
   Byte padding: Zeros fill the tail up to whole bytes, as with gr-fec's Byte Padding.
   Puncturing pattern: A pattern as in gr-fec, such as 110, in which 0 is a symbol that is not sent.
+  Redundancy version: The redundancy version of 5G NR or LTE from 0 to 3, or a list of them for HARQ combining.
   Interleaver: A turbo code's interleaver: random, qpp, or a permutation. Text needs quotes.
+
+  Decoder tab:
+  CRC: The CRC that ends each message. The decoder checks it, and reports crc_ok.
+  Early stop: Stop iterating on a frame as soon as it is decoded.
+  Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
+  Scale: The factor on each check's messages in min-sum, or on the extrinsic values in max-log-MAP.
+  Max* correction: Adds relu(correction - |a - b| / 2) to max(a, b). A value of 0.69 is exact where a = b.
+  Saved front end: A front end that was saved or trained, to start from.
+  Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
+  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db. With crc there is also crc_ok.
+  Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
   Advanced tab:
   Back end: "torch" runs the slow reference decoder, and not the C++ kernels.
@@ -354,15 +394,6 @@ documentation: |
   More model options: Any options of neuraldec.load as a dict, such as one that both ends share.
   Model port: Show the port that takes a new model's name while the flowgraph runs.
   Fading input: Add a second input, which takes each symbol's known amplitude.
-
-  Decoder tab:
-  Early stop: Stop iterating on a frame as soon as it is decoded.
-  Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
-  Saved front end: A front end that was saved or trained, to start from.
-  Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
-  Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
-  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
-  Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
   Pilots tab:
   Pilot tag: The key of the tag that marks a pilot, which is a frame of known bits.

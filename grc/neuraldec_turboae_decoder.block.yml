@@ -23,7 +23,7 @@ templates:
         randomizer=${repr(str(randomizer))},
         differential=${differential},
         fading=${fading},
-        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
+        ${ 'code=%s or None, ' % code if (model_variable() if model() == 'variable' else model()) in [] else '' }${ '' if str(iterations) == '0' else 'iterations=%s, ' % ('(%s) or None' % iterations) }${ '' if str(decoder) == 'None' else 'decoder=%s, ' % (repr(str(decoder))) }${ '' if str(k) == 'None' else 'k=%s, ' % (k) }${ '' if str(interleaver) == 'None' else 'interleaver=%s, ' % (interleaver) }${ '' if str(puncture) == "''" else 'puncture=%s, ' % (puncture) }${ '' if str(crc) == 'None' else 'crc=%s, ' % (repr(str(crc))) }${ '' if str(backend) == 'native' else 'backend=%s, ' % (repr(str(backend))) }${ '' if str(device) == "'cpu'" else 'device=%s, ' % (device) }${ '' if str(threads) == '1' else 'threads=%s, ' % (threads) }${ '' if str(precision) == 'reduced' else 'precision=%s, ' % (repr(str(precision))) }${ '' if str(early_stop) == 'True' else 'early_stop=%s, ' % (early_stop) }**${options})
   callbacks: ['set_snr_db(${snr_db})', 'set_model(${ model_file if model() == ''file'' else model_variable
       if model() == ''variable'' else repr(''nnms-dvbs2-%s'' % dvbs2_size) if model() == ''nnms-dvbs2''
       else repr(''nnms-wifi-%s'' % wifi_size) if model() == ''nnms-wifi'' else repr(''nnms-ar4ja-%s''
@@ -116,6 +116,14 @@ parameters:
   option_labels: [The model's own, random, qpp]
 - {id: puncture, label: Puncturing pattern, category: Code, hide: '${ ''part'' if not ''neuraldec'' in
     vars() or neuraldec.grc.takes(''puncture'', vars()) else ''all'' }', dtype: string, default: ''}
+- id: crc
+  label: CRC
+  category: Decoder
+  hide: ${ 'part' if not 'neuraldec' in vars() or neuraldec.grc.takes('crc', vars()) else 'all' }
+  dtype: enum
+  options: [None, ccsds, 24a, 24b, '16', ft8]
+  option_labels: [None, ccsds, 24a, 24b, '16', ft8]
+  default: None
 - id: backend
   label: Back end
   category: Advanced
@@ -321,11 +329,12 @@ documentation: |
   Decoder tab:
   Iterations: The largest number of iterations, if not the model's own. 0 keeps those.
   TurboAE decoder: "trellis" decodes the learned code with BCJR stages, and no network.
+  CRC: The CRC that ends each message. The decoder checks it, and reports crc_ok.
   Early stop: Stop iterating on a frame as soon as it is decoded.
   Saved front end: A front end that was saved or trained, to start from.
   Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
   Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.
-  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db.
+  Report status: Tag each frame with syndrome_ok (whether it met its parity checks), iterations and snr_db. With crc there is also crc_ok.
   Warn of failures: Log a warning, with the usual causes, when most frames fail.
 
   Code tab:

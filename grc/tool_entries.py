@@ -27,6 +27,13 @@ def _plots() -> list[Yaml]:
     return [
         _plot("error_plot", "QT GUI Error Rates", START_HERE, fields, stats),
         _plot("response_plot", "QT GUI Equaliser Response", "Receiver Aids", [], report),
+        _plot(
+            "frame_plot",
+            "QT GUI Frame Counts",
+            "Receiver Aids",
+            [field("seconds", "Span (s)")],
+            message("stats", False),
+        ),
     ]
 
 

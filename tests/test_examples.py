@@ -46,7 +46,31 @@ print(area.horizontalScrollBar().maximum() + area.verticalScrollBar().maximum(),
 """
 
 
-@pytest.mark.parametrize("name", [path.stem for path in FLOWGRAPHS if path.stem.endswith("_qt")])
+RUN_CCSDS = """
+import time
+from PyQt5 import Qt
+from ccsds_turbo_qt import ccsds_turbo_qt
+application = Qt.QApplication([])
+top = ccsds_turbo_qt()
+top.start()
+for ebn0_db, verdict in ((2, "good"), (-1, "bad")):
+    top.set_ebn0_db(ebn0_db)
+    while not top.frames.readings or getattr(top.frames.readings[-1], verdict) < 10:
+        time.sleep(0.01)
+top.stop()
+top.wait()
+top.frames.qwidget().redraw()
+print(top.frames.qwidget().line.text())
+"""
+
+
+def test_the_ccsds_flowgraph_plots_good_and_bad_frames(compiled):
+    env = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(compiled)}
+    output = run_python("-c", RUN_CCSDS, cwd=compiled, env=env, timeout=60)
+    assert re.search(r"[1-9]\d+ good frames, [1-9]\d+ bad, Eb/N0 \S+ dB", output)
+
+
+@pytest.mark.parametrize("name", [p.stem for p in FLOWGRAPHS if "_error_plot" in p.read_text()])
 def test_each_qt_flowgraph_decodes_and_shows_it_in_a_window_that_fits(name, compiled):
     env = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(compiled)}
     *_, line, figures = run_python(

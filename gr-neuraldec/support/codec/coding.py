@@ -197,6 +197,7 @@ class Decoding(Coding):
         return given
 
     def _check(self, model: Model) -> None:
+        self.framing.check_crc(model)
         model.decode(np.empty((0, model.n), np.float32), output=self.output, **self.how)
 
     def attach(self, block: Block) -> None:
@@ -240,7 +241,7 @@ class Decoding(Coding):
         decoded, passed = decode_as_stream(model, y, fading=None, **how, **more)
         if self.framing.has_word and not len(decoded.values):
             raise ValueError(f"it has {self.framing.says_none_found(y.size)}")
-        if (passed := decoded.syndrome_ok if passed is None else passed) is not None:
+        if (passed := decoded.passed if passed is None else passed) is not None:
             self.monitor.see_verdicts(passed)
         return decoded
 
@@ -253,16 +254,23 @@ class Decoding(Coding):
         return self(y[None], model=model.resized(bits_in_frame(*code, len(y))))
 
 
+_STATUS = dict(
+    syndrome_ok=pmt.from_bool,
+    crc_ok=pmt.from_bool,
+    iterations=pmt.from_long,
+    snr_db=pmt.from_double,
+)
+
+
+def status_of(decoded: Decoded) -> dict[str, Any]:
+    """What the decoder can tell of each frame, by the key of its tag."""
+    return {key: values for key in _STATUS if (values := getattr(decoded, key)) is not None}
+
+
 def status_tags(decoded: Decoded, items_a_frame: int = 1) -> list[Tag]:
-    columns = (
-        ("syndrome_ok", decoded.syndrome_ok, pmt.from_bool),
-        ("iterations", decoded.iterations, pmt.from_long),
-        ("snr_db", decoded.snr_db, pmt.from_double),
-    )
     return [
-        Tag(frame * items_a_frame, key, convert(value))
-        for key, values, convert in columns
-        if values is not None
+        Tag(frame * items_a_frame, key, _STATUS[key](value))
+        for key, values in status_of(decoded).items()
         for frame, value in enumerate(values.tolist())
     ]
 

@@ -1,5 +1,6 @@
 """The pipelines that find their own frames, behind a sync word."""
 
+from collections.abc import Callable
 from dataclasses import fields
 
 import numpy as np
@@ -22,6 +23,7 @@ class SyncedPipeline(Pipeline):
     """The input's start and length tags mean nothing here, and are dropped."""
 
     can_hold = True
+    on_found: Callable[[Found], None] | None = None  # takes the frames in the place of `emit`
 
     def _begin(self, n: int) -> None:
         """The search is among n bits of each frame."""
@@ -39,6 +41,9 @@ class SyncedPipeline(Pipeline):
         coding = self.coding
         for each in found:
             coding.monitor.see_found(coding.model, each)
+            if self.on_found:
+                self.on_found(each)
+                continue
             status = status_tags(each.decoded, coding.width) if self.status else []
             self.emit(each.decoded.values.ravel(), self._tags.of(each.runs) + status)
         self._tags.drop_before(origin)

@@ -11,10 +11,7 @@ from PyQt5 import Qt
 
 from neuraldec.evaluation.counts import Counts
 
-COLOURS = ("#0060b0", "#d04800", "#008050", "#9040a0", "#806000", "#000000")
-REDRAW_MS = 200
-
-pyqtgraph.setConfigOption("exitCleanup", False)  # it would poke at every object of the program
+from .plots import COLOURS, REDRAW_MS, FittingWidget, time_plot
 
 
 def _short(rate: float) -> str:
@@ -28,13 +25,11 @@ def describe(counts: Counts) -> str:
     return f"BER {_short(counts.ber)}, with {frames}"
 
 
-class RatesWidget(Qt.QWidget):
+class RatesWidget(FittingWidget):
     def __init__(
         self, labels: Sequence[str], readings: Sequence[Any], seconds: float, caption: str
     ) -> None:
-        if not Qt.QApplication.instance():  # Qt itself would abort the process
-            raise RuntimeError("error_plot needs a Qt flowgraph: make a QApplication first")
-        super().__init__()
+        super().__init__("error_plot")
         self._labels, self._readings, self._seconds = labels, readings, seconds
         self._plot, layout = self._new_plot(), Qt.QVBoxLayout(self)
         self.lines, self._curves = [], []
@@ -62,17 +57,9 @@ class RatesWidget(Qt.QWidget):
         self.redraw()
 
     def _new_plot(self) -> Any:
-        plot = pyqtgraph.PlotWidget(background="w", enableMenu=False)
+        plot = time_plot("Bit error rate", self._seconds)
         plot.setMinimumSize(660, 320)
-        plot.setMouseEnabled(False, False)
-        plot.hideButtons()
-        plot.setXRange(-self._seconds, 0, padding=0.02)
-        plot.showGrid(True, True, 0.2)
-        for side, title in (("left", "Bit error rate"), ("bottom", "Time (s)")):
-            plot.getAxis(side).setTextPen("k")
-            plot.setLabel(side, title)
         plot.getAxis("left").setTicks([[(-i, f"1e-{i}" if i else "1") for i in range(16)]])
-        plot.getAxis("bottom").setTickSpacing(levels=[(self._seconds / 6, 0)])
         return plot
 
     def redraw(self) -> None:
@@ -92,15 +79,3 @@ class RatesWidget(Qt.QWidget):
             bounds.setData(ago[clean], decades[clean])
             lowest = min(lowest, np.floor(decades.min(initial=0)))
         self._plot.setYRange(lowest, 0, padding=0.04)
-
-    def showEvent(self, event: Any) -> None:
-        Qt.QTimer.singleShot(0, self._fit_window)
-
-    def _fit_window(self) -> None:
-        """GRC puts its widgets in a scroll area, whose window opens too small for them."""
-        window = self.window()
-        if (area := window.findChild(Qt.QScrollArea)) and area.widget():
-            wanted = (
-                area.widget().minimumSizeHint() + window.size() - area.size() + Qt.QSize(24, 24)
-            )
-            window.resize(window.size().expandedTo(wanted.boundedTo(self.screen().availableSize())))

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph
 from PyQt5 import Qt
 
-from .rates_widget import COLOURS, REDRAW_MS
+from .plots import COLOURS, REDRAW_MS
 
 
 class ResponseWidget(pyqtgraph.PlotWidget):

@@ -121,6 +121,9 @@ class MessageSink(Block, gr.basic_block):
     def release(self) -> None:
         raise NotImplementedError
 
+    def idle(self) -> None:
+        """Called while it holds something, and no input comes."""
+
     def to_basic_block(self) -> Any:
         self.keep_alive()
         self._watcher = self._watcher or EndWatcher(self)
@@ -142,6 +145,7 @@ class MessageSink(Block, gr.basic_block):
         elif self._seen_end:
             self.release()
         else:  # the input was counted before this call, so only the next knows that none is left
+            self.idle()
             self._seen_end = bool(self._watcher and self._watcher.ended.wait(0.002))
         self._left = int(self.holds())
         self.consume(0, len(items) - self._left)
