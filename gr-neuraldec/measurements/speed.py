@@ -33,18 +33,22 @@ def _steady(
     make = blocks.vector_source_c if np.iscomplexobj(y) else blocks.vector_source_f
     feed, top = make(y.ravel(), True, vlen, tags), gr.top_block()
     top.connect(feed, *chain, sink := blocks.null_sink(out_size))
+    return _rate_of(top, chain, lambda: sink.nitems_read(0), seconds)
+
+
+def _rate_of(top: Any, chain: list[Any], counted: Callable[[], int], seconds: float) -> float:
     top.start()
     time.sleep(WARM_UP_SECONDS)
 
     def next_arrival() -> tuple[float, int]:
         """Output comes in batches, so the clock is read just as one lands."""
-        count, deadline = sink.nitems_read(0), time.perf_counter() + 60
-        while sink.nitems_read(0) == count:
+        count, deadline = counted(), time.perf_counter() + 60
+        while counted() == count:
             if time.perf_counter() > deadline or any(getattr(b, "error", None) for b in chain):
                 top.stop()
                 raise ValueError("the flowgraph that was being timed has stopped")
             time.sleep(0.0005)
-        return time.perf_counter(), sink.nitems_read(0)
+        return time.perf_counter(), counted()
 
     began, first = next_arrival()
     time.sleep(seconds)
@@ -125,6 +129,27 @@ def _synced(seconds: float) -> Iterator[Comparison]:
     yield paired(work, ours, "The same on aligned frames", run())
 
 
+def _turbo(seconds: float) -> Iterator[Comparison]:
+    """Without early stop. The block also finds the markers, and makes the PDUs."""
+
+    def bare(model: Any, y: np.ndarray) -> float:
+        return len(y) * model.k / mean_time(lambda: model.decode(y), seconds)
+
+    model = load("tinyturbo-ccsds", k=8920, crc="ccsds", early_stop=False)
+    assert model.crc
+    bits = model.crc.append(np.random.default_rng(0).integers(0, 2, (32, model.k - 16)))
+    noise = ChannelStream(Channel(snr_db=2), 0)
+    stream = noise(model.encode(bits, sync="ccsds", randomizer="ccsds"))
+
+    def to_pdus() -> float:
+        top, decoder = gr.top_block(), nd.ccsds_decoder(model)
+        top.connect(blocks.vector_source_f(stream.ravel(), True), decoder)
+        return _rate_of(top, [decoder], lambda: decoder.tally.good, seconds) * model.k
+
+    work = "CCSDS turbo, k=8920, through ccsds_decoder"
+    yield paired(work, to_pdus, "itself, bare", partial(bare, model, noise(model.encode(bits))))
+
+
 def _ldpc(seconds: float) -> Iterator[Comparison]:
     options = dict(iterations=5, early_stop=False)
     model, work = load("nnms-wimax-576-432", **options), "NNMS WiMAX(576,432) in a flowgraph, coded"
@@ -145,7 +170,8 @@ def _standards(seconds: float) -> Iterator[Comparison]:
         y = received(model, work.frames, work.snr_db)
 
         def ours(model: Any = model, y: np.ndarray = y) -> float:
-            return _steady(y, model.n, [nd.nnms_decoder(model)], model.k, seconds) * model.n
+            block = getattr(nd, FAMILIES[model.family].block)(model)
+            return _steady(y, model.n, [block], model.k, seconds) * model.n
 
         def bare(model: Any = model, y: np.ndarray = y) -> float:
             return y.size / mean_time(partial(model.decode, y), seconds)
@@ -213,6 +239,7 @@ def comparisons(seconds: float) -> list[list[Any]]:
         _synced,
         _front_end,
         _standards,
+        _turbo,
         _viterbi,
         _receiver,
         _deepcode,

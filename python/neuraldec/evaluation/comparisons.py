@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+from neuraldec.codes.turbo import CCSDS_PARITIES
 from neuraldec.evaluation import peers
+from neuraldec.evaluation.standard_speeds import LTE
 from neuraldec.evaluation.timing import (
     Comparison,
     Run,
     best_time,
     mean_time,
     one_core,
+    operating_snr,
     paired,
     received,
 )
@@ -29,6 +32,7 @@ class Comparisons:
             yield from self.min_sum()
             yield from self.synced()
             yield from self.tiny_turbo()
+            yield from self.ccsds_turbo()
             if peers.installed("torch"):
                 yield from self.hyper_bp()
                 yield from self.nrsc()
@@ -68,6 +72,15 @@ class Comparisons:
         with peers.sionna(self.sionna, **request) as theirs:
             ours = self._ours(model, 1600, 0, model.k)
             yield paired("TinyTurbo, k=40", ours, "Sionna turbo", _times(theirs, model.k))
+
+    def ccsds_turbo(self) -> Iterator[Comparison]:
+        lte = load("tinyturbo-lte", **LTE)
+        theirs = self._ours(lte, 32, 0, lte.k)
+        for rate in CCSDS_PARITIES:
+            model = load("tinyturbo-ccsds", k=8920, rate=rate, early_stop=False)
+            ours = self._ours(model, 32, operating_snr(model), model.k)
+            work = f"CCSDS turbo, k=8920, rate {rate}, 10 iterations"
+            yield paired(work, ours, "LTE turbo, k=6144, 6 iterations", theirs)
 
     def _beside_engine(
         self, work: str, model: Model, snr_db: float, bits: int, onnx: bool = True

@@ -10,6 +10,7 @@ from neuraldec.runtime import load
 
 FIVE = dict(iterations=5, early_stop=False)
 ALL = dict(early_stop=False)
+LTE = dict(k=6144, iterations=6, early_stop=False)
 WIMAX = "nnms-wimax-576-432"
 
 
@@ -28,6 +29,8 @@ WORKS = (
     Work("WiMAX(576,432), 5 iterations, 448 frames", WIMAX, FIVE, 4.5, 448),
     Work("WiMAX(576,432) at 5.6 dB, 448 frames", WIMAX, {}, 5.6, 448),
     Work("WiMAX(576,432) at 5.6 dB, a lone frame", WIMAX, {}, 5.6, 1),
+    Work("LTE turbo, k=6144, 6 iterations, a lone frame", "tinyturbo-lte", LTE, 0, 1),
+    Work("LTE turbo, k=6144, 6 iterations, 32 frames", "tinyturbo-lte", LTE, 0, 32),
     Work("N-RSC at 3 dB, 320 frames", "nrsc-757", {}, 3, 320),
     Work("DeepTurbo at 0.7 dB, 192 frames", "deepturbo-757", {}, 0.7, 192),
     Work("DeepTurbo, 6 iterations, 192 frames", "deepturbo-757", ALL, 0.7, 192),

@@ -11,6 +11,7 @@ from neuraldec.evaluation.report import (
     sequence,
     signals,
     standards,
+    turbo_standards,
 )
 from neuraldec.evaluation.report.context import Report
 
@@ -19,6 +20,7 @@ SECTIONS = {
     "chains": chains.chains,
     "min-sum": block.min_sum,
     "standards": standards.standards,
+    "turbo-standards": turbo_standards.turbo_standards,
     "hypernetworks": block.hypernetworks,
     "finish": block.finish,
     "convolutional": sequence.convolutional,

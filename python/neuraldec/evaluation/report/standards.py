@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.experiment import Experiment
 from neuraldec.evaluation.report.context import Report, decoder, fer, page, table
+from neuraldec.evaluation.report.waterfalls import crossing, grid, near_target
 from neuraldec.runtime.conditioning.gain_noise import working_snr_db
 from neuraldec.runtime.decoders.minsum_tuning import WEIGHTS, best_single_weight
 
-TARGET_FER, MOST_STEPS = 0.01, 60
 NR_RATES = {"1/3": 3, "1/2": 2, "2/3": 1.5, "8/9": 1.125}
 
 Case = tuple[str, str, dict[str, Any]]  # a label, a model and its options
@@ -53,47 +52,18 @@ def _unlearned(ours: Experiment) -> Experiment:
     return replace(ours, source=replace(spec, tensors=tensors))
 
 
-def _grid(n: int) -> tuple[float, int]:
-    """The step in dB, and the frame errors at a point. A steeper waterfall needs fewer."""
-    return (0.2, 150) if n < 2000 else (0.1, 80) if n < 9000 else (0.04, 25)
-
-
-def _measure(report: Report, experiment: Experiment, snr_db: float, errors: int) -> Counts:
-    return report.at(experiment, snr_db, 1.2 * errors / TARGET_FER, errors)
-
-
-def _crossing(report: Report, experiment: Experiment, start_db: float) -> tuple[float, int]:
-    """The SNR of the target FER, between two points of a grid, and the frame errors at those."""
-    step, errors = _grid(experiment.model.n)
-
-    def at(place: int) -> Counts:
-        return _measure(report, experiment, round(place * step, 2), errors)
-
-    place = math.floor(start_db / step)
-    for _ in range(MOST_STEPS):
-        if (above := at(place)).fer < TARGET_FER:
-            place -= 1
-        elif (below := at(place + 1)).fer >= TARGET_FER:
-            place += 1 + 2 * (below.fer == 1)
-        else:
-            fall = math.log(above.fer * below.frames / max(below.frame_errors, 0.5))
-            share = math.log(above.fer / TARGET_FER) / fall if fall > 0 else 0.5
-            return (place + share) * step, above.frame_errors + below.frame_errors
-    return math.nan, 0
-
-
 def _best_plain(report: Report, ours: Experiment, rule: str, start_db: float) -> tuple[float, ...]:
     """The weight, its crossing and its errors. A better neighbour beats the tuner's choice."""
     code, weights = ours.model.code, WEIGHTS[rule].tolist()
     chosen = best_single_weight(code, "layered", ours.model.config["iterations"], None, [rule])[1]
     tried: dict[float, tuple[float, int]] = {}
     while chosen not in tried:
-        tried[chosen] = _crossing(report, _classical("minsum", ours, **{rule: chosen}), start_db)
+        tried[chosen] = crossing(report, _classical("minsum", ours, **{rule: chosen}), start_db)
         start_db, place = tried[chosen][0], weights.index(chosen)
-        step, errors = _grid(code.n)
+        step, errors = grid(code.n)
         snr_db = round(math.floor(start_db / step) * step, 2)
         rates = {
-            weight: _measure(
+            weight: near_target(
                 report, _classical("minsum", ours, **{rule: weight}), snr_db, errors
             ).fer
             for weight in weights[max(place - 1, 0) : place + 2]
@@ -106,10 +76,10 @@ def _best_plain(report: Report, ours: Experiment, rule: str, start_db: float) ->
 def _waterfall_row(report: Report, label: str, name: str, options: dict[str, Any]) -> list[str]:
     ours = decoder(name, estimate=True, **options)
     model, iterations = ours.model, ours.model.config["iterations"]
-    own, own_errors = _crossing(report, ours, working_snr_db(model.k / model.n, model.n))
-    bp, bp_errors = _crossing(report, _classical("bp", ours), own - 0.08)
+    own, own_errors = crossing(report, ours, working_snr_db(model.k / model.n, model.n))
+    bp, bp_errors = crossing(report, _classical("bp", ours), own - 0.08)
     cells = [label, str(iterations), f"{bp:.2f} ({bp_errors})", f"{own - bp:+z.2f} ({own_errors})"]
-    unlearned, errors = _crossing(report, _unlearned(ours), own)
+    unlearned, errors = crossing(report, _unlearned(ours), own)
     cells.append(f"{unlearned - bp:+z.2f} ({errors})")
     for rule in ("scale", "offset"):
         weight, snr_db, count = _best_plain(report, ours, rule, own)
