@@ -38,14 +38,20 @@ Bcjr bcjr_of_any_labels(int streams) {
                           : WindowedBcjr<States, 4, 0>::decode;
 }
 
+// The standards' encoders have their labels built in.
 Bcjr bcjr_for(int states, const StagePlan& plan) {
-    constexpr uint32_t LTE = 0x3120, CCSDS = 0x13132020;
-    const uint32_t labels = plan.streams == 2 ? plan.labels : 0;
+    constexpr uint32_t LTE = 0x3120, G1 = 0x13132020, G2_G3 = 0x73152640, G1_G3 = 0x53172460,
+                       G1_G2_G3 = 0xd71b6ca0;
+    auto is = [&](uint32_t labels, int streams) {
+        return uint32_t(plan.labels) == labels && plan.streams == streams;
+    };
     if (states == 8)
-        return labels == LTE ? WindowedBcjr<8, 2, LTE>::decode
-                             : bcjr_of_any_labels<8>(plan.streams);
-    return labels == CCSDS ? WindowedBcjr<16, 2, CCSDS>::decode
-                           : bcjr_of_any_labels<16>(plan.streams);
+        return is(LTE, 2) ? WindowedBcjr<8, 2, LTE>::decode : bcjr_of_any_labels<8>(plan.streams);
+    if (is(G1, 2)) return WindowedBcjr<16, 2, G1>::decode;
+    if (is(G2_G3, 3)) return WindowedBcjr<16, 3, G2_G3>::decode;
+    if (is(G1_G3, 3)) return WindowedBcjr<16, 3, G1_G3>::decode;
+    if (is(G1_G2_G3, 4)) return WindowedBcjr<16, 4, G1_G2_G3>::decode;
+    return bcjr_of_any_labels<16>(plan.streams);
 }
 
 class WindowedTurbo {
