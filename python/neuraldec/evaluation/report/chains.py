@@ -160,7 +160,7 @@ def _recordings(report: Report) -> str:
         over noise 10 dB down. Impulses are 5 % of the symbols at a deviation of 5, over noise 7 dB
         down. LilacSat-1 had pulses added before its demodulator. The recordings are from
         daniestevez/satellite-recordings, jupyter_notebooks and gr-satellites,
-        dernasherbrezon/jradio and kgoba/ft8_lib."""
+        dernasherbrezon/jradio, kgoba/ft8_lib and bg2bhc/gr-dslwp."""
     header = ["Recording", "Frames", "As it is", "Draws", *ADDED]
     return table("Real recordings", method, header, rows) if rows else ""
 

@@ -24,7 +24,7 @@ WATERFALLS: list[tuple[str, str, dict[str, Any]]] = [
     *((f"LTE k={k}", LTE, dict(k=k)) for k in (40, 1056, 6144)),
     ("LTE k=1056, n=1400", LTE, dict(k=1056, n=1400)),
 ]
-SCALES = [dict(scale=scale) for scale in (0.65, 0.7, 0.75, 0.8)]
+SCALES = [dict(scale=scale) for scale in (0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85)]
 PAIRS = [dict(scale=s, correction=c) for s in (0.85, 0.9, 0.95) for c in (0.7, 0.8, 0.9)]
 AFF3CT: list[tuple[str, str, dict[str, Any], dict[float, float]]] = [
     (
@@ -173,7 +173,7 @@ def turbo_standards(report: Report) -> str:
             and is told the SNR. The others run in 16 bits on windows, and estimate the gain and
             noise. Unlearned is the same correction at ln 2, with no weights. The last two columns
             are classical too: the best of 9 pairs of one extrinsic scale and one correction, and
-            of 4 scales without a correction, each chosen for its own row.""",
+            of 7 scales without a correction, each chosen for its own row.""",
             ["Code", "Log-MAP's Eb/N0, dB", "Shipped", "Unlearned", "Best pair", "Best scale"],
             [_waterfall_row(report, *case) for case in WATERFALLS],
         ),
