@@ -79,7 +79,9 @@ class ccsds_decoder(IsDecoder, MessageSink):
         coding.attach(self)
         self.announce("failed")
         self.announce("stats")
-        cutting = dict(length_key=None, start_keys=[], values_an_item=coding.values_an_item)
+        cutting: dict[str, Any] = dict(
+            length_key=None, start_keys=[], values_an_item=coding.values_an_item
+        )
         kind, restart = (
             SyncedStream if self.model.context else SyncedFrames,
             coding.framing.restarts(self.model, None),

@@ -63,7 +63,7 @@ class _PduBlock(HasModel, Block, gr.basic_block):
 class pdu_encoder(_PduBlock):
     """In: PDUs that hold whole frames of bits, with one in each byte. Out: PDUs of float symbols.
 
-    It runs any model but Deepcode. A PDU that does not fit is dropped and logged.
+    It runs all but feedback codes. A PDU that does not fit is dropped and logged.
 
     Args:
         variable: Take each packet for one frame of its own length. This is for convolutional and
@@ -108,7 +108,7 @@ class pdu_decoder(_PduBlock):
     """In: PDUs that hold whole frames of soft symbols, positive for bit 1. Out: PDUs of bits, with
     one in each byte.
 
-    It runs any model but Deepcode. A PDU that does not fit is dropped and logged. A PDU of integers
+    It runs all but feedback codes. A PDU that does not fit is dropped and logged. A PDU of integers
     is read by its own type, and a front end takes all PDUs to share one channel. With `sync`, a
     PDU may have any length, and all the frames that are found in it come out together.
 
@@ -162,7 +162,8 @@ class pdu_decoder(_PduBlock):
         else:
             decoded = coding(y if coding.framing.has_word else self.frames(y, coding.length))
         for key, values in status_of(decoded).items() if self.status else ():
-            summary = {"iterations": np.max, "snr_db": np.mean}.get(key, np.all)(values)
+            summarise: Any = {"iterations": np.max, "snr_db": np.mean}.get(key, np.all)
+            summary = summarise(values)
             metadata = pmt.dict_add(metadata, pmt.intern(key), pmt.to_pmt(summary.item()))
         order = bit_order(coding.lsb_first)
         self.send(
