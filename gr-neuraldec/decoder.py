@@ -24,7 +24,7 @@ class decoder(QueuedDecoder):
     """In: one frame of n soft symbols in each item, positive for bit 1. Out: its k message bits,
     with one in each byte.
 
-    It runs any model but Deepcode. Use `stream_decoder` if the symbols come one at a time, as they
+    It runs all but feedback codes. Use `stream_decoder` if the symbols come one at a time, as they
     do from a demodulator.
 
     Args:

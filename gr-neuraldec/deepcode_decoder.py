@@ -1,3 +1,4 @@
+import time
 from typing import Any
 
 import numpy as np
@@ -5,7 +6,7 @@ import pmt
 
 from neuraldec.common.checks import one_of
 from neuraldec.feedback import DEFAULT_ENDPOINT, Delivery, Receiver
-from neuraldec.runtime.decoders.deepcode import DeepcodeModel
+from neuraldec.runtime.decoders.feedback import FeedbackModel
 
 from .support.framing.packer import Packer
 from .support.models import ModelSource, load_for, with_model_options
@@ -24,13 +25,14 @@ class deepcode_decoder(QueuedBlock):
     `feedback_fault`.
 
     Args:
-        model: The name or file of a Deepcode model. Both ends need the same.
+        model: The name or file of a Deepcode or Bayescode model. Both ends need the same.
         endpoint: The ZeroMQ endpoint of the feedback link. The decoder listens there, and the
             encoder connects.
         timeout: The seconds of silence after which the other end counts as lost.
         keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
         output: "bits", or "llr" for log-likelihood ratios as floats, which suit an outer code.
-        feedback_snr_db: Add noise to the feedback, at this SNR. None adds no noise.
+        feedback_snr_db: Add noise to the feedback, at this SNR. None adds no noise, and is
+            all that Bayescode takes.
         feedback_bits: Quantise the feedback to this many bits, between -12 and 12.
         stop_at_end: Finish when the encoder's input does.
         packed: Put out eight bits in each byte, the highest first.
@@ -50,8 +52,9 @@ class deepcode_decoder(QueuedBlock):
         packed: bool = False,
         **options: Any,
     ) -> None:
-        self.model = loaded = load_for(type(self).__name__, model, options)
-        assert isinstance(loaded, DeepcodeModel)
+        loaded = load_for(type(self).__name__, model, options)
+        assert isinstance(loaded, FeedbackModel)
+        self.model = loaded
         self.output, self.stop_at_end = one_of("output", output, loaded.OUTPUTS), stop_at_end
         self._out_type = np.float32 if output == "llr" else np.uint8
         if packed and output == "llr":
@@ -74,7 +77,7 @@ class deepcode_decoder(QueuedBlock):
         )
 
     def _deliver(self, delivery: Delivery) -> None:
-        first, frames, symbols = delivery
+        (first, frames, symbols), settings = delivery, getattr(delivery, "settings", ())
         tags = [Tag(0, "frame_number", pmt.from_uint64(first % 2**64))]
         if symbols is None:
             values = np.zeros(frames * self.k, self._out_type)
@@ -83,7 +86,7 @@ class deepcode_decoder(QueuedBlock):
                 Tag(i * self.k, "feedback_fault", pmt.from_uint64(f % 2**64)) for i, f in numbers
             ]
         else:
-            values = self.model.decode(symbols, output=self.output).ravel()
+            values = self.model.decode_burst(symbols, settings, self.output).ravel()
         self.emit(*(self._packer.push(values, tags) if self._packer else (values, tags)))
         if self._packer and not frames:  # the stream is over
             self.emit(*self._packer.flush())
@@ -101,7 +104,12 @@ class deepcode_decoder(QueuedBlock):
         return self.link.ended and self.stop_at_end
 
     def unfinished(self) -> bool:
-        return not self._drained or self._over() or self.link.error is not None
+        is_busy = self.link.is_delivering or not self._drained
+        return is_busy or self._over() or self.link.error is not None
+
+    def idle(self) -> None:
+        if self.link.is_delivering:
+            time.sleep(0.0005)
 
     def process(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         if self.link.error:

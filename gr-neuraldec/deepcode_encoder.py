@@ -6,7 +6,7 @@ import pmt
 from neuraldec.common.faults import FaultLog
 from neuraldec.feedback import DEFAULT_ENDPOINT, Transmitter
 from neuraldec.runtime.conditioning.formats import as_bits
-from neuraldec.runtime.decoders.deepcode import DeepcodeModel
+from neuraldec.runtime.decoders.feedback import FeedbackModel
 
 from .support.models import ModelSource, load_for, with_model_options
 from .support.scheduler.framed import FramedBlock
@@ -18,12 +18,13 @@ class deepcode_encoder(FramedBlock):
     """In: a stream of bits, with one in each byte. Out: a stream of float symbols, for a channel
     and a `deepcode_decoder`.
 
-    Deepcode is a learned code for links with feedback: the decoder reports what it received, and
-    each parity symbol answers the noise on the earlier ones. If the link fails, the next symbol is
-    tagged `feedback_fault` with the first lost frame and their count.
+    It runs Deepcode and Bayescode, which are learned codes for links with feedback: the decoder
+    reports what it received, and each symbol answers the noise on the earlier ones.
+    If the link fails, the next symbol is tagged `feedback_fault` with the first lost frame and
+    their count.
 
     Args:
-        model: The name or file of a Deepcode model. Both ends need the same.
+        model: The name or file of a Deepcode or Bayescode model. Both ends need the same.
         endpoint: The ZeroMQ endpoint of the feedback link. The decoder listens there, and the
             encoder connects.
         timeout: The seconds of silence after which the other end counts as lost.
@@ -50,7 +51,7 @@ class deepcode_encoder(FramedBlock):
         **options: Any,
     ) -> None:
         self.model = loaded = load_for(type(self).__name__, model, options)
-        assert isinstance(loaded, DeepcodeModel)
+        assert isinstance(loaded, FeedbackModel)
         k, n, faults = loaded.k, loaded.n, FaultLog(type(self).__name__)
         self.link = Transmitter(
             loaded, self._send, self._mark, faults, endpoint, window, timeout, flush, keys

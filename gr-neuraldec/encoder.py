@@ -15,7 +15,7 @@ class encoder(HasModel, Block, gr.sync_block):
     """In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit
     mean power and positive for bit 1.
 
-    It runs any model but Deepcode. Use `stream_encoder` if the bits come one at a time.
+    It runs all but feedback codes. Use `stream_encoder` if the bits come one at a time.
     """
 
     def __init__(self, model: ModelSource, **options: Any) -> None:

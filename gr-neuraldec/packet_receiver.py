@@ -28,7 +28,7 @@ class packet_receiver(MessageSink):
 
     Args:
         feedback: A ZeroMQ endpoint to listen at, such as tcp://127.0.0.1:5557. Lost packets are
-            then sent again, and each comes out once and in order. Deepcode needs this.
+            then sent again, and each comes out once and in order. Feedback codes need this.
         keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
 
     Attributes:

@@ -30,7 +30,7 @@ class packet_transmitter(MessageSource):
         length_tag: The key of the tag that gives each burst's length. A UHD sink may be given the
             same key. Leave a Soapy sink's empty, or it loses samples.
         feedback: The ZeroMQ endpoint at which the receiver listens, such as tcp://127.0.0.1:5557.
-            Each packet is then sent until it has arrived. Deepcode needs this.
+            Each packet is then sent until it has arrived. Feedback codes need this.
         keys: A folder from `neuraldec keygen`, which feedback between two hosts needs.
 
     Attributes:
@@ -54,7 +54,8 @@ class packet_transmitter(MessageSource):
         super().__init__(np.complex64, self.model.k, self.model.n, SAMPLES_A_CALL)
         if self.format.in_rounds and not self.model.config["peak"]:
             self.faults.report(
-                "peak", f"a radio would clip {self.model.name}: use deepcode-0db-peak"
+                "peak",
+                f"a radio would clip {self.model.name}: use bayescode-4-12 or deepcode-0db-peak",
             )
         kind = DeepcodeResender if self.format.in_rounds else Resender
         self.link = (

@@ -119,7 +119,7 @@ class stream_decoder(QueuedDecoder):
     """In: a stream of soft symbols, positive for bit 1. Out: a stream of bits, with one in each
     byte, and k of them for every n symbols.
 
-    This is the decoder to start with. It runs any model but Deepcode, and takes the place of
+    This is the decoder to start with. It runs all but feedback codes, and takes the place of
     gr-fec's FEC Extended Decoder. With `sync` it finds the frames by itself. Otherwise it takes the
     first symbol for the start of a frame, unless a tag says something else.
 

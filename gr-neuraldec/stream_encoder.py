@@ -23,7 +23,7 @@ class stream_encoder(HasModel, FramedBlock):
     """In: a stream of bits, with one in each byte. Out: a stream of symbols of unit mean power,
     with n for every k bits, and positive for bit 1.
 
-    This is the encoder to start with. It runs any model but Deepcode, and takes the place of
+    This is the encoder to start with. It runs all but feedback codes, and takes the place of
     gr-fec's FEC Extended Encoder and a mapper. Zeros fill a frame that a tag cuts short.
 
     Args:

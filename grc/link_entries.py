@@ -21,9 +21,10 @@ def _feedback() -> list[Yaml]:
     heard = ModelChoice("deepcode_decoder", "deepcode-0db", decodes=True)
     encoder = link + sending, [port("byte")], symbols, sent
     decoder = link + receiving, symbols, [port(OUT_TYPE)], heard
+    codes = "Deepcode/Bayescode"
     return [
-        entry("deepcode_encoder", "Deepcode Encoder", "Feedback", *encoder, asserts=checks),
-        entry("deepcode_decoder", "Deepcode Decoder", "Feedback", *decoder, asserts=checks[1:]),
+        entry("deepcode_encoder", f"{codes} Encoder", "Feedback", *encoder, asserts=checks),
+        entry("deepcode_decoder", f"{codes} Decoder", "Feedback", *decoder, asserts=checks[1:]),
     ]
 
 

@@ -1,6 +1,6 @@
 # Written by grc/generate.py.
 id: neuraldec_deepcode_decoder
-label: Deepcode Decoder
+label: Deepcode/Bayescode Decoder
 category: '[Neural FEC]/Feedback'
 flags: [python]
 templates:
@@ -25,10 +25,12 @@ parameters:
   hide: none
   dtype: string
   default: deepcode-0db
-  options: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db,
-    deepcode-0db-peak, deepcode-1db, deepcode-m1db, file, variable]
-  option_labels: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active,
-    deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, From a file, From an expression]
+  options: [bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, file,
+    variable]
+  option_labels: [bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, From
+      a file, From an expression]
 - id: dvbs2_size
   label: Size
   category: General
@@ -178,6 +180,6 @@ documentation: |
   Feedback tab:
   Timeout (s): The seconds of silence after which the other end counts as lost.
   Key folder: A folder from neuraldec keygen, which feedback between two hosts needs.
-  Feedback SNR (dB): Add noise to the feedback, at this SNR. None adds no noise.
+  Feedback SNR (dB): Add noise to the feedback, at this SNR. None adds no noise, and is all that Bayescode takes.
   Feedback quantiser bits: Quantise the feedback to this many bits, between -12 and 12.
 file_format: 1

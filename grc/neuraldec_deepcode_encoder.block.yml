@@ -1,6 +1,6 @@
 # Written by grc/generate.py.
 id: neuraldec_deepcode_encoder
-label: Deepcode Encoder
+label: Deepcode/Bayescode Encoder
 category: '[Neural FEC]/Feedback'
 flags: [python]
 templates:
@@ -23,10 +23,12 @@ parameters:
   hide: none
   dtype: string
   default: deepcode-0db
-  options: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db,
-    deepcode-0db-peak, deepcode-1db, deepcode-m1db, file, variable]
-  option_labels: [deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active,
-    deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, From a file, From an expression]
+  options: [bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, file,
+    variable]
+  option_labels: [bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, From
+      a file, From an expression]
 - id: dvbs2_size
   label: Size
   category: General
@@ -110,7 +112,7 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
 documentation: |
   In: a stream of bits, with one in each byte. Out: a stream of float symbols, for a channel and a Deepcode Decoder.
 
-  Deepcode is a learned code for links with feedback: the decoder reports what it received, and each parity symbol answers the noise on the earlier ones. If the link fails, the next symbol is tagged feedback_fault with the first lost frame and their count.
+  It runs Deepcode and Bayescode, which are learned codes for links with feedback: the decoder reports what it received, and each symbol answers the noise on the earlier ones. If the link fails, the next symbol is tagged feedback_fault with the first lost frame and their count.
 
   General tab:
   Model: The code and its decoder. Pick one, or type the name of a variable that holds one.

@@ -304,7 +304,7 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
 documentation: |
   In: one frame of k bits in each item, with one bit in each byte. Out: its n symbols, of unit mean power and positive for bit 1.
 
-  It runs any model but Deepcode. Use Stream Encoder if the bits come one at a time.
+  It runs all but feedback codes. Use Stream Encoder if the bits come one at a time.
 
   General tab:
   Model: The code and its decoder. Pick one, or type the name of a variable that holds one.

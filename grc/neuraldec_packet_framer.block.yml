@@ -20,33 +20,33 @@ parameters:
   dtype: string
   default: nnms-wimax-576-432
   options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, tinyturbo-ccsds, tinyturbo-lte, nnms-ft8,
-    deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db,
-    deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t,
-    deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45,
-    hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64,
-    hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60,
-    nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36,
-    nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96,
-    nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64,
-    noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45,
-    shypernnms-wimax-576-432, shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary, turboae-continuous,
-    turboae-continuous-t, turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file,
-    variable]
+    bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757,
+    deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45,
+    dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45,
+    hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51,
+    nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24,
+    nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64,
+    nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288,
+    nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar,
+    nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45,
+    trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, minsum,
+    tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file, variable]
   option_labels: [5G NR (nnms-nr), DVB-S2 (nnms-dvbs2), Wi-Fi (nnms-wifi), CCSDS AR4JA (nnms-ar4ja), CCSDS
       telecommand and C2 (nnms-ccsds), CCSDS turbo (tinyturbo-ccsds), LTE turbo (tinyturbo-lte), FT8 and
-      FT4 (nnms-ft8), deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active,
-    deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757, deepturbo-757-radar,
-    deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432,
-    dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51,
-    hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48,
-    neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106,
-    nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64,
-    nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432,
-    noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106,
-    shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary,
-    turboae-continuous, turboae-continuous-t, turboae-half, minsum (classical), tuned-minsum (classical),
-    bp (classical), viterbi (classical), bcjr (classical), turbo (classical), maxlog (classical), From
-      a file, From an expression]
+      FT4 (nnms-ft8), bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed,
+    deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db,
+    deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
+    dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
+    hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
+    nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80,
+    nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51,
+    nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48,
+    nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
+    nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
+    shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
+    turboae-half, minsum (classical), tuned-minsum (classical), bp (classical), viterbi (classical), bcjr
+      (classical), turbo (classical), maxlog (classical), From a file, From an expression]
 - id: dvbs2_size
   label: Size
   category: General
@@ -202,10 +202,11 @@ outputs:
 - {domain: stream, dtype: byte, vlen: '${ (neuraldec.grc.sizes_from(''packet_framer'', vars()).k if ''neuraldec''
     in vars() else int(str({''nnms-dvbs2'': dvbs2_size, ''nnms-wifi'': wifi_size, ''nnms-ar4ja'': ar4ja_size,
     ''nnms-ccsds'': ccsds_size}[model]).split(''-'')[1]) if model in [''nnms-dvbs2'', ''nnms-wifi'', ''nnms-ar4ja'',
-    ''nnms-ccsds''] else {''deepcode-0db'': 50, ''deepcode-0db-delayed'': 50, ''deepcode-0db-fb10db'':
-    50, ''deepcode-0db-fb10db-active'': 50, ''deepcode-0db-fb20db'': 50, ''deepcode-0db-peak'': 50, ''deepcode-1db'':
-    50, ''deepcode-m1db'': 50, ''deepturbo-757'': 100, ''deepturbo-757-radar'': 100, ''deepturbo-757-t'':
-    100, ''deepturbo-lte'': 100, ''dhypernnms-bch-127-106'': 106, ''dhypernnms-bch-63-45'': 45, ''dhypernnms-wimax-576-432'':
+    ''nnms-ccsds''] else {''bayescode-3-9'': 51, ''bayescode-4-12'': 52, ''bayescode-4-6'': 52, ''deepcode-0db'':
+    50, ''deepcode-0db-delayed'': 50, ''deepcode-0db-fb10db'': 50, ''deepcode-0db-fb10db-active'': 50,
+    ''deepcode-0db-fb20db'': 50, ''deepcode-0db-peak'': 50, ''deepcode-1db'': 50, ''deepcode-m1db'': 50,
+    ''deepturbo-757'': 100, ''deepturbo-757-radar'': 100, ''deepturbo-757-t'': 100, ''deepturbo-lte'':
+    100, ''dhypernnms-bch-127-106'': 106, ''dhypernnms-bch-63-45'': 45, ''dhypernnms-wimax-576-432'':
     432, ''dhypernoms-bch-63-45'': 45, ''hyperbp-array-121-80'': 80, ''hyperbp-bch-31-16'': 16, ''hyperbp-bch-63-45'':
     45, ''hyperbp-bch-63-51'': 51, ''hyperbp-ccsds-128-64'': 64, ''hyperbp-polar-64-48'': 48, ''mind-757'':
     100, ''mind-turbo-757'': 100, ''nbp-bch-63-51'': 51, ''nbp-polar-64-48'': 48, ''neuralbcjr-757'':

@@ -26,33 +26,33 @@ parameters:
   dtype: string
   default: nnms-wimax-576-432
   options: [nnms-nr, nnms-dvbs2, nnms-wifi, nnms-ar4ja, nnms-ccsds, tinyturbo-ccsds, tinyturbo-lte, nnms-ft8,
-    deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db,
-    deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t,
-    deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45,
-    hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64,
-    hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60,
-    nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36,
-    nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96,
-    nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64,
-    noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45,
-    shypernnms-wimax-576-432, shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary, turboae-continuous,
-    turboae-continuous-t, turboae-half, minsum, tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file,
-    variable]
+    bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db,
+    deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757,
+    deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45,
+    dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45,
+    hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51,
+    nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24,
+    nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64,
+    nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288,
+    nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar,
+    nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45,
+    trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t, turboae-half, minsum,
+    tuned-minsum, bp, viterbi, bcjr, turbo, maxlog, file, variable]
   option_labels: [5G NR (nnms-nr), DVB-S2 (nnms-dvbs2), Wi-Fi (nnms-wifi), CCSDS AR4JA (nnms-ar4ja), CCSDS
       telecommand and C2 (nnms-ccsds), CCSDS turbo (tinyturbo-ccsds), LTE turbo (tinyturbo-lte), FT8 and
-      FT4 (nnms-ft8), deepcode-0db, deepcode-0db-delayed, deepcode-0db-fb10db, deepcode-0db-fb10db-active,
-    deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db, deepcode-m1db, deepturbo-757, deepturbo-757-radar,
-    deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106, dhypernnms-bch-63-45, dhypernnms-wimax-576-432,
-    dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16, hyperbp-bch-63-45, hyperbp-bch-63-51,
-    hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757, nbp-bch-63-51, nbp-polar-64-48,
-    neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80, nnms-array-49-24, nnms-bch-127-106,
-    nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51, nnms-ccsds-128-64, nnms-polar-128-64,
-    nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48, nnms-wimax-576-288, nnms-wimax-576-432,
-    noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757, nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106,
-    shypernnms-bch-63-45, shypernnms-wimax-576-432, shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary,
-    turboae-continuous, turboae-continuous-t, turboae-half, minsum (classical), tuned-minsum (classical),
-    bp (classical), viterbi (classical), bcjr (classical), turbo (classical), maxlog (classical), From
-      a file, From an expression]
+      FT4 (nnms-ft8), bayescode-3-9, bayescode-4-12, bayescode-4-6, deepcode-0db, deepcode-0db-delayed,
+    deepcode-0db-fb10db, deepcode-0db-fb10db-active, deepcode-0db-fb20db, deepcode-0db-peak, deepcode-1db,
+    deepcode-m1db, deepturbo-757, deepturbo-757-radar, deepturbo-757-t, deepturbo-lte, dhypernnms-bch-127-106,
+    dhypernnms-bch-63-45, dhypernnms-wimax-576-432, dhypernoms-bch-63-45, hyperbp-array-121-80, hyperbp-bch-31-16,
+    hyperbp-bch-63-45, hyperbp-bch-63-51, hyperbp-ccsds-128-64, hyperbp-polar-64-48, mind-757, mind-turbo-757,
+    nbp-bch-63-51, nbp-polar-64-48, neuralbcjr-757, nnms-array-121-60, nnms-array-121-70, nnms-array-121-80,
+    nnms-array-49-24, nnms-bch-127-106, nnms-bch-31-16, nnms-bch-63-36, nnms-bch-63-45, nnms-bch-63-51,
+    nnms-ccsds-128-64, nnms-polar-128-64, nnms-polar-128-86, nnms-polar-128-96, nnms-polar-64-32, nnms-polar-64-48,
+    nnms-wimax-576-288, nnms-wimax-576-432, noms-bch-63-45, noms-ccsds-128-64, noms-polar-64-48, nrsc-757,
+    nrsc-757-radar, nrsc-757-t, shypernnms-bch-127-106, shypernnms-bch-63-45, shypernnms-wimax-576-432,
+    shypernoms-bch-63-45, trellis-ccsds-k7, turboae-binary, turboae-continuous, turboae-continuous-t,
+    turboae-half, minsum (classical), tuned-minsum (classical), bp (classical), viterbi (classical), bcjr
+      (classical), turbo (classical), maxlog (classical), From a file, From an expression]
 - id: dvbs2_size
   label: Size
   category: General
@@ -254,7 +254,7 @@ documentation: |
   Amplitude: The RMS amplitude of the samples. Their peaks reach about twice this.
 
   Feedback tab:
-  Feedback endpoint: The ZeroMQ endpoint at which the receiver listens, such as tcp://127.0.0.1:5557. Each packet is then sent until it has arrived. Deepcode needs this.
+  Feedback endpoint: The ZeroMQ endpoint at which the receiver listens, such as tcp://127.0.0.1:5557. Each packet is then sent until it has arrived. Feedback codes need this.
   Key folder: A folder from neuraldec keygen, which feedback between two hosts needs.
 
   Framing tab:

@@ -406,7 +406,7 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
 documentation: |
   In: PDUs that hold whole frames of soft symbols, positive for bit 1. Out: PDUs of bits, with one in each byte.
 
-  It runs any model but Deepcode. A PDU that does not fit is dropped and logged. A PDU of integers is read by its own type, and a front end takes all PDUs to share one channel. With sync, a PDU may have any length, and all the frames that are found in it come out together.
+  It runs all but feedback codes. A PDU that does not fit is dropped and logged. A PDU of integers is read by its own type, and a front end takes all PDUs to share one channel. With sync, a PDU may have any length, and all the frames that are found in it come out together.
 
   General tab:
   Model: The code and its decoder. Pick one, or type the name of a variable that holds one.

@@ -286,7 +286,7 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
 documentation: |
   In: PDUs that hold whole frames of bits, with one in each byte. Out: PDUs of float symbols.
 
-  It runs any model but Deepcode. A PDU that does not fit is dropped and logged.
+  It runs all but feedback codes. A PDU that does not fit is dropped and logged.
 
   General tab:
   Model: The code and its decoder. Pick one, or type the name of a variable that holds one.

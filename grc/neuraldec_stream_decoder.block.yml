@@ -459,7 +459,7 @@ asserts: ['${ ''GRC cannot import gr-neuraldec, and needs it for this model: run
 documentation: |
   In: a stream of soft symbols, positive for bit 1. Out: a stream of bits, with one in each byte, and k of them for every n symbols.
 
-  This is the decoder to start with. It runs any model but Deepcode, and takes the place of gr-fec's FEC Extended Decoder. With sync it finds the frames by itself. Otherwise it takes the first symbol for the start of a frame, unless a tag says something else.
+  This is the decoder to start with. It runs all but feedback codes, and takes the place of gr-fec's FEC Extended Decoder. With sync it finds the frames by itself. Otherwise it takes the first symbol for the start of a frame, unless a tag says something else.
 
   The control port takes reset, freeze, unfreeze and the pair (save . path), for the front end or for adapting weights. The report port says what they have learned.
 

@@ -16,7 +16,7 @@ if(NEURALDEC_TARGETS STREQUAL native)
 endif()
 
 # Their loops of look-ups, and over a few values, are slower vectorised.
-set_source_files_properties(trellis/metric.cpp trellis/stream.cpp trellis/windowed_turbo.cpp networks/turbo_stage.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+set_source_files_properties(trellis/metric.cpp trellis/stream.cpp trellis/windowed_turbo.cpp feedback/posteriors.cpp networks/turbo_stage.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
 # Many Intel processors run a loop slowly if a jump in it crosses 32 bytes.
 include(CheckCXXCompilerFlag)

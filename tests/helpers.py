@@ -14,13 +14,14 @@ from neuraldec.evaluation.sweep import Sweep
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "neuraldec"]
-ONE_OF_EACH_FAMILY = [
+WITHOUT_FEEDBACK = [
     *(f"{family}-bch-63-45" for family in ("nnms", "noms", "hyperbp")),
     *(f"{kind}hyper{rule}-bch-63-45" for kind in "sd" for rule in ("nnms", "noms")),
     *(f"{family}-757" for family in ("nrsc", "neuralbcjr", "deepturbo", "mind", "mind-turbo")),
     "nnms-ccsds-256-128",
-    *("nbp-bch-63-51", "trellis-ccsds-k7", "tinyturbo-lte", "turboae-half", "deepcode-0db"),
+    *("nbp-bch-63-51", "trellis-ccsds-k7", "tinyturbo-lte", "turboae-half"),
 ]
+ONE_OF_EACH_FAMILY = [*WITHOUT_FEEDBACK, "deepcode-0db", "bayescode-3-9"]
 
 
 def transmit(model, frames, snr_db, channel="awgn", seed=0):
@@ -28,7 +29,7 @@ def transmit(model, frames, snr_db, channel="awgn", seed=0):
     rng = np.random.default_rng(seed)
     bits = rng.integers(0, 2, (frames, model.k), np.uint8)
     stream = neuraldec.ChannelStream(neuraldec.Channel.parse(channel).at(snr_db), rng)
-    if model.family == "deepcode":
+    if model.needs_feedback:
         noise = stream(np.zeros((frames, model.n)))
         return bits, model.encode(bits, noise=noise) + noise
     return bits, stream(model.encode(bits))

@@ -12,6 +12,7 @@ TASKS: dict[str, Any] = {
     "air": air.frame_errors,
     "fading": fading.frames_recovered,
     "lossy-link": packets.lossy_link,
+    "through-dongle": packets.through_dongle,
     "packet-speeds": packets.receiver_speeds,
     "feedback": feedback.two_processes,
     "feedback-decoder": feedback.decoder_process,

@@ -75,6 +75,24 @@ def lossy_link(
     return {"exact": is_exact, "bursts": relay.bursts, "dropped": relay.dropped}
 
 
+def through_dongle(model: str, size: int, snr_db: float) -> dict[str, Any]:
+    """A file under `--feedback`, with every fault. The time is from both commands' start."""
+    command = [sys.executable, "-m", "neuraldec"]
+    with tempfile.TemporaryDirectory() as folder:
+        sent, copy, place = Path(folder, "sent"), Path(folder, "copy"), f"ipc://{folder}"
+        sent.write_bytes(np.random.default_rng(0).bytes(size))
+        link = ["--model", model, "--quiet", f"--radio=zmq:{place}/air", f"--feedback={place}/back"]
+        faults, began = ["--simulate-dongle", f"--snr-db={snr_db}"], time.perf_counter()
+        with (
+            subprocess.Popen([*command, "receive", "-o", str(copy), *link]) as receiver,
+            subprocess.Popen([*command, "send", str(sent), *link, *faults]) as sender,
+        ):
+            if sender.wait():
+                receiver.kill()
+        is_exact = not receiver.returncode and copy.read_bytes() == sent.read_bytes()
+    return {"exact": is_exact, "seconds": time.perf_counter() - began}
+
+
 def receiver_speeds(runs: int, bursts: int) -> dict[str, float]:
     """Samples a second from a file through `packet_receiver`, with the whole graph on one core."""
     model, rates, rng = load("nnms-wimax-576-432"), Rates(SAMPLE_RATE), np.random.default_rng(0)

@@ -63,7 +63,7 @@ def sustained(
 ) -> float | None:
     """Symbols a second through the model's own decoder block, as the median of `runs`."""
     loaded = load(model, **options)
-    if loaded.family == "deepcode":
+    if loaded.needs_feedback:
         return None  # the link sets the pace
     make = partial(getattr(nd, FAMILIES[loaded.family].block), loaded, adapt=False)
     y = received(loaded, max(200_000 // loaded.n, 4), snr_db)
@@ -233,6 +233,22 @@ def _deepcode(seconds: float) -> Iterator[Comparison]:
     yield paired("Deepcode over TCP, 2048 frames in flight", many, "one in flight", one)
 
 
+def _bayescode(seconds: float) -> Iterator[Comparison]:
+    def speed(model: str, delay: float) -> float:
+        return two_processes(model, 0, 2048 * (3 if delay else 8), 2048, delay=delay)["speed"]
+
+    for delay, added in ((0, ""), (0.02, ", with 20 ms added to each round trip")):
+        ours, theirs = (
+            partial(speed, name, delay) for name in ("bayescode-4-12", "deepcode-0db-peak")
+        )
+        yield paired(
+            f"bayescode-4-12 over TCP, 2048 frames in flight{added}",
+            ours,
+            "deepcode-0db-peak",
+            theirs,
+        )
+
+
 def comparisons(seconds: float) -> list[list[Any]]:
     kinds = [
         _ldpc,
@@ -243,6 +259,7 @@ def comparisons(seconds: float) -> list[list[Any]]:
         _viterbi,
         _receiver,
         _deepcode,
+        _bayescode,
         *[_mind] * installed("torch"),
     ]
     return [list(row) for kind in kinds for row in kind(seconds)]

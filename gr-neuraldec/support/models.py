@@ -15,11 +15,12 @@ ModelSource = str | PathLike | Model
 
 
 def families_of(block: str) -> list[str]:
-    """Those that name the block. MIND's, and one that none names, run all but Deepcode."""
+    """Those that name the block. MIND's, and one that none names, run all that need no feedback."""
     if block in ("packet_transmitter", "packet_receiver", "packet_framer", "packet_deframer"):
         return list(FAMILIES)
     own = [name for name, f in FAMILIES.items() if block in (f.block, *f.other_blocks)]
-    return (block != "mind_decoder" and own) or [name for name in FAMILIES if name != "deepcode"]
+    without_feedback = [name for name, family in FAMILIES.items() if not family.needs_feedback]
+    return (block != "mind_decoder" and own) or without_feedback
 
 
 def load_for(block: str, model: Any, options: dict[str, Any]) -> Model:
@@ -32,7 +33,7 @@ def load_for(block: str, model: Any, options: dict[str, Any]) -> Model:
         raise ValueError(f"{', '.join(options)} cannot be applied to a model that is loaded")
     model = model if isinstance(model, Model) else load(model, **options)
     if model.family not in families_of(block):
-        feedback = "deepcode_encoder and " * (model.family == "deepcode")
+        feedback = "deepcode_encoder and " * model.needs_feedback
         raise ValueError(
             f"{block} cannot run {model.name}: use {feedback}{FAMILIES[model.family].block}"
         )

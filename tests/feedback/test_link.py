@@ -18,7 +18,7 @@ from helpers import ROOT, measure, wait_until
 from neuraldec.feedback import make_keys
 from neuraldec.feedback.sockets import Endpoint
 
-MODEL, K = "deepcode-0db", 50
+MODEL, K, BAYESCODE = "deepcode-0db", 50, "bayescode-4-12"
 
 
 @pytest.fixture
@@ -26,14 +26,20 @@ def endpoint():
     return free_endpoint()
 
 
-def message(frames):
-    return np.random.default_rng(0).integers(0, 2, (frames, K), np.uint8)
+@pytest.fixture(params=[MODEL, BAYESCODE])
+def either_code(request):
+    return request.param
+
+
+def message(frames, k=K):
+    return np.random.default_rng(0).integers(0, 2, (frames, k), np.uint8)
 
 
 def send(frames, encoder, *rest, **how):
     """The decoded frames, and which of them are tagged as spoilt."""
-    decoded, tags = run(source(message(frames).ravel()), encoder, *rest, **how)
-    return decoded.reshape(-1, K), [offset // K for offset in keyed(tags, "feedback_fault")]
+    k = encoder.k
+    decoded, tags = run(source(message(frames, k).ravel()), encoder, *rest, **how)
+    return decoded.reshape(-1, k), [offset // k for offset in keyed(tags, "feedback_fault")]
 
 
 def noise(snr_db=3):
@@ -53,24 +59,40 @@ PATHS = {
 
 
 @pytest.mark.parametrize("path", PATHS)
-def test_a_finite_source_arrives_whole_over_any_path(path, endpoint):
-    encoder = nd.deepcode_encoder(MODEL, endpoint, window=200)
-    decoded, spoilt = send(
-        501, encoder, noise(), *PATHS[path](), nd.deepcode_decoder(MODEL, endpoint)
-    )
-    assert np.array_equal(decoded, message(501))
+def test_a_finite_source_arrives_whole_over_any_path(either_code, path, endpoint):
+    encoder = nd.deepcode_encoder(either_code, endpoint, window=200)
+    decoder = nd.deepcode_decoder(either_code, endpoint)
+    decoded, spoilt = send(501, encoder, noise(), *PATHS[path](), decoder)
+    assert np.array_equal(decoded, message(501, encoder.k))
     assert not spoilt
-    assert 0.15 < encoder.link.rate < 50 / 153
+    assert 0.15 < encoder.link.rate < encoder.model.k / encoder.model.n
 
 
-@pytest.mark.parametrize(("model", "window"), [(MODEL, 1), ("deepcode-0db-delayed", 3)])
+@pytest.mark.parametrize(
+    ("model", "window"), [(MODEL, 1), ("deepcode-0db-delayed", 3), ("bayescode-3-9", 1)]
+)
 def test_small_windows_delayed_feedback_and_soft_output(model, window, endpoint):
     chain = (
         nd.deepcode_encoder(model, endpoint, window=window),
         noise(6),
         nd.deepcode_decoder(model, endpoint, output="llr"),
     )
-    assert np.array_equal(send(5, *chain, dtype="float32")[0] > 0, message(5))
+    assert np.array_equal(send(5, *chain, dtype="float32")[0] > 0, message(5, chain[0].k))
+
+
+def test_bayescode_between_two_simd_targets_at_an_unknown_gain():
+    other = dict(NEURALDEC_SIMD="baseline")
+    live = two_processes(BAYESCODE, 0, 8192, 2048, dict(gain=-0.02), decoder_environment=other)
+    assert live["frames"] == 8192 and live["frame_errors"] < 3
+    assert 0.97 < live["power"] <= 1.02 and live["peak"] <= 2.5
+
+
+def test_bayescode_takes_quantised_feedback_but_no_noise_on_it(endpoint):
+    with pytest.raises(ValueError, match="For noisy feedback use Deepcode"):
+        nd.deepcode_decoder(BAYESCODE, endpoint, feedback_snr_db=20)
+    decoder = nd.deepcode_decoder(BAYESCODE, endpoint, feedback_bits=6)
+    decoded, spoilt = send(500, nd.deepcode_encoder(BAYESCODE, endpoint), noise(), decoder)
+    assert np.array_equal(decoded, message(500, 52)) and not spoilt
 
 
 def test_between_two_processes_the_error_rate_is_the_offline_models():
@@ -103,8 +125,9 @@ def test_active_feedback_halves_the_errors_of_passive_feedback(endpoint):
     assert 0 < errors[1] < 1e-3 < errors[0]
 
 
-def test_different_models_are_refused(endpoint, caplog):
-    encoder = nd.deepcode_encoder("deepcode-1db", endpoint)
+@pytest.mark.parametrize("other", ["deepcode-1db", BAYESCODE])
+def test_different_models_are_refused(other, endpoint, caplog):
+    encoder = nd.deepcode_encoder(other, endpoint)
     assert len(send(5, encoder, noise(), nd.deepcode_decoder(MODEL, endpoint))[0]) == 0
     assert "different model" in str(encoder.error)
     assert "refused an encoder" in caplog.text
@@ -174,12 +197,13 @@ def test_a_slow_decode_is_not_taken_for_a_dead_peer(endpoint):
 def assert_good_or_marked(decoded, spoilt, frames, window):
     assert 0 < len(spoilt) < frames - window
     assert not decoded[spoilt].any()
-    assert np.array_equal(np.delete(decoded, spoilt, 0), np.delete(message(frames), spoilt, 0))
+    sent = message(frames, decoded.shape[1])
+    assert np.array_equal(np.delete(decoded, spoilt, 0), np.delete(sent, spoilt, 0))
 
 
 @contextmanager
-def faulty_wire(decoder_endpoint, fault):
-    """A relay that mistreats the eightieth message from the decoder."""
+def faulty_wire(decoder_endpoint, fault, victim):
+    """A relay that mistreats the decoder's message of samples that has this number."""
     context, done, near_endpoint = zmq.Context(), threading.Event(), free_endpoint()
     near, far = context.socket(zmq.DEALER), context.socket(zmq.DEALER)
     near.bind(near_endpoint), far.connect(decoder_endpoint)
@@ -191,7 +215,7 @@ def faulty_wire(decoder_endpoint, fault):
                 data = socket.recv()
                 count += socket is far and data[5] == 4
                 for part in (
-                    fault(data) if socket is far and data[5] == 4 and count == 80 else [data]
+                    fault(data) if socket is far and data[5] == 4 and count == victim else [data]
                 ):
                     if (other := near if socket is far else far).poll(100, zmq.POLLOUT):
                         other.send(part)
@@ -214,19 +238,24 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-def test_bad_feedback_marks_its_frames_and_the_link_recovers(fault, endpoint, caplog):
-    with faulty_wire(endpoint, FAULTS[fault]) as relay:
-        encoder = nd.deepcode_encoder(MODEL, relay, window=20, timeout=1)
+@pytest.mark.parametrize(
+    ("fault", "model", "victim"),
+    [*((fault, MODEL, 80) for fault in FAULTS), ("lost", BAYESCODE, 8)],
+)
+def test_bad_feedback_marks_its_frames_and_the_link_recovers(
+    fault, model, victim, endpoint, caplog
+):
+    with faulty_wire(endpoint, FAULTS[fault], victim) as relay:
+        encoder = nd.deepcode_encoder(model, relay, window=20, timeout=1)
         decoded, spoilt = send(
-            100, encoder, noise(), nd.deepcode_decoder(MODEL, endpoint, timeout=1)
+            100, encoder, noise(), nd.deepcode_decoder(model, endpoint, timeout=1)
         )
     assert_good_or_marked(decoded, spoilt, 100, 20)
     assert "trying again" in caplog.text
     assert "are lost, and tagged" in caplog.text
 
 
-def test_a_slip_in_the_forward_path_is_not_passed_off_as_frames(endpoint):
+def test_a_slip_in_the_forward_path_is_not_passed_off_as_frames(either_code, endpoint):
     class Slip(gr.basic_block):
         def general_work(self, inputs, outputs):
             left = 12_000 - self.nitems_read(0)
@@ -236,9 +265,9 @@ def test_a_slip_in_the_forward_path_is_not_passed_off_as_frames(endpoint):
             return count if left else 0
 
     slip = Slip("slip", [np.float32], [np.float32])
-    encoder = nd.deepcode_encoder(MODEL, endpoint, window=20)
+    encoder = nd.deepcode_encoder(either_code, endpoint, window=20)
     assert_good_or_marked(
-        *send(100, encoder, noise(), slip, nd.deepcode_decoder(MODEL, endpoint)), 100, 20
+        *send(100, encoder, noise(), slip, nd.deepcode_decoder(either_code, endpoint)), 100, 20
     )
 
 

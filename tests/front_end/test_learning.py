@@ -212,7 +212,7 @@ def test_outputs_and_polarity(modulation, output, rng):
 @pytest.mark.parametrize(
     ("name", "how", "cause"),
     [
-        ("deepcode-0db", dict(front_end=True), "Deepcode"),
+        ("deepcode-0db", dict(front_end=True), "a feedback code"),
         ("nnms-bch-63-51", dict(front_end=True, input="llr"), "no LLRs"),
         ("nnms-bch-63-51", dict(front_end="nowhere"), "there is no 'nowhere'"),
         ("nnms-bch-63-51", dict(front_end=2.5), "True, False, a file"),

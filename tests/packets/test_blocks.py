@@ -10,7 +10,7 @@ from gnuradio.neuraldec.support.radio.sample_io import simulated_dongle
 
 from air import EVERY_FAULT, MODEL, bursts_of, stock_dongle
 from flowgraphs import finish, keyed, post, run, running, source, tag
-from helpers import ONE_OF_EACH_FAMILY, wait_until
+from helpers import WITHOUT_FEEDBACK, wait_until
 from neuraldec import load
 from neuraldec.link.air.rates import Rates
 
@@ -64,7 +64,7 @@ def test_each_lone_packet_comes_out_at_once_with_its_metadata(rng):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        *((name, {}) for name in ONE_OF_EACH_FAMILY if "deepcode" not in name),
+        *((name, {}) for name in WITHOUT_FEEDBACK),
         ("nnms-dvbs2", {}),
         ("trellis-ccsds-k7", dict(termination="streaming", k=104)),
         ("viterbi", dict(puncture="1110")),
@@ -155,7 +155,12 @@ def test_packets_without_the_bursts(vectors, rng):
 
 @pytest.mark.parametrize(
     ("name", "count", "snr_db"),
-    [(MODEL, 150, 5), ("deepcode-0db-peak", 30, 0), ("deepcode-0db-fb10db-active", 5, 1)],
+    [
+        (MODEL, 150, 5),
+        ("bayescode-4-12", 30, 0),
+        ("deepcode-0db-peak", 30, 0),
+        ("deepcode-0db-fb10db-active", 5, 1),
+    ],
 )
 def test_with_feedback_every_packet_arrives_once_and_in_order(name, count, snr_db, rng):
     payloads, endpoint = [rng.bytes(rng.integers(200)) for _ in range(count)], free_endpoint()

@@ -53,6 +53,17 @@ def test_bad_and_missing_packets_are_counted_and_hide_no_other(rng, caplog):
     assert "packet 1 failed its CRC" in caplog.text and "packet 5 was not heard" in caplog.text
 
 
+@pytest.mark.parametrize(("sureness", "mended"), [(1.0, 1), (30.0, 0)])
+def test_llrs_mend_a_packet_whose_wrong_bits_are_doubtful(sureness, mended, rng):
+    packets = [Packet(i, rng.bytes(100)) for i in range(3)]
+    bits = np.concatenate([frames_of(packet, 52) for packet in packets])
+    llrs, reader = 20.0 * (2.0 * bits - 1), PacketReader(52)
+    llrs[22, 4:7] *= -sureness / 20
+    llrs[30, :4] /= 40  # doubtful, but right
+    found = [each for part in np.split(llrs, [25]) for each in reader.push(part > 0, part)]
+    assert found == (packets if mended else packets[::2]) and reader.mended == mended
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_fuzzed_frames_give_only_packets_that_were_sent(seed):
     rng = np.random.default_rng(seed)

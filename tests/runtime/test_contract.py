@@ -9,7 +9,7 @@ from helpers import run_python, transmit
 from neuraldec import load, shipped_models
 from neuraldec.runtime.core.loading import PRETRAINED
 
-FEED_FORWARD = [name for name in shipped_models() if not name.startswith("deepcode")]
+FEED_FORWARD = [n for n in shipped_models() if not n.startswith(("deepcode", "bayescode"))]
 BASELINES = {
     "minsum": dict(code="array-121-80"),
     "tuned-minsum": dict(code="bch-31-16"),

@@ -5,7 +5,7 @@ import pytest
 from gnuradio import neuraldec as nd
 
 from flowgraphs import run, source, through_pdus
-from helpers import ONE_OF_EACH_FAMILY, command, transmit
+from helpers import WITHOUT_FEEDBACK, command, transmit
 from neuraldec import load
 
 STORED = {
@@ -48,7 +48,7 @@ def test_as_pdus(format):
     assert np.array_equal(decoded, bits.ravel()) and status["syndrome_ok"]
 
 
-@pytest.mark.parametrize("name", [name for name in ONE_OF_EACH_FAMILY if "deepcode" not in name])
+@pytest.mark.parametrize("name", WITHOUT_FEEDBACK)
 def test_every_family_takes_integers_and_clean_symbols(name):
     model = load(name)
     bits, y = transmit(model, 16, 10)

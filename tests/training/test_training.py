@@ -62,6 +62,17 @@ def test_every_family_trains_to_a_file_that_both_back_ends_run(command, tmp_path
     assert [p.name for p in tmp_path.iterdir()] == [path.name]
 
 
+def test_bayescode_trains_for_other_bits_rounds_and_peak(tmp_path, rng):
+    words = "bayescode --set bits=2 --set rounds=5 --set peak=2 --snr-db 1,5 --effort 0.02"
+    assert main(["train", *words.split(), "-o", str(tmp_path / "m")]) == 0
+    model = load(tmp_path / "m")
+    bits = rng.integers(0, 2, (2000, model.k), np.uint8)
+    sent, decoded = model.simulate(bits, rng.normal(0, 10 ** (-3 / 20), (2000, model.n)))
+    assert 5 * model.k == 2 * model.n and abs(sent).max() <= 2
+    assert 0.9 < np.mean(sent**2) < 1.05
+    assert np.mean(decoded != bits) < 4e-3  # repeating each bit at that rate gives 1.3e-2
+
+
 def test_a_new_decoder_for_a_learned_code_leaves_the_code_as_it_is(tmp_path):
     words = f"turboae --init turboae-half --set keep_code=true {SMALL} --effort 0.001"
     assert main(["train", *words.split(), "-o", str(tmp_path / "m")]) == 0

@@ -106,7 +106,7 @@ def _extras() -> Iterator[Finding]:
         ("torch", "torch", "training and MIND's adaptation"),
         ("safetensors", "safetensors", "saving models"),
         ("rich", "rich", "training"),
-        ("zmq", "pyzmq", "Deepcode"),
+        ("zmq", "pyzmq", "the feedback link"),
         ("sigmf", "sigmf", "recordings"),
         ("matplotlib", "matplotlib", "plots"),
         ("distributed", "'dask[distributed]'", "clusters and federating"),

@@ -20,7 +20,7 @@ add_arguments = add_file_arguments
 
 def run(arguments: argparse.Namespace) -> None:
     model = load(arguments.model, **load_options(arguments))
-    if model.family == "deepcode":
+    if model.needs_feedback:
         raise ValueError(f"{model.name} needs live feedback, so it cannot encode a file")
     framing, held = framing_of(model, arguments), np.empty(0, np.uint8)
     restart = framing.restarts(model, arguments.puncture_restart)

@@ -135,7 +135,7 @@ class FileDecoder:
             )
         how_failed = "of which failed their CRC" if self.model.crc else how_failed
         _note(f"Decoded {frames} frames" + f", {failed} {how_failed}" * bool(failed))
-        if self.model.family != "deepcode":
+        if not self.model.needs_feedback:
             _note(str(self.tally))
 
     def frames(self) -> Iterator[Part]:
@@ -150,7 +150,7 @@ class FileDecoder:
             decoded = model.decode_with_status(y, **how)
             if decoded.syndrome_ok is not None:
                 how_failed = "with checks that message passing left unsatisfied"
-            if model.family == "deepcode":  # whose codeword depends on the noise
+            if model.needs_feedback:  # whose codeword depends on the noise
                 yield self._counted(decoded, np.ones(len(y), bool), None)
                 continue
             good = ~self.monitor.failures(model, y, decoded, invert)

@@ -14,6 +14,7 @@ from neuraldec.runtime.core.loading import BASELINES, shipped_names
 _CODES = {"bch": "BCH", "polar": "polar", "wimax": "WiMAX LDPC", "ft8": "FT8 and FT4 LDPC"}
 _CODES |= {name: f"{standard.label} LDPC" for name, standard in STANDARDS.items()}
 _CODES |= {"CcsdsTurboCode": "CCSDS turbo"}
+_CODES |= dict.fromkeys(("FeedbackCode", "GroupedFeedbackCode"), "learned feedback")
 _CODES |= {"array": "array LDPC", "ConvolutionalCode": "convolutional", "TurboCode": "turbo"}
 
 
@@ -39,5 +40,5 @@ def run(arguments: argparse.Namespace) -> None:
         known = set(re.findall(r"[\w-]+", " ".join(rows).lower()))
         raise ValueError(f"no model has to do with {word!r}{suggestion(word, known)}")
     print(f"{'model':26} {'k':>5} {'n':>5}  {'block':18} code and decoder", *found, sep="\n")
-    print("\nstream_decoder runs any model but Deepcode.")
+    print("\nstream_decoder runs any model but the feedback codes, Bayescode and Deepcode.")
     print("nnms-nr and tinyturbo-lte take --k and --n, and tinyturbo-ccsds --k and --rate.")

@@ -1,4 +1,4 @@
-"""The frame of a Deepcode: what is sent when, and what the encoder has heard by then."""
+"""The frames of the feedback codes: what is sent when, and what the encoder has heard by then."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from neuraldec.common.checks import whole
 HEAD, TAIL = 4, 5
 GROUPS = HEAD + 1 + TAIL
 MOST_BITS = 4096
+USUAL_BITS, MOST_GROUP_BITS, MOST_ROUNDS = 50, 8, 64
 
 
 class FeedbackCode:
@@ -22,11 +23,11 @@ class FeedbackCode:
 
     name = "deepcode"
 
-    def __init__(self, k: int = 50, delay: int = 1) -> None:
+    def __init__(self, k: int = USUAL_BITS, delay: int = 1) -> None:
         self.k = whole("k", k, GROUPS, MOST_BITS)
         self.delay = whole("delay", delay, 1, self.k + 1)
         self.steps, self.lag = self.k + 1, self.delay // 2 + 1
-        self.n = 3 * self.steps
+        self.n, self.round_sizes = 3 * self.steps, [self.steps] + [2] * self.steps
         middle = np.full(self.steps - HEAD - TAIL, HEAD)
         self.groups = np.concatenate([np.arange(HEAD), middle, np.arange(HEAD + 1, GROUPS)])
 
@@ -40,3 +41,29 @@ class FeedbackCode:
 
     def config(self) -> dict[str, Any]:
         return {"kind": "feedback", "k": self.k, "delay": self.delay}
+
+
+class GroupedFeedbackCode:
+    """The layout of a Bayescode frame. Each round has one symbol for each group of `bits` bits.
+
+    The default k is the fewest whole groups that hold a frame of Deepcode.
+    """
+
+    name, lag = "bayescode", 1
+
+    def __init__(self, bits: int, rounds: int, k: int | None = None) -> None:
+        self.bits = whole("bits", bits, 1, MOST_GROUP_BITS)
+        self.rounds, self.messages = whole("rounds", rounds, 2, MOST_ROUNDS), 1 << self.bits
+        self.k = whole("k", USUAL_BITS + -USUAL_BITS % self.bits if k is None else k, 1, MOST_BITS)
+        if self.k % self.bits:
+            raise ValueError(f"k must be a whole number of groups of {self.bits} bits, not {k}")
+        self.groups = self.k // self.bits
+        self.n, self.round_sizes = self.groups * self.rounds, [self.groups] * self.rounds
+
+    def messages_of(self, bits: np.ndarray) -> np.ndarray:
+        """Each group's number. Its bits are that number's Gray code, the highest first."""
+        binary = np.bitwise_xor.accumulate(bits.reshape(-1, self.bits), axis=1)
+        return binary.astype(np.int32) @ (1 << np.arange(self.bits, dtype=np.int32))[::-1]
+
+    def config(self) -> dict[str, Any]:
+        return {"kind": "grouped", "bits": self.bits, "rounds": self.rounds, "k": self.k}

@@ -10,7 +10,7 @@ import numpy as np
 from neuraldec.codes.block import UNSENT_OPTIONS, BlockCode
 from neuraldec.codes.constructions import CONSTRUCTIONS
 from neuraldec.codes.convolutional import ConvolutionalCode
-from neuraldec.codes.feedback import FeedbackCode
+from neuraldec.codes.feedback import FeedbackCode, GroupedFeedbackCode
 from neuraldec.codes.generators import code_of_generator, sign_of_a_generator
 from neuraldec.codes.matrix_files import read_matrix_file
 from neuraldec.codes.sparse import SparseMatrix
@@ -21,7 +21,7 @@ from neuraldec.codes.windowed import WindowedCode
 from neuraldec.common.checks import suggestion
 from neuraldec.common.faults import log
 
-Code = BlockCode | ConvolutionalCode | TurboCode | WindowedCode | FeedbackCode
+Code = BlockCode | ConvolutionalCode | TurboCode | WindowedCode | FeedbackCode | GroupedFeedbackCode
 
 TRELLIS_CODES: dict[str, dict[str, Any]] = {
     "rsc-757": dict(kind="convolutional", polys=[7, 5], feedback=7, termination="truncated"),
@@ -55,6 +55,7 @@ CODE_OPTIONS = {
     "ccsds-turbo": ("k", "rate"),
     "windowed": ("k", "interleaver"),
     "feedback": ("k",),
+    "grouped": ("k",),
 }
 
 
@@ -79,6 +80,8 @@ def code_from_config(config: dict[str, Any], **changes: Any) -> Code:
         return CcsdsTurboCode(**{name: values[name] for name in values.keys() - {"name"}})
     if kind == "feedback":
         return FeedbackCode(**values)
+    if kind == "grouped":
+        return GroupedFeedbackCode(**values)
     if kind == "windowed":
         interleaver = values.get("permutation", values.get("interleaver", "random"))
         return WindowedCode(np.array(values["table"]), values["k"], interleaver)

@@ -55,6 +55,7 @@ _FIELDS: dict[str, dict[str, Kind]] = {
         k=_K, permutation=_Indices(), table=ListOf(ListOf(Real(-1e3, 1e3), 2, 3), 2, 512)
     ),
     "feedback": dict(k=_K, delay=_K),
+    "grouped": dict(k=_K, bits=_K, rounds=_K),
 }
 
 

@@ -21,6 +21,7 @@ from neuraldec.runtime.front_end.stored import shipped
 
 SK = "sk"
 FIRST_CHUNK_SYMBOLS, LARGEST_CHUNK_SYMBOLS = 1 << 16, 1 << 20
+SYNC_SYMBOLS = 4096  # on which a live feedback link first hears the noise
 CLIP_AT = 1.5  # symbol amplitudes, for the classical answer to impulses
 
 
@@ -110,8 +111,8 @@ class Experiment:
             bits = model.crc.append(bits[:, : -model.crc.width])
         if self.source == SK:
             return Counts.of(schalkwijk_kailath(bits, snr_db, self.feedback_snr_db, rng) != bits)
-        if model.family == "deepcode" and not self.front_end:
-            return Counts.of(model.decode(self._with_feedback(bits, stream, rng)) != bits)
+        if model.needs_feedback and not self.front_end:
+            return Counts.of(self._with_feedback(bits, stream, rng) != bits)
         y = stream(model.encode(bits))
         how: dict[str, Any] = dict(snr_db=None if self.estimate else snr_db, fading=stream.fading)
         if self.front_end:
@@ -137,14 +138,17 @@ class Experiment:
     def _with_feedback(
         self, bits: np.ndarray, stream: ChannelStream, rng: np.random.Generator
     ) -> np.ndarray:
+        """The decoded bits."""
         channel = self.channel
         if channel.kind == "rayleigh" or channel.echo_gain or channel.taps or channel.gain != 1:
             raise ValueError("a feedback code is measured offline on additive noise only")
         model: Any = self.model
         noise, back = stream(np.zeros((len(bits), model.n), np.float32)), {}
-        feedback_db = self.feedback_snr_db
+        model.check_feedback_noise(feedback_db := self.feedback_snr_db)
+        if model.needs_exact_feedback:  # each chunk is a link of its own, which is told nothing
+            return model.simulate(bits, noise, earlier=stream(np.zeros(SYNC_SYMBOLS, "f4")))[1]
         feedback_db = self.model.config["feedback_snr_db"] if feedback_db is None else feedback_db
         if feedback_db is not None:
             drawn = rng.standard_normal((len(bits), model.feedback_symbols), np.float32)
             back["feedback_noise"] = 10 ** (-feedback_db / 20) * drawn
-        return model.encode(bits, noise=noise, **back) + noise
+        return model.decode(model.encode(bits, noise=noise, **back) + noise)

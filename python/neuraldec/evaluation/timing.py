@@ -75,7 +75,11 @@ def operating_snr(model: Model) -> float:
 
 def received(model: Model, frames: int, snr_db: float, **how: Any) -> np.ndarray:
     bits = np.random.default_rng(0).integers(0, 2, (frames, model.k), np.uint8)
-    return ChannelStream(Channel(snr_db=snr_db), 0)(model.encode(bits, **how))
+    channel = ChannelStream(Channel(snr_db=snr_db), 0)
+    if model.needs_feedback:
+        noise = channel(np.zeros((frames, model.n)))
+        return model.encode(bits, noise=noise, **how) + noise
+    return channel(model.encode(bits, **how))
 
 
 def frames_a_second(model: Model, frames: int, snr_db: float, seconds: float) -> float:

@@ -7,6 +7,7 @@ import importlib
 from typing import Any
 
 from neuraldec.families import (
+    bayescode,
     deepcode,
     deepturbo,
     hyperbp,
@@ -23,7 +24,10 @@ from neuraldec.families.options import Option
 
 FAMILIES: dict[str, Family] = {
     name: family
-    for module in (minsum, qcnnms, hyperbp, trellis, nrsc, deepturbo, turboae, deepcode, mind)
+    for module in (
+        *(minsum, qcnnms, hyperbp, trellis, nrsc, deepturbo, turboae),
+        *(deepcode, bayescode, mind),
+    )
     for name, family in module.FAMILIES.items()
 }
 OPTIONS: dict[str, Option] = {

@@ -38,3 +38,8 @@ class Family(NamedTuple):
     @property
     def options(self) -> dict[str, Option]:
         return {option.name: option for option in (*self.own_options, *OF_EVERY_FAMILY)}
+
+    @property
+    def needs_feedback(self) -> bool:
+        """Whether its encoder must hear what was received, and so runs only on a link."""
+        return self.block == "deepcode_decoder"

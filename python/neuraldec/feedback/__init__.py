@@ -1,4 +1,4 @@
-"""Deepcode's live link: the forward path is the caller's, and feedback returns over ZeroMQ."""
+"""A feedback code's link: the forward path is the caller's, and feedback returns over ZeroMQ."""
 
 from neuraldec.feedback.receiver import Delivery, Receiver
 from neuraldec.feedback.sockets import DEFAULT_ENDPOINT, make_keys

@@ -59,12 +59,12 @@ class ForwardPath:
         if self._stalls == STALLS_TO_LEARN:
             self.flush, self._stalls = min(self.flush + pushed, MOST_FLUSH), 0
 
-    def align(self) -> None:
-        """Sends a random word, and finds it in the feedback."""
+    def align(self) -> np.ndarray:
+        """Sends a random word, and finds it in the feedback. Returns the noise that was on it."""
         samples, word = self._session.samples, random_signs(SYNC_SYMBOLS)
         samples.drop_before(samples.end)
         first = self.send(np.pad(word, (SYNC_MARGIN, 2 * SYNC_MARGIN))) + SYNC_MARGIN
-        searched = samples.end
+        searched, noise = samples.end, np.empty_like(word)
 
         def found() -> bool:
             nonlocal searched
@@ -81,9 +81,11 @@ class ForwardPath:
                 return False
             self.place += samples.start + best - first
             self.refine_gain(word, heard[best : best + SYNC_SYMBOLS])
+            noise[:] = heard[best : best + SYNC_SYMBOLS] / self.gain - word
             return True
 
         self._await(found, "the sync word did not come back: is the forward path connected?")
+        return noise
 
     def refine_gain(self, sent: np.ndarray, received: np.ndarray) -> None:
         keep = min(1, GAIN_MEMORY / max(self._energy, 1))
@@ -102,17 +104,21 @@ class ForwardPath:
         return session.report[1].read(0, size).reshape(*sent.shape, 2) / np.float32(self.gain)
 
     def noise_on(self, place: int, sent: np.ndarray) -> np.ndarray:
-        """What was added to these symbols. Raises LinkFault if something else came back."""
+        """What was added to these symbols."""
+        return self.echo_of(place, sent) - sent
+
+    def echo_of(self, place: int, sent: np.ndarray) -> np.ndarray:
+        """These symbols as the decoder has them. Raises LinkFault if something else came back."""
         samples = self._session.samples
         self._await(lambda: samples.end >= place + sent.size, "feedback is late")
         if not samples.holds(place, sent.size):
             raise LinkFault("the forward path delivered far more samples than were sent")
-        noise = samples.read(place, sent.size).reshape(sent.shape) / np.float32(self.gain) - sent
-        energy = float(np.vdot(sent, sent))
+        echo = samples.read(place, sent.size).reshape(sent.shape) / np.float32(self.gain)
+        noise, energy = echo - sent, float(np.vdot(sent, sent))
         if sent.size >= 100 and energy >= 100:
             miss = float(np.vdot(noise, sent)) / energy
             rest = noise - np.float32(miss) * sent
             spread = min(4.5 * (float(np.vdot(rest, rest)) / sent.size / energy) ** 0.5, 0.6)
             if not abs(miss) < max(0.25, spread):
                 raise LinkFault("the forward path lost samples or changed its gain")
-        return noise
+        return echo

@@ -4,9 +4,9 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import zmq
@@ -18,7 +18,7 @@ from neuraldec.feedback.samples import SampleLog
 from neuraldec.feedback.session import HEARTBEAT_SECONDS
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import Kind, Message, Refusal, WireError
-from neuraldec.runtime.decoders.deepcode import DeepcodeModel
+from neuraldec.runtime.decoders.feedback import FeedbackModel
 
 QUANTISER_RANGE = 12.0  # in units of the symbols' RMS amplitude
 
@@ -31,13 +31,19 @@ class Delivery(NamedTuple):
     symbols: np.ndarray | None
 
 
+class DeliveryWithSettings(Delivery):
+    """Bayescode's symbols need the settings that they were sent with, for `decode_burst`."""
+
+    settings: Sequence[int] = ()
+
+
 class _Burst(NamedTuple):
     first_frame: int
     frames: int
 
 
 class Receiver:
-    """The decoder's end of Deepcode's feedback link.
+    """The decoder's end of a feedback code's link.
 
     One thread answers the encoder, and waits for `ready()` before it allows a burst. Another calls
     `deliver`, in order, so that a slow decode never passes for a dead peer.
@@ -45,7 +51,7 @@ class Receiver:
 
     def __init__(
         self,
-        model: DeepcodeModel,
+        model: FeedbackModel,
         deliver: Callable[[Delivery], None],
         ready: Callable[[], bool],
         faults: FaultLog,
@@ -57,6 +63,7 @@ class Receiver:
     ) -> None:
         self.model, self._deliver, self._ready, self._faults = model, deliver, ready, faults
         self.timeout = real("timeout", timeout, 3 * HEARTBEAT_SECONDS, 3600)
+        model.check_feedback_noise(feedback_snr_db)
         self._deviation = 0.0
         if feedback_snr_db is not None:
             self._deviation = 10 ** (-real("feedback_snr_db", feedback_snr_db, -20, 300) / 20)
@@ -75,7 +82,7 @@ class Receiver:
         self._uncoded: tuple[int, int] | None = None  # the first and count of samples to report on
         self._sender = self._next_frame = self._sent = self._received = 0
         self._gain = self._heard_at = self._sent_at = 0.0
-        self._owes_ready = self._waits_for_room = self.ended = False
+        self._owes_ready = self.ended = False
         self._deliveries: deque[Future[None]] = deque()
         self.error: Exception | None = None
         self._endpoint = Endpoint("decoder", endpoint, keys)
@@ -84,6 +91,11 @@ class Receiver:
     @property
     def inside_burst(self) -> bool:
         return self._burst is not None
+
+    @property
+    def is_delivering(self) -> bool:
+        """Whether frames that the encoder has committed are still to be delivered."""
+        return not all(each.done() for each in tuple(self._deliveries))
 
     def start(self) -> None:
         if not self._endpoint.is_open:
@@ -109,8 +121,9 @@ class Receiver:
         with self._lock:
             for first in range(0, len(samples), wire.MOST_SAMPLES):
                 part = samples[first : first + wire.MOST_SAMPLES]
-                self._send(Kind.SAMPLES, (self._samples.end,), self._echo_of(part))
-                self._samples.append(part)
+                self._send(Kind.SAMPLES, (self._samples.end,), echo := self._echo_of(part))
+                # If the echo is quantised, such a code must decode just what the encoder heard.
+                self._samples.append(echo if self.model.needs_exact_feedback else part)
                 if self._uncoded and self._samples.holds(*self._uncoded):
                     self._report(*self._uncoded)
 
@@ -123,9 +136,9 @@ class Receiver:
         return np.where((places >= 0) & (places < self._uncoded[1]), 0, echo)
 
     def _report(self, first: int, count: int) -> None:
-        self._uncoded = None
-        heard = self._samples.read(first, count).reshape(-1, self.model.code.steps) / self._gain
-        report = self._impaired(self.model.report(heard).ravel() * self._gain)
+        self._uncoded, model = None, cast(Any, self.model)
+        heard = self._samples.read(first, count).reshape(-1, model.code.steps) / self._gain
+        report = self._impaired(model.report(heard).ravel() * self._gain)
         for begin in range(0, len(report), wire.MOST_SAMPLES):
             self._send(Kind.REPORT, (first,), report[begin : begin + wire.MOST_SAMPLES])
 
@@ -179,8 +192,8 @@ class Receiver:
             self._faults.report("keys", f"refused a connection, since {refusal}")
         while self._deliveries and self._deliveries[0].done():
             self._deliveries.popleft().result()  # raises what `deliver` did
-        no_room = self._waits_for_room and not self._ready()
-        if self._owes_ready and not self._deliveries and not no_room:
+        # One burst may be decoded while the next is sent.
+        if self._owes_ready and len(self._deliveries) <= 1 and self._ready():
             self._owes_ready = False
             self._send(Kind.READY)
         if now > self._sent_at + HEARTBEAT_SECONDS:
@@ -229,16 +242,22 @@ class Receiver:
         if message.kind == Kind.BEGIN:
             first_frame, frames, gain, first_sample = message.fields
             most = min(wire.MOST_WINDOW, wire.MOST_BURST_SYMBOLS // self.model.n)
+            most = min(most, self.model.most_frames)
             if not (1 <= frames <= most and 1e-18 < abs(gain) < 1e18) or self._burst:
                 raise WireError("a BEGIN message is out of range or out of turn")
             self._burst, self._gain = _Burst(first_frame, frames), gain
             if self.model.is_active:
                 self._uncoded = first_sample, frames * self.model.code.steps
-            self._owes_ready = self._waits_for_room = True
+            self._owes_ready = True
             self._samples.drop_before(first_sample)
         elif message.kind == Kind.COMMIT:
-            self._finish_burst(self._gather(message.array.tolist()))
-            self._owes_ready, self._waits_for_room = True, False
+            words, count = message.array.tolist(), len(self.model.code.round_sizes)
+            try:
+                self.model.check_settings(words[count:])
+            except ValueError as error:
+                raise WireError(f"a COMMIT message is wrong: {error}") from None
+            self._finish_burst(self._gather(words[:count]), words[count:])
+            self._send(Kind.READY)
         elif message.kind == Kind.END:
             self._send(Kind.READY)
             self._peer = None
@@ -250,12 +269,12 @@ class Receiver:
         self._deliver(Delivery(next_frame, 0, None))  # for whoever now waits on `ended`
 
     def _gather(self, places: list[int]) -> np.ndarray:
-        steps = self.model.code.steps
+        sizes = self.model.code.round_sizes
         frames = self._burst.frames if self._burst else 0
-        spans = list(zip(places, [frames * steps] + [2 * frames] * steps, strict=False))
+        spans = list(zip(places, (frames * size for size in sizes), strict=False))
         if (
             not frames
-            or len(places) != steps + 1
+            or len(places) != len(sizes)
             or not all(self._samples.holds(*s) for s in spans)
         ):
             raise WireError("a COMMIT message points outside the samples received")
@@ -271,11 +290,12 @@ class Receiver:
             )
         self._finish_burst(None)
 
-    def _finish_burst(self, symbols: np.ndarray | None) -> None:
+    def _finish_burst(self, symbols: np.ndarray | None, settings: Sequence[int] = ()) -> None:
         """A burst that is sent again after a pause may repeat frames that are already out."""
         burst, self._burst, self._uncoded = self._burst, None, None
         if burst and (skip := max(self._next_frame - burst.first_frame, 0)) < burst.frames:
             self._next_frame = sum(burst)
             fresh = None if symbols is None else symbols[skip:]
-            delivery = Delivery(burst.first_frame + skip, burst.frames - skip, fresh)
+            delivery = DeliveryWithSettings(burst.first_frame + skip, burst.frames - skip, fresh)
+            delivery.settings = settings
             self._deliveries.append(self._deliverer.submit(self._deliver, delivery))

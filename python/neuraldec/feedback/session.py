@@ -45,8 +45,14 @@ class Session:
 
     def ask(self, kind: Kind, fields: tuple[Any, ...] = (), array: Any = ()) -> Message:
         """Waits for as long as the decoder lives: a slow sink after it holds the encoder back."""
+        self.begin_asking(kind, fields, array)
+        return self.reply()
+
+    def begin_asking(self, kind: Kind, fields: tuple[Any, ...] = (), array: Any = ()) -> None:
         self._reply = None
         self._send(kind, fields, array)
+
+    def reply(self) -> Message:
         while self._reply is None:
             self.pump(0.02)
         return self._reply

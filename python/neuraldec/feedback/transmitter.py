@@ -20,21 +20,21 @@ from neuraldec.feedback.session import (
 )
 from neuraldec.feedback.sockets import Endpoint
 from neuraldec.feedback.wire import MOST_BURST_SYMBOLS, MOST_WINDOW, Kind
-from neuraldec.runtime.decoders.deepcode import DeepcodeModel, Transmission
+from neuraldec.runtime.decoders.feedback import FeedbackModel, Rounds
 
 MARKER_SYMBOLS = 128  # close each burst, to show that no sample slipped within it
 GOODBYE_SECONDS = 0.5
 
 
 class Transmitter:
-    """The encoder's end of Deepcode's feedback link.
+    """The encoder's end of a feedback code's link.
 
     A thread of its own calls `emit(symbols)`, and `mark(first, count)` for frames that were lost.
     """
 
     def __init__(
         self,
-        model: DeepcodeModel,
+        model: FeedbackModel,
         emit: Callable[[np.ndarray], None],
         mark: Callable[[int, int], None],
         faults: FaultLog,
@@ -45,7 +45,8 @@ class Transmitter:
         keys: str | os.PathLike[str] | None = None,
     ) -> None:
         self.model, self._emit, self._mark, self._faults = model, emit, mark, faults
-        self.window = min(whole("window", window, 1, MOST_WINDOW), MOST_BURST_SYMBOLS // model.n)
+        most = min(MOST_BURST_SYMBOLS // model.n, model.most_frames)
+        self.window = min(whole("window", window, 1, MOST_WINDOW), most)
         self.timeout = real("timeout", timeout, 3 * HEARTBEAT_SECONDS, 3600)
         self.flush = whole("flush", flush, 0, MOST_FLUSH)
         self._endpoint = Endpoint("encoder", endpoint, keys)
@@ -57,7 +58,7 @@ class Transmitter:
         self._unreported = self._ending = False
         self.error: Exception | None = None
         self.frames_sent = self.symbols_sent = 0
-        self.latency = 0.0  # of the last burst, from its first symbol to its decoded bits
+        self.latency = 0.0  # of the last burst, from its first round until the decoder had all
 
     @property
     def busy(self) -> bool:
@@ -123,6 +124,7 @@ class Transmitter:
         session.open(self.model.digest(), self._sender, self.frames_sent)
         self._unreported = False
         path = ForwardPath(session, self._count_and_emit, self.timeout, self.flush)
+        start_rounds = self.model.sender()
         while self._burst is not None or not self._ending:
             bits = self._burst
             if bits is None:
@@ -130,12 +132,19 @@ class Transmitter:
                 self._has_work.clear()
                 session.pump(0)
                 continue
-            if not path.gain:
-                path.align()
-            session.ask(Kind.BEGIN, (self.frames_sent, len(bits), path.gain, path.place))
+            is_first = not path.gain
+            rounds = start_rounds(bits, path.align() if is_first else None)
+            session.begin_asking(Kind.BEGIN, (self.frames_sent, len(bits), path.gain, path.place))
+            # The first round may wait in the forward path, which saves a round trip. But the
+            # decoder cannot impair its echo without a gain, or report on it before it is told.
+            if is_first or self.model.is_active:
+                session.reply()
+            session.samples.drop_before(path.place)
+            first_place = path.send(first := rounds.symbols(0))
+            session.reply()
             began = time.monotonic()
             try:
-                self._send_burst(session, path, bits)
+                self._send_burst(session, path, rounds, [first], [first_place])
             except LinkFault:
                 self._mark(self.frames_sent, len(bits))
                 self._unreported = True
@@ -146,27 +155,36 @@ class Transmitter:
             self.changed.set()
         session.ask(Kind.END)
 
-    def _send_burst(self, session: Session, path: ForwardPath, bits: np.ndarray) -> None:
-        code = self.model.code
-        session.samples.drop_before(path.place)
-        heard, sent = np.zeros((2, len(bits), code.steps, 3), np.float32)
-        rounds = Transmission(self.model, bits, heard)
-        sent[..., 0] = rounds.uncoded
-        places = [path.send(rounds.uncoded)]
-        if self.model.is_active:
-            rounds.hear_uncoded(path.report_on(places[0], rounds.uncoded))
-        else:
-            heard[..., 0] = path.noise_on(places[0], rounds.uncoded)
-        marker, marker_place = random_signs(MARKER_SYMBOLS), 0
-        for step in range(code.steps + code.lag):
-            if (due := step - code.lag) >= 0:
-                heard[:, due, 1:] = path.noise_on(places[due + 1], sent[:, due, 1:])
-            if step < code.steps:
-                sent[:, step, 1:] = rounds.parities(step)
-                places.append(path.send(sent[:, step, 1:]))
-            if step == code.steps - 1:
-                marker_place = path.send(marker)
-        path.noise_on(marker_place, marker)
-        session.ask(Kind.COMMIT, array=places)
-        echoed = np.s_[..., int(self.model.is_active) :]
-        path.refine_gain(sent[echoed], (sent + heard)[echoed] * path.gain)
+    def _send_burst(
+        self,
+        session: Session,
+        path: ForwardPath,
+        rounds: Rounds,
+        sent: list[np.ndarray],
+        places: list[int],
+    ) -> None:
+        """From its second round on."""
+        model, count = self.model, len(self.model.code.round_sizes)
+        echoes: dict[int, np.ndarray] = {}
+        heard = 0
+
+        def hear_before(end: int) -> None:
+            nonlocal heard
+            for round in range(heard, end):
+                if model.is_active and not round:
+                    rounds.hear(round, path.report_on(places[round], sent[round]))
+                else:
+                    echoes[round] = path.echo_of(places[round], sent[round])
+                    rounds.hear(round, echoes[round])
+            heard = end
+
+        for round in range(1, count):
+            hear_before(model.rounds_heard_before(round))
+            sent.append(rounds.symbols(round))
+            places.append(path.send(sent[-1]))
+        marker_place = path.send(marker := random_signs(MARKER_SYMBOLS))
+        hear_before(count)
+        path.echo_of(marker_place, marker)
+        session.ask(Kind.COMMIT, array=np.array([*places, *rounds.settings], np.uint64))
+        echoed = np.hstack([sent[round] for round in echoes])
+        path.refine_gain(echoed, np.hstack(list(echoes.values())) * path.gain)

@@ -2,6 +2,7 @@
 
 from neuraldec.evaluation.report import (
     air,
+    bayescode,
     block,
     chains,
     feedback,
@@ -30,6 +31,7 @@ SECTIONS = {
     "estimation": sequence.estimation,
     "signals": signals.signals,
     "feedback": feedback.deepcode,
+    "bayescode": bayescode.bayescode,
     "mind": mind.mind,
     "air": air.bursts,
     "packets": packets.packets,

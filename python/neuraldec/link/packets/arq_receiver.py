@@ -16,10 +16,9 @@ from neuraldec.link.air.scanner import Heard
 from neuraldec.link.packets.arq_poller import digest_of
 from neuraldec.link.packets.framing import NUMBERS, PacketReader
 from neuraldec.link.packets.receiver import PacketReceiver, Received
-from neuraldec.link.packets.senders import WINDOW
+from neuraldec.link.packets.senders import MOST_ROUND_SYMBOLS, WINDOW
 
 BUSY_SECONDS = 1.0  # for which a sender keeps the receiver to itself
-MOST_ROUND_SYMBOLS = 1 << 21  # that are kept until the sender says which bursts belong together
 
 
 class ArqReceiver:
@@ -46,7 +45,7 @@ class ArqReceiver:
         self._session, self._next_packet, self._next_burst = session, oldest, 0
         self._held: dict[int, Received] = {}
         self._rounds: dict[int, Heard] = {}
-        # Of Deepcode's packets, which come in no order until they are filed.
+        # Of a feedback code's packets, which come in no order until they are filed.
         self._reader = PacketReader(self._receiver.format.model.k, FaultLog("", silent=True))
         self._reader.tally.start_from((session or 0) + oldest)
         self._receiver.tally.start_from(session or 0)
@@ -93,18 +92,24 @@ class ArqReceiver:
         while sum(len(each.soft) for each in self._rounds.values()) > MOST_ROUND_SYMBOLS:
             del self._rounds[next(iter(self._rounds))]
 
-    def _decode_rounds(self, numbers: list[int]) -> None:
+    def _decode_rounds(self, words: list[int]) -> None:
+        """They are the numbers of the rounds' bursts, and then any settings."""
         model: Any = self._receiver.format.model
-        kept, self._rounds = self._rounds, {}
+        kept, self._rounds, sizes = self._rounds, {}, model.code.round_sizes
+        numbers, settings = words[: len(sizes)], words[len(sizes) :]
         rounds = [kept[number] for number in numbers if number in kept]
-        frames = len(rounds[0].soft) // model.code.steps if rounds else 0
-        sizes = [frames * model.code.steps] + [2 * frames] * model.code.steps
-        if [len(each.soft) for each in rounds] != sizes or not frames:
+        frames = len(rounds[0].soft) // sizes[0] if rounds else 0
+        if [len(each.soft) for each in rounds] != [frames * size for size in sizes] or not frames:
             return self._faults.report("rounds", "some rounds of a transmission were not kept")
+        try:
+            model.check_settings(settings)
+        except ValueError as error:
+            return self._faults.report("malformed", f"on the feedback link, {error}")
         y = np.hstack([each.soft.reshape(frames, -1) for each in rounds])
+        llrs = model.decode_burst(y, settings, "llr")
         tally, own = self._receiver.tally, self._reader.tally
         bad = own.bad
-        for packet in self._reader.push(model.decode(y)):
+        for packet in self._reader.push(llrs > 0, llrs):
             tally.good += 1
             self._file(Received(*packet, rounds[0].snr_db, rounds[0].offset))
         tally.bad += own.bad - bad

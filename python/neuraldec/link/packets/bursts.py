@@ -46,12 +46,12 @@ def _mark_of(model: Model) -> int:
 class PacketFormat:
     """The layout of a packet's burst, for one model and modulation.
 
-    A burst of Deepcode holds one round, and each of its frames is one symbol.
+    A burst of a feedback code holds one round, and each of its frames is one symbol.
     """
 
     def __init__(self, model: Model, modulation: str = "qpsk") -> None:
         self.model, self.reals = model, reals_a_symbol(modulation)
-        self.in_rounds = model.family == "deepcode"
+        self.in_rounds = model.needs_feedback
         self.n = 1 if self.in_rounds else model.n
         self._fields, self.mark = CheckedFields(str(VERSION)), _mark_of(model)
         self._tail = STREAMING_TAIL if model.context else 0

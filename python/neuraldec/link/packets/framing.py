@@ -16,6 +16,7 @@ NEAR = 1 << 12  # to the number that is due
 _FIELDS = struct.Struct("<HI")  # length, number
 _HEAD, _CRC = _FIELDS.size + 2, 4
 OVERHEAD = _HEAD + _CRC  # bytes
+CHASED_BITS, DOUBTFUL_LLR = 8, 10.0  # so one damaged packet in 2^24 could pass, and not 2^32
 
 
 class Packet(NamedTuple):
@@ -65,6 +66,18 @@ def packet_in(bits: np.ndarray) -> Packet | None:
     return Packet(fields[1], data[_HEAD:end]) if is_sound else None
 
 
+def _mended(bits: np.ndarray, doubts: np.ndarray) -> Packet | None:
+    """Chase's algorithm: the CRC tries each way to flip the few bits whose |LLR| is least."""
+    bits, doubts = bits.flatten(), doubts.ravel()
+    weakest = np.argpartition(doubts, CHASED_BITS)[:CHASED_BITS]
+    weakest = weakest[doubts[weakest] < DOUBTFUL_LLR]
+    for trial in range(1, 1 << len(weakest)):  # in a Gray code's order, which flips one at a time
+        bits[weakest[(trial & -trial).bit_length() - 1]] ^= 1
+        if packet := packet_in(bits):
+            return packet
+    return None
+
+
 class Tally:
     """Counts packets by their numbers, and reports those that did not come."""
 
@@ -108,14 +121,24 @@ class PacketReader:
         self.k, self.tally = whole("k", k, 1, 1 << 24), Tally(faults or FaultLog("packets"))
         self._held, self._needed = [np.empty((0, self.k), np.uint8)], 0
         self._head_frames = -(-8 * _HEAD // self.k)
+        self._sureness: np.ndarray | None = None  # |LLR|, of the last of the frames that are held
+        self.mended = 0
         self._strays = 0  # frames since the last packet's head that belong to none
 
     @property
     def inside_packet(self) -> bool:
         return self._needed > 0
 
-    def push(self, frames: np.ndarray) -> list[Packet]:
+    def push(self, frames: np.ndarray, llrs: np.ndarray | None = None) -> list[Packet]:
+        """With the bits' `llrs`, a packet that has a few doubtful ones wrong is mended."""
         self._held.append(np.array(frames, np.uint8).reshape(-1, self.k))
+        if llrs is not None or self._sureness is not None:
+            own = (
+                np.full(self._held[-1].shape, np.inf)
+                if llrs is None
+                else abs(llrs).reshape(-1, self.k)
+            )
+            self._sureness = own if self._sureness is None else np.vstack([self._sureness, own])
         self._needed -= len(self._held[-1])
         return [] if self._needed > 0 else self._read(ended=False)
 
@@ -126,6 +149,13 @@ class PacketReader:
             self.tally.faults.report("stray", f"the last {self._strays} frames began no packet")
         self._strays = 0
         return packets
+
+    def _mend(self, frames: np.ndarray, place: int, end: int) -> Packet | None:
+        if self._sureness is None or (first := place + len(self._sureness) - len(frames)) < 0:
+            return None
+        packet = _mended(frames[place:end], self._sureness[first : first + end - place])
+        self.mended += packet is not None
+        return packet
 
     def _read(self, ended: bool) -> list[Packet]:
         frames, place, packets = np.concatenate(self._held), 0, []
@@ -139,7 +169,7 @@ class PacketReader:
             if end > len(frames) and not ended:
                 self._needed = end - len(frames)
                 break
-            if packet := packet_in(frames[place:end]):
+            if packet := packet_in(frames[place:end]) or self._mend(frames, place, end):
                 self.tally.accept(packet.number)
                 packets.append(packet)
                 place, self._strays = end, 0
@@ -153,4 +183,6 @@ class PacketReader:
             place, self._strays = place + 1, self._strays + 1
         self._strays += (len(frames) - place) * ended
         self._held = [frames[len(frames) if ended else place :]]
+        if self._sureness is not None:
+            self._sureness = self._sureness[max(len(self._sureness) - len(self._held[0]), 0) :]
         return packets

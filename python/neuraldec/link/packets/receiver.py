@@ -26,7 +26,7 @@ class Received(NamedTuple):
 def is_binary(model: Model) -> bool:
     """Whether its symbols are all near ±1."""
     magnitudes = abs(getattr(model.code, "table", np.ones(1)))
-    return model.family != "deepcode" and bool((abs(magnitudes - 1) < 0.3).all())
+    return not model.needs_feedback and bool((abs(magnitudes - 1) < 0.3).all())
 
 
 class PacketReceiver:

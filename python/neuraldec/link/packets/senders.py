@@ -5,7 +5,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from neuraldec.feedback.wire import MOST_SAMPLES, Kind
 from neuraldec.link.packets.arq_poller import ArqPoller, Status
 from neuraldec.link.packets.bursts import PacketFormat
 from neuraldec.link.packets.framing import Packet, frames_of
-from neuraldec.runtime.decoders.deepcode import Transmission
+from neuraldec.runtime.decoders.feedback import Rounds
 
 WINDOW = 64  # packets from the oldest that is not yet delivered
 FIRST_PROBE_SECONDS, LAST_PROBE_SECONDS = 0.04, 1.0
 GOODBYE_SECONDS = 0.2
+MOST_ROUND_SYMBOLS = 1 << 21  # that are kept until the sender says which bursts belong together
 
 
 class Sender:
@@ -183,11 +185,16 @@ class Resender(Sender):
 
 
 class DeepcodeResender(Resender):
-    """Many packets go together, a round to a burst. The receiver echoes each round."""
+    """For a feedback code. Many packets go together, with a burst and its echo for each round."""
+
+    @cached_property
+    def _start_rounds(self) -> Callable[..., Rounds]:
+        return cast(Any, self.format.model).sender()
 
     def _serve(self, status: Status) -> None:
         model: Any = self.format.model
-        most, frames, count = MOST_SAMPLES // model.code.steps, [], 0
+        most = min(MOST_SAMPLES // max(model.code.round_sizes), MOST_ROUND_SYMBOLS // model.n)
+        most, frames, count = min(most, model.most_frames), [], 0
         for number in self._due(status):
             frames.append(frames_of(self._packet(number), model.k))
             if (count := count + len(frames[-1])) > most // 2:
@@ -197,24 +204,19 @@ class DeepcodeResender(Resender):
         bits = np.concatenate(frames)
         parts = np.array_split(bits, -(-len(bits) // most))
         for part in parts:
-            bursts = self._send_rounds(model, part)
+            bursts = self._send_rounds(model, rounds := self._start_rounds(part))
             # A part that is lost on the way only makes its packets fail, and so go again.
-            self.asker.tell(Kind.COMMIT, array=bursts)
+            self.asker.tell(Kind.COMMIT, array=np.array([*bursts, *rounds.settings], np.uint64))
         told = self.asker.asked
         while self.asker.answered < told:
             self._listen(pause=True)
         return None
 
-    def _send_rounds(self, model: Any, bits: np.ndarray) -> list[int]:
-        heard = np.zeros((len(bits), model.code.steps, 3), np.float32)
-        rounds = Transmission(model, bits, heard)
-        burst, echo = self._exchange(rounds.uncoded)
-        rounds.hear_uncoded(model.report(echo) if model.is_active else echo)
-        bursts = [burst]
-        for step in range(model.code.steps):
-            parities = rounds.parities(step)
-            burst, echo = self._exchange(parities)
-            heard[:, step, 1:] = echo - parities
+    def _send_rounds(self, model: Any, rounds: Rounds) -> list[int]:
+        bursts = []
+        for round in range(len(model.code.round_sizes)):
+            burst, echo = self._exchange(rounds.symbols(round))
+            rounds.hear(round, model.report(echo) if model.is_active and not round else echo)
             bursts.append(burst)
         return bursts
 

@@ -45,6 +45,7 @@ class Model:
         name: The name of the model, or of its file.
         family: The method, such as "nnms".
         code: The `BlockCode`, `ConvolutionalCode` or `TurboCode`, or a learned code.
+        needs_feedback: Whether the encoder must hear what was received, as Deepcode's must.
         crc: The `Crc` that ends each message, or None.
     """
 
@@ -58,6 +59,7 @@ class Model:
     def __init__(self, name: str, spec: Spec, code: Any, options: Options) -> None:
         self.name, self.spec, self.options = name, spec, options
         self.family, self.config = spec.family, spec.config
+        self.needs_feedback = FAMILIES[spec.family].needs_feedback
         self.reduced = options.precision == "reduced"
         self._set_code(code)
         self.set_tensors(spec.tensors)
@@ -98,8 +100,9 @@ class Model:
             sync: A sync word to put in front of each frame, which makes the rows longer.
             randomizer: The pseudo-random sequence to add: "ccsds", "ccsds17" or "ccsds-tc".
             differential: Send a streaming code's bits as NRZ-M.
-            **context: Deepcode takes `noise`, which the channel will add to each symbol, and
-                `feedback_noise`, which is added on the way back.
+            **context: A feedback code takes `noise`, which the channel will add to each symbol.
+                Deepcode also takes `feedback_noise`, which is added on the way back, and
+                Bayescode the `snr_db` to send for.
         """
         framing, rows = Framing(self, sync, randomizer, differential), as_bits(bits, self.k)
         model = framing.as_sent(self)

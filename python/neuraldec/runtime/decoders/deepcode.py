@@ -1,7 +1,6 @@
 """Deepcode's encoder, one round at a time, and its decoder."""
 
-import hashlib
-import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,17 @@ from neuraldec.runtime.conditioning.formats import as_bits, as_frames
 from neuraldec.runtime.conditioning.gain_noise import GainAndNoise, scaled
 from neuraldec.runtime.core.model import (
     Decoded,
-    Model,
     Tensors,
     decide,
     flat_parameters,
 )
+from neuraldec.runtime.decoders.feedback import FeedbackModel, Rounds
 from neuraldec.runtime.decoders.stages import SYMBOL_LIMIT, NativeStage
 
 _step = kernels.function("nd_feedback_step")
 
 
-class DeepcodeModel(Model):
+class DeepcodeModel(FeedbackModel):
     """The decoder takes symbols as they are: the encoder has already answered their noise."""
 
     def _set_up(self) -> None:
@@ -57,15 +56,10 @@ class DeepcodeModel(Model):
         report = np.clip(report, -SYMBOL_LIMIT, SYMBOL_LIMIT)
         return 2 * self._reader(np.concatenate([signs[..., None], report], -1, dtype="f4"))[..., 0]
 
-    def digest(self) -> bytes:
-        """The same at both ends only if they hold the same weights and frame."""
-        digest = hashlib.sha256(
-            json.dumps([self.code.config(), self.config], sort_keys=True).encode()
+    def sender(self) -> Callable[..., Rounds]:
+        return lambda bits, noise=None: Transmission(
+            self, bits, np.zeros((len(bits), self.code.steps, 3), np.float32)
         )
-        for name in sorted(self.tensors):
-            digest.update(self.tensors[name].astype("<f4").tobytes())
-        digest.update(b"active" * self.is_active)  # a release without that would only echo
-        return digest.digest()
 
     def encode(
         self, bits: Any, invert: bool = False, *, modulation: Any = None, **context: Any
@@ -116,11 +110,24 @@ class DeepcodeModel(Model):
 class Transmission:
     """Frames being sent together. The caller fills `heard` (frames, k + 1, 3) as feedback comes."""
 
+    settings = ()
+
     def __init__(self, model: DeepcodeModel, bits: np.ndarray, heard: np.ndarray) -> None:
         self._model, self.heard = model, heard
+        self._sent: list[np.ndarray] = []
         self._signs = 2 * np.pad(bits, ((0, 0), (0, 1))).astype(np.float32) - 1
         self._state = np.zeros((len(bits) + 16) * model.hidden, np.float32)
         self.uncoded = np.clip(self._signs * model.amplitude[:, 0], -model.peak, model.peak)
+
+    def symbols(self, round: int) -> np.ndarray:
+        self._sent.append(self.parities(round - 1) if round else self.uncoded)
+        return self._sent[-1]
+
+    def hear(self, round: int, feedback: np.ndarray) -> None:
+        if round:
+            self.heard[:, round - 1, 1:] = feedback - self._sent[round]
+        else:
+            self.hear_uncoded(feedback)
 
     def hear_uncoded(self, feedback: np.ndarray) -> None:
         """Takes those symbols as they were received, or with active feedback their report."""

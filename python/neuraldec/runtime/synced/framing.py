@@ -54,8 +54,10 @@ class Framing:
         self.word = word_of_code(sync, name, rate) if self.has_word else np.empty(0, np.uint8)
         self.randomizer = randomizer if has_randomizer(randomizer) else None
         self.differential = bool(differential)
-        if self and model.family == "deepcode":
-            raise ValueError("Deepcode's link has its own framing: no sync, and no randomizer")
+        if self and model.needs_feedback:
+            raise ValueError(
+                "a feedback code's link has its own framing: no sync, and no randomizer"
+            )
         if differential and not model.context:
             raise ValueError(
                 'differential is for a convolutional code with termination="streaming"'

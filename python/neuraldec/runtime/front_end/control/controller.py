@@ -259,8 +259,8 @@ def _watched(loop: TurboLoop) -> np.ndarray:
 
 def front_end_for(model: Model, given: Any) -> FrontEnd:
     """From the option `front_end`."""
-    if model.family == "deepcode":
-        raise ValueError("Deepcode's symbols depend on the noise, so it takes no front end")
+    if model.needs_feedback:
+        raise ValueError("a feedback code's symbols depend on the noise, so it takes no front end")
     if isinstance(given, FrontEnd):
         return given
     if isinstance(given, int | np.bool_) and given:
