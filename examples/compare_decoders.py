@@ -42,21 +42,25 @@ COMPARISONS = [
     Comparison(
         "Deepcode", "deepcode-0db-fb20db", 0, "Turbo", "turbo", {"code": "turbo-757", "k": 50}, 4096
     ),
+    Comparison(
+        "Bayescode", "bayescode-4-12", -1, "Turbo", "turbo", {"code": "turbo-757", "k": 52}, 4096
+    ),
 ]
 ROW = "{:<10}{:>6}  {:<17}{:>7}  {:<14}{:<17}{:>7}"
 NOTES = """\
 BER is the bit error rate, with the count of wrong bits. The speed, in message bits, is the whole
 flowgraph's: source, encoder, channel, decoder and counter. On Gaussian noise, a neural decoder of a
-classical code about equals the classical one at as many iterations. Deepcode wins because it has a
-feedback link, here at an SNR of 20 dB, which the turbo code cannot use."""
+classical code about equals the classical one at as many iterations. Deepcode and Bayescode win
+because they have a feedback link, which the turbo code cannot use. Deepcode's feedback has an SNR
+of 20 dB here, and Bayescode's is exact."""
 
 
 def link(model: Any, snr_db: float, seed: int, feedback: str) -> list[Any]:
     channel = neuraldec.channel("awgn", snr_db, seed=seed)
-    if model.family != "deepcode":
+    if not model.needs_feedback:
         return [neuraldec.stream_encoder(model), channel, neuraldec.stream_decoder(model)]
     decoder = neuraldec.deepcode_decoder(
-        model, feedback, feedback_snr_db=model.config["feedback_snr_db"]
+        model, feedback, feedback_snr_db=model.config.get("feedback_snr_db")
     )
     return [neuraldec.deepcode_encoder(model, feedback), channel, decoder]
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Deepcode with a radio as its forward path, and ZeroMQ for feedback. Each round is one burst.
+"""Deepcode or Bayescode with a radio as its forward path, and ZeroMQ for feedback.
 
 A file cannot be the radio here, since the encoder waits for the decoder's answers.
 """

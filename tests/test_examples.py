@@ -270,7 +270,7 @@ def rates(output):
     return [float(rate) for rate in re.findall(r"\d\.\d\de[-+]\d\d", output)]
 
 
-def test_the_demo_compares_six_methods_and_then_sends_a_file_without_the_extras(tmp_path):
+def test_the_demo_compares_the_methods_and_then_sends_a_file_without_the_extras(tmp_path):
     for extra in ("torch", "dask", "distributed"):
         (tmp_path / f"{extra}.py").write_text("raise ImportError")
     path = os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])])
@@ -278,12 +278,13 @@ def test_the_demo_compares_six_methods_and_then_sends_a_file_without_the_extras(
     assert output.endswith("The file came back intact.\n")
     rows = [line for line in output.splitlines() if re.search(r"\de-\d\d \(\d+\)", line)]
     methods = [row.split()[0] for row in rows]
-    assert methods == ["NNMS", "Hyper-BP", "N-RSC", "DeepTurbo", "TurboAE", "Deepcode"]
-    for row in rows[:-1]:
+    assert methods == ["NNMS", "Hyper-BP", "N-RSC", "DeepTurbo", "TurboAE", "Deepcode", "Bayescode"]
+    for row in rows[:-2]:
         neural, classical = map(float, re.findall(r"(\S+) \(", row))
         assert 0.4 < neural / classical < 2.5 and neural < 0.03
-    *neural, classical = map(float, re.findall(r"(\S+) \(", rows[-1]))
-    assert sum(neural) < classical / 10
+    for row in rows[-2:]:
+        *neural, classical = map(float, re.findall(r"(\S+) \(", row))
+        assert sum(neural) < classical / 10
 
 
 def test_the_packet_flowgraphs_talk_to_each_other(compiled):
