@@ -8,7 +8,7 @@ for one SNR, by the loss and the optimiser that train Bayescode.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import torch
@@ -18,7 +18,8 @@ from neuraldec.training.optimiser import Soap
 from neuraldec.training.rare_errors import log_error_bounds, round_powers
 from neuraldec.training.recipes.bayescode import power_priced
 
-RATE, GROUPS, FIRST_PRICE, PRICE_GAIN = 0.015, 512, 8.0, 0.03
+GROUPS, FIRST_PRICE, PRICE_GAIN = 512, 8.0, 0.03
+ROUGH, FINE = (0.015, 512), (0.005, 2048)  # the learning rate, and the particles of each step
 
 
 def _fixed_levels(posterior: Tensor, ranked: Tensor) -> Tensor:
@@ -44,7 +45,7 @@ SCHEMES: dict[str, tuple[Callable[[Tensor, Tensor], Tensor], bool]] = {
 class ClassicalScheme(nn.Module):
     def __init__(self, name: str, code: Any, peak: float) -> None:
         super().__init__()
-        (self._points, self._confirms), self._peak = SCHEMES[name], peak
+        (self._points, self._confirms), self.peak = SCHEMES[name], peak
         self.weights = nn.Parameter(torch.tensor([[0.3, 0.25, 0.3, 0.3, 0.5, 1.0]] * code.rounds))
 
     def forward(self, costs: Tensor, ranked: Tensor, round: int, snrs_db: Tensor) -> Tensor:
@@ -54,28 +55,48 @@ class ClassicalScheme(nn.Module):
         centred = points - (posterior * points).sum(-1, keepdim=True)
         variance = (posterior * centred.square()).sum(-1, keepdim=True) + 1e-12
         amplitudes = (centred * (log_gain - power * variance.log()).exp()).clamp(
-            -self._peak, self._peak
+            -self.peak, self.peak
         )
         away, others = torch.sign(points[..., :1] - points[..., 1:2]).detach(), amplitudes[..., 1:]
         if self._confirms:
             share = torch.sigmoid(slope * (lead - 4 * threshold))
-            others = others + share * (-away * self._peak - others)
+            others = others + share * (-away * self.peak - others)
         leader = amplitudes[..., :1] + away * 2 * push * (-fading * lead / 5).clamp(max=3).exp()
-        return torch.cat([leader.clamp(-self._peak, self._peak), others], -1)
+        return torch.cat([leader.clamp(-self.peak, self.peak), others], -1)
 
 
-def tuned(name: str, code: Any, peak: float, snr_db: float, steps: int) -> ClassicalScheme:
-    scheme, snrs_db = ClassicalScheme(name, code, peak), torch.tensor([float(snr_db)])
-    optimiser, price = Soap(dict(scheme.named_parameters())), torch.tensor([FIRST_PRICE])
+def tuned(
+    name: str, code: Any, peak: float, snrs_db: Sequence[float], steps: int
+) -> Iterator[ClassicalScheme]:
+    """For each of these rising SNRs in turn.
+
+    The rarer the errors, the noisier the gradient. So each SNR starts from the last one's result.
+    """
+    scheme, price = ClassicalScheme(name, code, peak), torch.tensor([FIRST_PRICE])
+    _descend(scheme, code, torch.tensor([float(snrs_db[0])]), price, steps, *ROUGH)
+    for snr_db in torch.tensor(snrs_db).float()[:, None]:
+        _descend(scheme, code, snr_db, price, steps, *FINE)
+        _spend_all(scheme, code, snr_db, GROUPS * max(steps // 16, 1))
+        yield scheme
+
+
+def _descend(
+    scheme: ClassicalScheme,
+    code: Any,
+    snrs_db: Tensor,
+    price: Tensor,
+    steps: int,
+    rate: float,
+    particles: int,
+) -> None:
+    optimiser = Soap(dict(scheme.named_parameters()))
     for step in range(steps):
         scheme.zero_grad()
-        log_errors = log_error_bounds(scheme, code, snrs_db, GROUPS, peak)
+        log_errors = log_error_bounds(scheme, code, snrs_db, particles, scheme.peak)
         power = round_powers(scheme, code, snrs_db, GROUPS).mean(-1)
         power_priced(log_errors, power, price, PRICE_GAIN).sum().backward()
         if torch.nn.utils.clip_grad_norm_(scheme.parameters(), 1.0).isfinite():
-            optimiser.step(step, RATE * (0.51 + 0.49 * math.cos(math.pi * step / steps)))
-    _spend_all(scheme, code, snrs_db, GROUPS * max(steps // 16, 1))
-    return scheme
+            optimiser.step(step, rate * (0.51 + 0.49 * math.cos(math.pi * step / steps)))
 
 
 @torch.no_grad()

@@ -15,7 +15,8 @@ from neuraldec.runtime.decoders.bayescode_rounds import DRIVE_STEPS
 
 MODEL, DEEPCODE = "bayescode-4-12", "deepcode-0db-peak"
 PLAIN_BITS, PLAIN_ERRORS, LEAST_PLAIN_BER = 2e8, 200, 5e-8
-SAMPLINGS, PARTICLES, TUNING_STEPS = 8, 20_000, 1000
+SAMPLINGS, PARTICLES, TUNING_STEPS = 8, 20_000, 800
+LEVELS = -1, 0, 1  # dB
 NOISES = {
     "Student's t, 3 degrees of freedom": "t:nu=3",
     "Impulses of deviation 5 on 5 %": "radar:p=0.05,sigma2=5",
@@ -82,38 +83,41 @@ def _curves(report: Report) -> str:
     return table("Offline", method, header, rows)
 
 
-def _beside(report: Report) -> str:
+def _with_power(report: Report, scheme: Any, model: Any, snr_db: float) -> str:
+    _, rate, power = _sampled(report, scheme, model, snr_db)
+    return f"{rate}, at {power:.2f}"
+
+
+def _classical(report: Report, model: Any, name: str) -> list[str]:
     import torch
 
-    from neuraldec.evaluation.posterior_schemes import SCHEMES, tuned
+    from neuraldec.evaluation.posterior_schemes import tuned
 
-    model, rows, levels = load(MODEL), [], (-1, 0, 1)
+    torch.manual_seed(report.sweep.seed)
+    schemes = tuned(name, model.code, model.config["peak"], LEVELS, report.scaled(TUNING_STEPS))
+    found = zip(schemes, LEVELS, strict=True)
+    return [name, *(_with_power(report, scheme, model, snr_db) for scheme, snr_db in found)]
 
-    def classical(name: str, snr_db: float) -> tuple[float, str, float]:
-        torch.manual_seed(report.sweep.seed)
-        scheme = tuned(name, model.code, model.config["peak"], snr_db, report.scaled(TUNING_STEPS))
-        return _sampled(report, scheme, model, snr_db)
 
-    def cell(found: tuple[float, str, float] | None) -> str:
-        return f"{found[1]}, at {found[2]:.2f}" if found else ""
+def _beside(report: Report) -> str:
+    from neuraldec.evaluation.posterior_schemes import SCHEMES
 
-    rows.append([MODEL, *(cell(_sampled(report, _learned(model, s), model, s)) for s in levels)])
-    at_zero = {name: classical(name, 0) for name in SCHEMES}
-    for place, name in enumerate(sorted(at_zero, key=at_zero.__getitem__)):
-        found = [at_zero[name] if not s else None if place else classical(name, s) for s in levels]
-        rows.append([name, *map(cell, found)])
+    model = load(MODEL)
+    rows = [[MODEL, *(_with_power(report, _learned(model, s), model, s) for s in LEVELS)]]
+    rows += [_classical(report, model, name) for name in SCHEMES]
     cells = (
-        f"{_plain(report, DEEPCODE, s)}, at {_power(report, load(DEEPCODE), s)}" for s in levels
+        f"{_plain(report, DEEPCODE, s)}, at {_power(report, load(DEEPCODE), s)}" for s in LEVELS
     )
     rows.append([DEEPCODE, *cells])
     rows.append(
-        ["Turbo, no feedback", *(f"{_plain(report, 'turbo', s, k=52)}, at 1" for s in levels)]
+        ["Turbo, no feedback", *(f"{_plain(report, 'turbo', s, k=52)}, at 1" for s in LEVELS)]
     )
     method = """BER at rate 1/3 and a peak amplitude of at most 2.5, and the mean power at which it
         was reached. The four classical schemes have Bayescode's groups, posterior and decoder, and
-        differ only in their constellations. They are tuned afresh for each SNR, with up to 72
-        numbers. Those rows and the first are by importance sampling."""
-    return table("Beside other codes", method, ["Code", *(f"{s} dB" for s in levels)], rows)
+        differ only in their constellations. They are tuned for each SNR, with up to 72 numbers,
+        while one Bayescode model serves all three. Those rows and the first are by importance
+        sampling."""
+    return table("Beside other codes", method, ["Code", *(f"{s} dB" for s in LEVELS)], rows)
 
 
 def _impulses(report: Report) -> str:
