@@ -16,6 +16,7 @@ gr_supported_version:
   - "3.10"
 description: |-
   Neural min-sum for the LDPC codes of 5G NR, DVB-S2, Wi-Fi and CCSDS, hyper-BP, N-RSC, DeepTurbo,
-  TurboAE, Deepcode and MIND, with trained weights. It also has an adaptive equaliser for any of
+  TurboAE, Deepcode, Bayescode and MIND, with trained weights.
+  It also has an adaptive equaliser for any of
   them, and a packet link that sends files between two radios.
 file_format: 1
