@@ -364,7 +364,7 @@ documentation: |
   CRC: The CRC that ends each message. The decoder checks it, and reports crc_ok.
   Early stop: Stop iterating on a frame as soon as it is decoded.
   Scale: The factor on each check's messages in min-sum, or on the extrinsic values in max-log-MAP.
-  Max* correction: Adds relu(correction - |a - b| / 2) to max(a, b). A value of 0.69 is exact where a = b.
+  Max* correction: Adds relu(correction - abs(a - b) / 2) to max(a, b). A value of 0.69 is exact where a = b.
   Saved front end: A front end that was saved or trained, to start from.
   Known SNR (dB): The SNR of symbols whose amplitude is exactly one. None estimates the gain and the noise of each frame, which suits any real receiver.
   Input values: "symbols", or "llr" if the values are log-likelihood ratios (LLRs) already. The scale of integer ones is estimated.

@@ -309,7 +309,7 @@ documentation: |
   Scale: The factor on each check's messages in min-sum, or on the extrinsic values in max-log-MAP.
   Offset: What offset min-sum subtracts from the magnitude of each check's messages.
   Early stop: Stop iterating on a frame as soon as it is decoded.
-  Max* correction: Adds relu(correction - |a - b| / 2) to max(a, b). A value of 0.69 is exact where a = b.
+  Max* correction: Adds relu(correction - abs(a - b) / 2) to max(a, b). A value of 0.69 is exact where a = b.
   TurboAE decoder: "trellis" decodes the learned code with BCJR stages, and no network.
 
   Code tab:

@@ -41,7 +41,7 @@ RATE = Option(
 CORRECTION = Option(
     "correction",
     "Max* correction",
-    "Adds relu(correction - |a - b| / 2) to max(a, b). A value of 0.69 is exact where a = b.",
+    "Adds relu(correction - abs(a - b) / 2) to max(a, b). A value of 0.69 is exact where a = b.",
     Real(0, 4),
 )
 

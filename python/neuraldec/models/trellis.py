@@ -14,7 +14,7 @@ CORRECTED_LEVELS = 2  # of the output's tree: see lib/trellis/pass.h
 
 
 def corrected_max(pairs: Tensor, correction: Tensor | float) -> Tensor:
-    """max*(a, b) over the last axis, as max(a, b) + relu(correction - |a - b| / 2)."""
+    """max*(a, b) over the last axis, as max(a, b) + relu(correction - abs(a - b) / 2)."""
     return torch.maximum(pairs.max(-1).values, pairs.mean(-1) + correction)
 
 
