@@ -40,7 +40,7 @@ TARGETS := avx2$(if $(shell grep -sm1 -o avx512bw /proc/cpuinfo),;avx512;avx512b
 NUMPY_2 := build/numpy2
 HAS_NUMPY_2 := $(BIN)/python -c "import numpy, sys; sys.exit(numpy.__version__ < '2')"
 # The slow tests that are left out here meet NumPy 2 in `make test-debian13`.
-SLOW := targets training adaptation error_rates fuzz mistakes pasted_matrices
+SLOW := targets training adaptation error_rates fuzz mistakes pasted_matrices learning sweep decoding
 WITHOUT_GNU_RADIO = -m "not gnuradio" $(sort $(shell grep -rLE '^(from|import) (gnuradio|pmt|flowgraphs|air)\b' \
     tests --include 'test_*.py' $(SLOW:%=--exclude test_%.py)))
 $(NUMPY_2)/installed: .venv/development

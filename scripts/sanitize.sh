@@ -19,5 +19,5 @@ for target in $targets; do
     # Python itself is not instrumented, so the runtime is preloaded and its leaks are not ours.
     LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
         ASAN_OPTIONS=detect_leaks=0 NEURALDEC_KERNELS=$PWD/build/sanitize/lib NEURALDEC_SIMD=$target \
-        .venv/bin/python -m pytest -q --capture=sys "${tests[@]}"
+        .venv/bin/python -m pytest -q -n 2 --capture=sys "${tests[@]}"
 done

@@ -33,7 +33,13 @@ def assert_works(folder):
     assert output.split() == ["510", "True"]
 
 
-def test_a_wheel_built_from_the_sdist(tmp_path):
+@pytest.fixture
+def clang(monkeypatch):
+    """`make setup` has tried GCC, which also takes twice as long."""
+    monkeypatch.setenv("CXX", shutil.which("clang++") or "c++")
+
+
+def test_a_wheel_built_from_the_sdist(tmp_path, clang):
     run_python(
         "-m",
         "build",
@@ -59,9 +65,8 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     assert "came back intact" in run_python(*demo, cwd=tmp_path, env=env)
 
 
-def test_cmake_install_with_clang(tmp_path, monkeypatch):
+def test_cmake_install_with_clang(tmp_path, clang):
     prefix, build = tmp_path / "prefix", tmp_path / "build"
-    monkeypatch.setenv("CXX", shutil.which("clang++") or "c++")  # the wheel above had GCC
     settings = f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DCMAKE_BUILD_TYPE={BUILD_TYPE}", BASELINE_ONLY
     for arguments in (
         ["-S", ROOT, "-B", build, *settings],
