@@ -106,6 +106,11 @@ class TurboCode:
     def _send(self, places: np.ndarray) -> None:
         self.sent, self.n = np.ascontiguousarray(places, np.int32), len(places)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has rate 1/3, and sends its whole codeword in order."""
+        return self.symbols_a_bit == 3 and self.sent is None
+
     @cached_property
     def repeats(self) -> bool:
         """Whether some bit is sent more than once."""

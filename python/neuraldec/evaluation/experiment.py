@@ -17,11 +17,11 @@ from neuraldec.evaluation.counts import Counts
 from neuraldec.evaluation.schalkwijk_kailath import schalkwijk_kailath
 from neuraldec.runtime import Model, Spec, load
 from neuraldec.runtime.core.loading import BASELINES, find_spec
+from neuraldec.runtime.decoders.feedback import SYNC_SYMBOLS
 from neuraldec.runtime.front_end.stored import shipped
 
 SK = "sk"
 FIRST_CHUNK_SYMBOLS, LARGEST_CHUNK_SYMBOLS = 1 << 16, 1 << 20
-SYNC_SYMBOLS = 4096  # on which a live feedback link first hears the noise
 CLIP_AT = 1.5  # symbol amplitudes, for the classical answer to impulses
 
 

@@ -43,7 +43,7 @@ def decoder_shapes(config: Config, code: Any) -> Shapes:
 
 
 def _check_code(config: Config, code: Any, tensors: Any) -> None:
-    if code.symbols_a_bit != 3 or code.sent is not None:
+    if not code.is_plain:
         raise ValueError("its stages are for a plain turbo code of rate 1/3")
 
 

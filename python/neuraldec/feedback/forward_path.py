@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from neuraldec.feedback.session import LinkFault, Session
+from neuraldec.runtime.decoders.feedback import SYNC_SYMBOLS
 
-SYNC_SYMBOLS, SYNC_MARGIN, SYNC_SCORE = 4096, 16, 9.0
+SYNC_MARGIN, SYNC_SCORE = 16, 9.0
 FIRST_FLUSH, MOST_FLUSH = 16, 1 << 17
 STALL_SECONDS = 0.03
 STALLS_TO_LEARN = 3  # in a row, so that a busy machine is not taken for a path that holds back

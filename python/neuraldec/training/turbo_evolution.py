@@ -37,7 +37,7 @@ def _variants(code: Any) -> list[Any]:
     variants: list[dict[str, Any]] = [{}]
     if isinstance(code, CcsdsTurboCode):
         variants = [dict(rate=rate) for rate in CCSDS_PARITIES]
-    elif code.name == "lte" and code.symbols_a_bit == 3 and code.sent is None:
+    elif code.name == "lte" and code.is_plain:
         variants = [*(dict(k=k) for k in LTE_LENGTHS), dict(k=2048, n=3072)]
     return [code_from_config(code.config(), **each) for each in variants]
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from neuraldec.channels import Channel, ChannelStream
-from neuraldec.evaluation.experiment import SYNC_SYMBOLS
 from neuraldec.evaluation.peers import in_flowgraph
 from neuraldec.evaluation.report.context import Report, ber, decoder, page, short, table
 from neuraldec.runtime import load, shipped_models
 from neuraldec.runtime.conditioning.noise_fit import Noise
 from neuraldec.runtime.decoders.bayescode_rounds import DRIVE_STEPS
+from neuraldec.runtime.decoders.feedback import SYNC_SYMBOLS
 
 MODEL, DEEPCODE = "bayescode-4-12", "deepcode-0db-peak"
 PLAIN_BITS, PLAIN_ERRORS, LEAST_PLAIN_BER = 2e8, 200, 5e-8

@@ -41,7 +41,6 @@ class BayescodeModel(FeedbackModel):
                 f"the two ends of {self.name} must agree exactly: it has no torch back end"
             )
         self.conditioner = FeedbackConditioner(self.name, self.code, self.config["snr_db"])
-        self.feedback_symbols = self.n
         self.most_frames = MOST_KEYS // (self.code.groups * self.code.messages)
         self._calibrated_db = calibrated_snrs_db(self.config["snr_range"])
         self._cleanest = Noise.gaussian(self.config["snr_range"][1])

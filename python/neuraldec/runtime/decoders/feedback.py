@@ -9,6 +9,8 @@ import numpy as np
 
 from neuraldec.runtime.core.model import Model
 
+SYNC_SYMBOLS = 4096  # of the word that opens a link, on which the encoder first hears the noise
+
 
 class Rounds(Protocol):
     """Frames that are being sent together. A round's symbols have a row for each frame."""
@@ -30,7 +32,6 @@ class FeedbackModel(Model):
     is_active = False  # whether the first round comes back as a report, and not as an echo
     needs_exact_feedback = False
     most_frames = 1 << 30  # in flight
-    feedback_symbols: int  # for each frame
 
     def digest(self) -> bytes:
         """The same at both ends only if they hold the same weights and frame."""

@@ -42,7 +42,7 @@ class NeuralTurboRecipe(Recipe):
 
     def set_up(self) -> None:
         self.code = self.find_code(TurboCode, polys=self.settings["polys"])
-        if self.code.symbols_a_bit != 3 or self.code.sent is not None:
+        if not self.code.is_plain:
             raise ValueError(
                 f"{self.family} is for plain codes of rate 1/3: train tinyturbo instead"
             )
